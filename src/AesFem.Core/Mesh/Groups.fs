@@ -1,0 +1,142 @@
+namespace AesFem.Core
+
+open System
+
+/// Named regions (sets of cells) and boundaries (sets of facets).
+[<RequireQualifiedAccess>]
+module Groups =
+    /// Coordinates within this share of a facet's size lie on the same side of the bounding box.
+    let private sideTolerance = 1e-4
+
+    let private sides = [| "xmin"; "xmax"; "ymin"; "ymax"; "zmin"; "zmax" |]
+
+    /// Adds a group, in place of any of that name.
+    let private put (name: string) (aliases: string[]) (members: int[]) (groups: Group[]) : Group[] =
+        let sorted = Array.copy members
+        Array.Sort sorted
+        let distinct = ResizeArray<int>(sorted.Length)
+
+        for item in sorted do
+            if distinct.Count = 0 || distinct[distinct.Count - 1] <> item then distinct.Add item
+
+        let group = { Name = name; Aliases = aliases; Members = distinct.ToArray() }
+        Array.append (groups |> Array.filter (fun other -> other.Name <> name)) [| group |]
+
+    /// Adds a region from cell numbers as given.
+    let internal addRegion (name: string) (aliases: string[]) (cells: int[]) (mesh: Mesh) : Mesh =
+        { mesh with Regions = put name aliases (cells |> Array.map (fun cell -> mesh.CellOf[cell])) mesh.Regions }
+
+    /// Adds a boundary from the topology's half-facets.
+    let internal addBoundary (name: string) (aliases: string[]) (halfFacets: int[]) (mesh: Mesh) : Mesh =
+        let facets = halfFacets |> Array.map (fun halfFacet -> Topology.facetOf halfFacet mesh.Topology)
+        { mesh with Boundaries = put name aliases facets mesh.Boundaries }
+
+    /// The topology's facet with these nodes as given, or -1. In the plane, `c` is ignored.
+    let internal findFacet (a: int) (b: int) (c: int) (mesh: Mesh) : int =
+        let topology, dimension = mesh.Topology, Mesh.dimension mesh
+        let a, b, c = mesh.NodeOf[a], mesh.NodeOf[b], mesh.NodeOf[if dimension = 2 then b else c]
+        let mutable found = -1
+
+        for index in topology.Corners.Start[a] .. topology.Corners.Start[a + 1] - 1 do
+            let mutable others = 0
+            let mutable opposite = -1
+
+            for step in 1..dimension do
+                let corner = Topology.turn dimension topology.Corners.Items[index] step
+
+                if topology.Cells[corner] <> b && topology.Cells[corner] <> c then
+                    others <- others + 1
+                    opposite <- corner
+
+            if others = 1 then found <- Topology.facetOf opposite topology
+
+        found
+
+    let private orRefuse (kind: string) (item: string) (name: string) (mesh: Mesh) (members: int[]) : int[] =
+        if members.Length = 0 then
+            let low, high = Mesh.bounds mesh
+
+            $"{kind} \"{name}\" is empty: its condition holds at the centre of no {item}. The mesh spans {low} to {high}."
+            |> MeshException
+            |> raise
+
+        members
+
+    /// Names the cells whose centroid passes a test, in place of any region of that name.
+    let withRegion (name: string) (contains: Point -> bool) (mesh: Mesh) : Mesh =
+        let cells =
+            Array.init (Mesh.cellCount mesh) id
+            |> Array.filter (fun cell -> contains (Frame.toSpace mesh.Frame (Topology.centroid cell mesh.Topology)))
+            |> orRefuse "region" "cell" name mesh
+
+        { mesh with Regions = put name [||] cells mesh.Regions }
+
+    /// Names the outer facets whose centroid passes a test, in place of any boundary of that name.
+    let withBoundary (name: string) (contains: Point -> bool) (mesh: Mesh) : Mesh =
+        let facets =
+            Topology.outerFacets mesh.Topology
+            |> Array.filter (fun facet -> contains (Frame.toSpace mesh.Frame (Topology.facetCentroid facet mesh.Topology)))
+            |> orRefuse "boundary" "outer facet" name mesh
+
+        addBoundary name [||] facets mesh
+
+    /// The names of the regions.
+    let regions (mesh: Mesh) : string list = [ for group in mesh.Regions -> group.Name ]
+
+    /// The names of the boundaries, without the built-in `xmin`, `xmax`, … and `all`.
+    let boundaries (mesh: Mesh) : string list = [ for group in mesh.Boundaries -> group.Name ]
+
+    /// The group with this name, else with this name in another letter case, else with this alias.
+    let private tryFind (kind: string) (name: string) (groups: Group[]) : Group option =
+        let only (test: Group -> bool) =
+            match Array.filter test groups with
+            | [||] -> None
+            | [| group |] -> Some group
+            | several ->
+                let names = String.Join(" or ", several |> Array.map (fun group -> $"\"{group.Name}\""))
+                raise (ProblemException $"the {kind} \"{name}\" could be {names}. Spell it as the mesh does.")
+
+        only (fun group -> group.Name = name)
+        |> Option.orElseWith (fun () -> only (fun group -> Names.alike group.Name name))
+        |> Option.orElseWith (fun () -> only (fun group -> Array.exists (Names.alike name) group.Aliases))
+
+    let private side (index: int) (mesh: Mesh) : Group =
+        let low, high = Mesh.bounds mesh
+        let axis = index / 2
+        let level = Point.along axis (if index % 2 = 0 then low else high)
+        let span = Point.along axis (high - low)
+
+        let onSide (facet: int) =
+            let corners = Topology.facetNodes facet mesh.Topology |> Array.map (fun node -> mesh.Positions[node])
+            let struct (lowest, highest) = Point.bounds corners
+            let slack = sideTolerance * min span (Point.length (highest - lowest))
+            abs (Point.along axis lowest - level) <= slack && abs (Point.along axis highest - level) <= slack
+
+        // A flat mesh has no sides across its thickness.
+        let isThickness = Mesh.dimension mesh = 2 && abs (Point.along axis mesh.Frame.Normal) > 1.0 - 1e-9
+        let facets = if isThickness then [||] else Topology.outerFacets mesh.Topology |> Array.filter onSide
+
+        if facets.Length = 0 then
+            $"the boundary \"{sides[index]}\" is empty: no facet lies flat on that side of the box {low} to {high}."
+            + " Name a group of the mesh, or select facets by a condition."
+            |> ProblemException
+            |> raise
+
+        { Name = sides[index]; Aliases = [||]; Members = facets }
+
+    /// The region that a user means by a name.
+    let internal findRegion (name: string) (mesh: Mesh) : Group =
+        match tryFind "region" name mesh.Regions with
+        | Some group -> group
+        | None -> raise (ProblemException(Names.unknown "region" name (Array.ofList (regions mesh))))
+
+    /// The boundary that a user means by a name; None for the built-in `all`, which depends on the problem.
+    let internal findBoundary (name: string) (mesh: Mesh) : Group option =
+        match tryFind "boundary" name mesh.Boundaries, Array.tryFindIndex (Names.alike name) sides with
+        | Some group, _ -> Some group
+        | None, Some index -> Some(side index mesh)
+        | None, None when Names.alike name "all" -> None
+        | None, None ->
+            let builtIn = sides |> Array.truncate (if mesh.Frame.IsIdentity then 2 * Mesh.dimension mesh else 6)
+            let known = Array.concat [ Array.ofList (boundaries mesh); builtIn; [| "all" |] ] |> Array.distinct
+            raise (ProblemException(Names.unknown "boundary" name known))

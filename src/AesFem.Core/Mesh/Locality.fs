@@ -1,0 +1,53 @@
+namespace AesFem.Core
+
+open System
+
+/// Orders nodes and cells so that neighbours in space are neighbours in memory, and any range is a compact piece.
+module internal Locality =
+    /// Puts two zero bits after each of the low 21 bits.
+    let private spreadByThree (value: uint64) : uint64 =
+        let value = (value ||| (value <<< 32)) &&& 0x1F00000000FFFFUL
+        let value = (value ||| (value <<< 16)) &&& 0x1F0000FF0000FFUL
+        let value = (value ||| (value <<< 8)) &&& 0x100F00F00F00F00FUL
+        let value = (value ||| (value <<< 4)) &&& 0x10C30C30C30C30C3UL
+        (value ||| (value <<< 2)) &&& 0x1249249249249249UL
+
+    /// The points' indices along Morton's curve.
+    let nodeOrder (points: Point[]) : int[] =
+        let struct (low, high) = Point.bounds points
+        let steps = 2097151.0 / max (Point.largest (high - low)) 1e-300
+        let keys = Array.zeroCreate<uint64> points.Length
+        let order = Array.zeroCreate<int> points.Length
+
+        for node in 0 .. points.Length - 1 do
+            let scaled = steps * (points[node] - low)
+            order[node] <- node
+
+            keys[node] <-
+                spreadByThree (uint64 scaled.X)
+                ||| (spreadByThree (uint64 scaled.Y) <<< 1)
+                ||| (spreadByThree (uint64 scaled.Z) <<< 2)
+
+        Array.Sort(keys, order)
+        order
+
+    /// The cells' indices by their first node, given each node's new number.
+    let cellOrder (dimension: int) (cells: int[]) (nodeOf: int[]) : int[] =
+        let firstNodes =
+            Array.init (cells.Length / (dimension + 1)) (fun cell ->
+                let mutable first = Int32.MaxValue
+
+                for vertex in 0..dimension do
+                    first <- min first nodeOf[cells[cell * (dimension + 1) + vertex]]
+
+                first)
+
+        (Table.invert nodeOf.Length firstNodes).Items
+
+    let inverse (order: int[]) : int[] =
+        let result = Array.zeroCreate<int> order.Length
+
+        for position in 0 .. order.Length - 1 do
+            result[order[position]] <- position
+
+        result

@@ -1,0 +1,243 @@
+namespace AesFem.Core
+
+open System
+
+/// A named set of cells or facets, in the topology's numbers, ascending. It also answers to its aliases.
+[<NoEquality; NoComparison>]
+type internal Group = { Name: string; Aliases: string[]; Members: int[] }
+
+/// Triangles or tetrahedra, with named regions and boundaries.
+///
+/// Public functions number nodes and cells as they were given; the topology has its own order.
+[<ReferenceEquality; StructuredFormatDisplay("{Display}")>]
+type Mesh =
+    internal
+        {
+            Topology: Topology
+            Frame: Frame
+            /// The nodes in space, in the topology's order.
+            Positions: Point[]
+            /// The topology's number for each node and each cell as given.
+            NodeOf: int[]
+            CellOf: int[]
+            /// The connected part of each of the topology's nodes.
+            PartOf: int[]
+            /// The topology's cells that are inside out.
+            Inverted: int[]
+            Regions: Group[]
+            Boundaries: Group[]
+            Locator: Lazy<Locator>
+        }
+
+    member private this.Display = this.ToString()
+
+    /// The size and the groups.
+    override this.ToString() : string =
+        let list (label: string) (groups: Group[]) =
+            if groups.Length = 0 then "" else $"""; {label}: {String.Join(", ", groups |> Array.map _.Name)}"""
+
+        let cells = if this.Topology.Dimension = 2 then "triangles" else "tetrahedra"
+        $"""Mesh of {this.NodeOf.Length} nodes and {this.CellOf.Length} {cells}{list "regions" this.Regions}{list "boundaries" this.Boundaries}"""
+
+/// Builds meshes and reads their parts.
+[<RequireQualifiedAccess>]
+module Mesh =
+    /// The most cells in a mesh: its corners are counted in 32 bits.
+    [<Literal>]
+    let MaxCells = 500_000_000
+
+    /// Areas and volumes, and their squares, must stay within the range of a double.
+    let private sizeRange = 1e30
+
+    let private fail (message: string) : 'T = raise (MeshException message)
+
+    let private check (describeNode: int -> string) (dimension: int) (points: Point[]) (cells: int[]) : unit =
+        if dimension <> 2 && dimension <> 3 then
+            fail $"the dimension is {dimension}; it must be 2 or 3."
+
+        if cells.Length = 0 || cells.Length % (dimension + 1) <> 0 then
+            fail $"the cells hold {cells.Length} node numbers; give {dimension + 1} for each cell, and at least one cell."
+
+        for node in 0 .. points.Length - 1 do
+            if not (Point.isFinite points[node]) then
+                fail $"{describeNode node} is at {points[node]}; every coordinate must be finite."
+
+        let used = Array.zeroCreate<bool> points.Length
+
+        for corner in 0 .. cells.Length - 1 do
+            let node, cell = cells[corner], Topology.cellOf dimension corner
+
+            if node < 0 || node >= points.Length then
+                fail $"cell {cell} uses node {node}, but the nodes are numbered 0 to {points.Length - 1}."
+
+            for earlier in cell * (dimension + 1) .. corner - 1 do
+                if cells[earlier] = node then
+                    fail $"cell {cell} uses {describeNode node} twice; remove the cell."
+
+            used[node] <- true
+
+        match Array.IndexOf(used, false) with
+        | -1 -> ()
+        | node -> fail $"no cell uses {describeNode node}; remove the node."
+
+        let struct (low, high) = Point.bounds points
+        let size = Point.largest (high - low)
+
+        if size > sizeRange || size < 1.0 / sizeRange then
+            fail (FormattableString.Invariant $"the mesh is {size:g3} across; scale it to between 1e-30 and 1e30.")
+
+    let private invertedCells (topology: Topology) : int[] =
+        let inverted = ResizeArray<int>()
+        let mutable anyVolume = false
+
+        for cell in 0 .. Topology.cellCount topology - 1 do
+            let s = Topology.simplex cell topology
+            let volume = Simplex.volume topology.Dimension s
+
+            if volume < 0.0 || not anyVolume then
+                let flat = Simplex.flatVolume topology.Dimension s
+                anyVolume <- anyVolume || volume > flat
+                if volume < -flat then inverted.Add cell
+
+        if not anyVolume then
+            fail "every cell is flat, so the mesh encloses nothing. Check its coordinates and its dimension."
+
+        inverted.ToArray()
+
+    /// `create`, with the nodes named as a file names them.
+    let internal build (describeNode: Func<int, string>) (dimension: int) (points: Point[]) (cells: int[]) : Mesh =
+        check describeNode.Invoke dimension points cells
+        let frame = if dimension = 2 then Frame.ofFlatMesh describeNode.Invoke points else Frame.identity
+        let nodeOrder = Locality.nodeOrder points
+        let nodeOf = Locality.inverse nodeOrder
+        let cellOrder = Locality.cellOrder dimension cells nodeOf
+        let positions = Array.zeroCreate<Point> points.Length
+        let ordered = Array.zeroCreate<int> cells.Length
+
+        for node in 0 .. points.Length - 1 do
+            positions[node] <- points[nodeOrder[node]]
+
+        for cell in 0 .. cellOrder.Length - 1 do
+            for vertex in 0..dimension do
+                ordered[cell * (dimension + 1) + vertex] <- nodeOf[cells[cellOrder[cell] * (dimension + 1) + vertex]]
+
+        let local = if frame.IsIdentity then positions else Array.map (Frame.toLocal frame) positions
+        let corners = Table.invert points.Length ordered
+        let describe (node: int) = $"{describeNode.Invoke nodeOrder[node]} at {positions[node]}"
+        let siblings = HalfFacets.siblings describe dimension ordered corners
+        HalfFacets.orient dimension local ordered siblings corners
+        let topology = Topology.create dimension local ordered siblings corners
+
+        {
+            Topology = topology
+            Frame = frame
+            Positions = positions
+            NodeOf = nodeOf
+            CellOf = Locality.inverse cellOrder
+            PartOf = Topology.parts topology
+            Inverted = invertedCells topology
+            Regions = [||]
+            Boundaries = [||]
+            Locator = lazy (Locator.create topology)
+        }
+
+    /// A mesh from its nodes and, for each cell, dimension + 1 node numbers from zero, wound either way.
+    /// Every node must be used. Triangles may lie in any one plane.
+    let create (dimension: int) (points: Point[]) (cells: int[]) : Mesh =
+        build (Func<int, string>(fun node -> $"node {node}")) dimension points cells
+
+    /// 2 for triangles, 3 for tetrahedra.
+    let dimension (mesh: Mesh) : int = mesh.Topology.Dimension
+
+    /// The number of nodes.
+    let nodeCount (mesh: Mesh) : int = mesh.NodeOf.Length
+
+    /// The number of cells.
+    let cellCount (mesh: Mesh) : int = mesh.CellOf.Length
+
+    /// Where a node is.
+    let node (index: int) (mesh: Mesh) : Point = mesh.Positions[mesh.NodeOf[index]]
+
+    /// Where each node is.
+    let nodes (mesh: Mesh) : Point[] = mesh.NodeOf |> Array.map (fun node -> mesh.Positions[node])
+
+    /// The number as given for each of the topology's nodes.
+    let internal givenNodes (mesh: Mesh) : int[] = Locality.inverse mesh.NodeOf
+
+    /// The number as given for each of the topology's cells.
+    let internal givenCells (mesh: Mesh) : int[] = Locality.inverse mesh.CellOf
+
+    /// The nodes of each cell, end to end, with neighbouring cells wound the same way.
+    let cells (mesh: Mesh) : int[] =
+        let size, given = dimension mesh + 1, givenNodes mesh
+
+        Array.init mesh.Topology.Cells.Length (fun corner ->
+            given[mesh.Topology.Cells[mesh.CellOf[corner / size] * size + corner % size]])
+
+    /// The lowest and highest corners of the box around the mesh.
+    let bounds (mesh: Mesh) : Point * Point =
+        let struct (low, high) = Point.bounds mesh.Positions
+        low, high
+
+    /// The area or volume that the boundary encloses.
+    let volume (mesh: Mesh) : float =
+        let mutable total = 0.0
+
+        for cell in 0 .. cellCount mesh - 1 do
+            total <- total + Topology.volume cell mesh.Topology
+
+        total
+
+    /// The number of parts that share no node with each other.
+    let partCount (mesh: Mesh) : int = Array.max mesh.PartOf + 1
+
+    /// The mesh with every coordinate multiplied by a positive factor.
+    let scale (factor: float) (mesh: Mesh) : Mesh =
+        let low, high = bounds mesh
+        let size = factor * Point.largest (high - low)
+
+        if not (size <= sizeRange && size >= 1.0 / sizeRange) then
+            FormattableString.Invariant $"the scale is {factor}; it must be positive,"
+            + " and leave the mesh between 1e-30 and 1e30 across."
+            |> fail
+
+        let scaled (points: Point[]) = points |> Array.map (fun point -> factor * point)
+        let topology = { mesh.Topology with Points = scaled mesh.Topology.Points }
+
+        { mesh with
+            Topology = topology
+            Frame = { mesh.Frame with Origin = factor * mesh.Frame.Origin }
+            Positions = if mesh.Frame.IsIdentity then topology.Points else scaled mesh.Positions
+            Locator = lazy (Locator.create topology)
+        }
+
+    /// The topology's cell that holds a position, or -1. A mesh parallel to the xy plane also takes z = 0.
+    let internal locate (position: Point) (mesh: Mesh) : int =
+        let local = Frame.toLocal mesh.Frame position
+        let local = if dimension mesh = 2 then { local with Z = 0.0 } else local
+
+        match Locator.find local mesh.Locator.Value with
+        | -1 -> -1
+        | cell ->
+            let offPlane = Point.length (position - Frame.toSpace mesh.Frame local)
+            let size = Simplex.longestEdge (dimension mesh) (Topology.simplex cell mesh.Topology)
+            if offPlane <= 0.1 * size || (position.Z = 0.0 && mesh.Frame.Normal.Z = 1.0) then cell else -1
+
+    /// Whether a position lies in the mesh, or within a hundredth of a cell of it.
+    let contains (position: Point) (mesh: Mesh) : bool = locate position mesh >= 0
+
+    /// What a solver's user should know about the mesh.
+    let warnings (mesh: Mesh) : Warning list =
+        if mesh.Inverted.Length = 0 then
+            []
+        else
+            let first = Frame.toSpace mesh.Frame (Topology.centroid mesh.Inverted[0] mesh.Topology)
+
+            let advice =
+                if 10 * mesh.Inverted.Length > cellCount mesh then
+                    "With over 10% inverted, no method can be trusted: mesh the part again."
+                else
+                    "The aes method tolerates a few; fem does not. Smooth the mesh or make it again to be safe."
+
+            let count = $"{mesh.Inverted.Length} of {cellCount mesh} cells are inside out, the first at {first}. "
+            [ { Code = "inverted-cells"; Message = count + advice } ]

@@ -1,0 +1,161 @@
+namespace AesFem.Core
+
+open System
+
+/// Rows of integers, end to end: row i is Items[Start[i]] up to, but not including, Items[Start[i + 1]].
+[<NoEquality; NoComparison>]
+type internal Table = { Start: int[]; Items: int[] }
+
+module internal Table =
+    let inline count (row: int) (table: Table) : int = table.Start[row + 1] - table.Start[row]
+
+    let inline iter (row: int) (table: Table) ([<InlineIfLambda>] action: int -> unit) : unit =
+        let items = table.Items
+
+        for index in table.Start[row] .. table.Start[row + 1] - 1 do
+            action items[index]
+
+    let row (row: int) (table: Table) : int[] = Array.sub table.Items table.Start[row] (count row table)
+
+    /// For each key below `rows`, the ascending positions that hold it.
+    let invert (rows: int) (keys: int[]) : Table =
+        let start = Array.zeroCreate<int> (rows + 1)
+
+        for key in keys do
+            start[key] <- start[key] + 1
+
+        for row in 1..rows do
+            start[row] <- start[row] + start[row - 1]
+
+        let items = GC.AllocateUninitializedArray<int> keys.Length
+
+        for position in keys.Length - 1 .. -1 .. 0 do
+            let key = keys[position]
+            start[key] <- start[key] - 1
+            items[start[key]] <- position
+
+        { Start = start; Items = items }
+
+/// Cells and their adjacency, in an order that keeps neighbours close in memory (Conley et al., §5.1).
+///
+/// A corner is a position in `Cells`: cell × (dimension + 1) + vertex. The half-facet opposite a corner has its number.
+[<NoEquality; NoComparison>]
+type internal Topology =
+    {
+        Dimension: int
+        /// In the mesh's own frame.
+        Points: Point[]
+        Cells: int[]
+        /// The same facet seen from the other side, or -1 on the boundary.
+        Siblings: int[]
+        /// The corners at each node.
+        Corners: Table
+        /// The other nodes of each node's cells.
+        Neighbours: Table
+        OnBoundary: bool[]
+    }
+
+module internal Topology =
+    let inline nodeCount (topology: Topology) : int = topology.Points.Length
+    let inline cellCount (topology: Topology) : int = topology.Cells.Length / (topology.Dimension + 1)
+    let inline cellOf (dimension: int) (corner: int) : int = if dimension = 3 then corner >>> 2 else corner / 3
+
+    /// The corner `step` places on from this one, in an order that keeps the cell's orientation.
+    let inline turn (dimension: int) (corner: int) (step: int) : int =
+        if dimension = 3 then corner ^^^ step
+        elif corner % 3 + step < 3 then corner + step
+        else corner + step - 3
+
+    /// The cell of a corner, with that corner first.
+    let inline simplexAt (corner: int) (topology: Topology) : Simplex =
+        let inline vertex (step: int) = topology.Points[topology.Cells[turn topology.Dimension corner step]]
+        { A = vertex 0; B = vertex 1; C = vertex 2; D = vertex 3 }
+
+    let simplex (cell: int) (topology: Topology) : Simplex = simplexAt (cell * (topology.Dimension + 1)) topology
+    let volume (cell: int) (topology: Topology) : float = Simplex.volume topology.Dimension (simplex cell topology)
+    let centroid (cell: int) (topology: Topology) : Point = Simplex.centroid topology.Dimension (simplex cell topology)
+
+    let facetNodes (halfFacet: int) (topology: Topology) : int[] =
+        Array.init topology.Dimension (fun step -> topology.Cells[turn topology.Dimension halfFacet (step + 1)])
+
+    /// The outward normal of a half-facet, as long as its area.
+    let facetVector (halfFacet: int) (topology: Topology) : Point =
+        -float topology.Dimension * (Simplex.areaVectors topology.Dimension (simplexAt halfFacet topology)).A
+
+    let facetArea (halfFacet: int) (topology: Topology) : float = Point.length (facetVector halfFacet topology)
+
+    let facetCentroid (halfFacet: int) (topology: Topology) : Point =
+        let s = simplexAt halfFacet topology
+        if topology.Dimension = 2 then s.B + 0.5 * (s.C - s.B) else s.B + (1.0 / 3.0) * ((s.C - s.B) + (s.D - s.B))
+
+    /// A facet is known by the lower of its halves.
+    let inline facetOf (halfFacet: int) (topology: Topology) : int =
+        let sibling = topology.Siblings[halfFacet]
+        if sibling < 0 then halfFacet else min sibling halfFacet
+
+    let outerFacets (topology: Topology) : int[] =
+        let found = ResizeArray<int>()
+
+        for halfFacet in 0 .. topology.Siblings.Length - 1 do
+            if topology.Siblings[halfFacet] < 0 then found.Add halfFacet
+
+        found.ToArray()
+
+    let private neighboursOf (dimension: int) (cells: int[]) (corners: Table) : Table =
+        let nodes = corners.Start.Length - 1
+        let start = Array.zeroCreate<int> (nodes + 1)
+        let items = ResizeArray<int>(nodes * (if dimension = 2 then 6 else 15))
+        let seenFrom = Array.create nodes -1
+
+        for node in 0 .. nodes - 1 do
+            Table.iter node corners (fun corner ->
+                for step in 1..dimension do
+                    let other = cells[turn dimension corner step]
+
+                    if seenFrom[other] <> node then
+                        seenFrom[other] <- node
+                        items.Add other)
+
+            start[node + 1] <- items.Count
+
+        { Start = start; Items = items.ToArray() }
+
+    /// Adds the node tables to cells whose siblings are known.
+    let create (dimension: int) (points: Point[]) (cells: int[]) (siblings: int[]) (corners: Table) : Topology =
+        let onBoundary = Array.zeroCreate<bool> points.Length
+
+        for halfFacet in 0 .. siblings.Length - 1 do
+            if siblings[halfFacet] < 0 then
+                for step in 1..dimension do
+                    onBoundary[cells[turn dimension halfFacet step]] <- true
+
+        {
+            Dimension = dimension
+            Points = points
+            Cells = cells
+            Siblings = siblings
+            Corners = corners
+            Neighbours = neighboursOf dimension cells corners
+            OnBoundary = onBoundary
+        }
+
+    /// For each node, the number of the connected part that holds it.
+    let parts (topology: Topology) : int[] =
+        let partOf = Array.create (nodeCount topology) -1
+        let pending = Collections.Generic.Stack<int>()
+        let mutable count = 0
+
+        for seed in 0 .. partOf.Length - 1 do
+            if partOf[seed] < 0 then
+                let part = count
+                count <- count + 1
+                partOf[seed] <- part
+                pending.Push seed
+
+                while pending.Count > 0 do
+                    Table.iter (pending.Pop()) topology.Neighbours (fun other ->
+                        if partOf[other] < 0 then
+                            partOf[other] <- part
+                            pending.Push other)
+
+        partOf
