@@ -1,0 +1,162 @@
+using System.Runtime.InteropServices;
+
+namespace AesFem.Formats;
+
+/// <summary>A group as a file has it. Its elements of full dimension make a region, and the rest a boundary.</summary>
+internal sealed class DraftGroup(string? name, long? number)
+{
+    public string? Name { get; set; } = name;
+
+    public long? Number { get; } = number;
+
+    public List<int> Elements { get; } = [];
+
+    /// <summary>Nodes that stand for the facets between them.</summary>
+    public List<int> Nodes { get; } = [];
+}
+
+/// <summary>What a reader found in a file, before <see cref="MeshBuilder"/> cleans it up.</summary>
+/// <param name="error">Makes an error at the place that the reader has reached.</param>
+internal sealed class MeshDraft(Func<string, Exception> error)
+{
+    private readonly List<int> elementNodes = [];
+    private readonly List<int> elementStarts = [0];
+    private readonly List<Shape> shapes = [];
+    private readonly int[] cornersOnly = new int[4];
+    private long members;
+
+    public Func<string, Exception> Error { get; set; } = error;
+
+    /// <summary>The format and its variant, in words.</summary>
+    public string Format { get; set; } = "";
+
+    /// <summary>x, y and z of each node.</summary>
+    public List<double> Coordinates { get; } = [];
+
+    public List<long> Tags { get; } = [];
+
+    /// <summary>A number for each node, from a file that marks its boundary on the nodes alone. Zero is no mark.</summary>
+    public List<long> Markers { get; } = [];
+
+    public List<DraftGroup> Groups { get; } = [];
+
+    public List<string> Notes { get; } = [];
+
+    public List<Warning> Warnings { get; } = [];
+
+    public int ElementCount => shapes.Count;
+
+    /// <summary>The highest dimension of any element.</summary>
+    public int Dimension { get; private set; }
+
+    /// <summary>The cells that came with more nodes than their <see cref="Shape"/> keeps.</summary>
+    public int ReducedCells => cornersOnly[Dimension];
+
+    public Shape ShapeOf(int element) => shapes[element];
+
+    public ReadOnlySpan<int> NodesOf(int element) =>
+        CollectionsMarshal.AsSpan(elementNodes)[elementStarts[element]..elementStarts[element + 1]];
+
+    public Point Position(int node) => new(Coordinates[3 * node], Coordinates[(3 * node) + 1], Coordinates[(3 * node) + 2]);
+
+    public void AddNode(long tag, double x, double y, double z)
+    {
+        if (!double.IsFinite(x) || !double.IsFinite(y) || !double.IsFinite(z))
+        {
+            throw Error($"node {tag} is at {new Point(x, y, z)}, which is not finite. Mend the node, or mesh again.");
+        }
+
+        CheckRoom(Tags.Count, "nodes");
+        Tags.Add(tag);
+        Coordinates.Add(x);
+        Coordinates.Add(y);
+        Coordinates.Add(z);
+    }
+
+    /// <summary>Adds an element of any order, corners first, and returns its index.</summary>
+    public int AddElement(Shape shape, ReadOnlySpan<int> nodes)
+    {
+        CheckRoom(shapes.Count, "elements");
+        shape = (shape, nodes.Length) switch
+        {
+            (Shape.Triangle, 6) => Shape.Triangle6,
+            (Shape.Tetrahedron, 10) => Shape.Tetrahedron10,
+            _ => shape,
+        };
+        int kept = shape.NodeCount(), dimension = shape.Dimension();
+        cornersOnly[dimension] += nodes.Length > kept ? 1 : 0;
+        Dimension = Math.Max(Dimension, dimension);
+        elementNodes.AddRange(nodes[..kept]);
+        elementStarts.Add(elementNodes.Count);
+        shapes.Add(shape);
+        return shapes.Count - 1;
+    }
+
+    public DraftGroup AddGroup(string? name, long? number = null)
+    {
+        if (Groups.Count == Limits.Groups)
+        {
+            throw Error($"the file passes the limit of {Limits.Groups} groups. Save it with fewer.");
+        }
+
+        Groups.Add(new DraftGroup(name, number));
+        return Groups[^1];
+    }
+
+    /// <summary>Puts an element in a group.</summary>
+    public void Join(DraftGroup group, int element)
+    {
+        CountMembers(1);
+        group.Elements.Add(element);
+    }
+
+    /// <summary>Keeps groups, which a short file can multiply, in proportion to the mesh.</summary>
+    public void CountMembers(long more)
+    {
+        members += more;
+        if (members > Limits.FreeMembers + ((long)Limits.MembersPerItem * (Tags.Count + shapes.Count)))
+        {
+            throw Error(
+                $"the groups pass the limit of {Limits.MembersPerItem} members for each node and element. "
+                + "Save the mesh with fewer groups.");
+        }
+    }
+
+    public Exception MissingNode(long element, long node) =>
+        Error($"element {element} uses node {node}, which the file does not define. Save the whole mesh again.");
+
+    public void WarnOfPeriodicity() => Warnings.Add(new Warning(
+        "periodic-ignored",
+        "The file pairs periodic boundaries, but the pairing is not applied: each side is an ordinary boundary, "
+        + "insulated unless it is given a condition."));
+
+    private void CheckRoom(int count, string things)
+    {
+        if (count == Limits.Items)
+        {
+            throw Error($"the mesh passes the limit of {Limits.Items} {things}. Use a coarser one.");
+        }
+    }
+}
+
+/// <summary>The groups of a file that numbers them, each dimension by itself.</summary>
+internal sealed class NumberedGroups(MeshDraft draft)
+{
+    private readonly Dictionary<long, DraftGroup>[] groups = [[], [], [], []];
+
+    public DraftGroup this[int dimension, long number]
+    {
+        get
+        {
+            if (!groups[dimension].TryGetValue(number, out DraftGroup? group))
+            {
+                groups[dimension][number] = group = draft.AddGroup(null, number);
+            }
+
+            return group;
+        }
+    }
+
+    /// <summary>Puts an element in the group of that number and of its own dimension.</summary>
+    public void Join(long number, int element) => draft.Join(this[draft.ShapeOf(element).Dimension(), number], element);
+}

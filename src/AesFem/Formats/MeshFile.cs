@@ -1,0 +1,110 @@
+using System.Text;
+
+namespace AesFem.Formats;
+
+/// <summary>Tells a file's format, by its content and failing that by its extension, and has it read.</summary>
+internal static class MeshFile
+{
+    /// <summary>How much of a file is looked at; comments may come before what tells the format.</summary>
+    private const int HeadBytes = 1 << 15;
+
+    private static readonly Format[] Formats =
+    [
+        new([".msh"], head => head.StartsWith("$"u8), (scanner, _) => GmshReader.Read(scanner)),
+    ];
+
+    private delegate bool Recogniser(ReadOnlySpan<byte> head);
+
+    public static Mesh Load(string path)
+    {
+        using Stream stream = Open(path);
+        return Load(stream, path, onDisk: true);
+    }
+
+    /// <summary>Reads a mesh. Only a file <paramref name="onDisk"/> may lead to the files beside it.</summary>
+    public static Mesh Load(Stream stream, string name, bool onDisk)
+    {
+        try
+        {
+            Scanner scanner = Scan(stream, name);
+            return MeshBuilder.Build(Identify(scanner).Read(scanner, onDisk), name);
+        }
+        catch (Exception fault) when (fault is IOException or InvalidDataException)
+        {
+            throw new MeshFileException($"{name}: the file cannot be read. {fault.Message}", fault);
+        }
+        catch (OutOfMemoryException fault)
+        {
+            throw new MeshFileException($"{name}: the mesh is too large for the memory at hand. Use a coarser one.", fault);
+        }
+    }
+
+    public static Stream Open(string path)
+    {
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string cause = fault switch
+            {
+                FileNotFoundException or DirectoryNotFoundException =>
+                    $"there is no such file. Check the path; it was taken as {Path.GetFullPath(path)}.",
+                _ when Directory.Exists(path) => "this is a folder. Name the mesh file in it.",
+                _ => $"the file cannot be opened. {fault.Message}",
+            };
+            throw new MeshFileException($"{path}: {cause}", fault);
+        }
+    }
+
+    /// <summary>A scanner past any byte-order mark. Text that Windows saved as UTF-16 arrives as UTF-8.</summary>
+    public static Scanner Scan(Stream stream, string name)
+    {
+        var scanner = new Scanner(stream, name);
+        Encoding? wide = scanner.Peek(4) switch
+        {
+            [0xFF, 0xFE, 0, 0] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, > 0, 0, > 0] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
+        if (wide is not null)
+        {
+            ArraySegment<byte> bytes = scanner.Rest(Limits.WideBytes) ?? throw new MeshFileException(
+                $"{name}: the file passes the limit of {Limits.WideBytes} bytes for UTF-16. Save it as UTF-8.");
+            scanner = new Scanner(new MemoryStream(Encoding.Convert(wide, Encoding.UTF8, bytes.Array!, 0, bytes.Count)), name);
+        }
+
+        while (scanner.Peek(3) is [0xEF, 0xBB, 0xBF])
+        {
+            scanner.Bytes(3);
+        }
+
+        return scanner;
+    }
+
+    private static Format Identify(Scanner scanner)
+    {
+        if (!scanner.SkipSpace())
+        {
+            throw new MeshFileException($"{scanner.Name}: the file is empty. Save or copy the mesh again.");
+        }
+
+        ReadOnlySpan<byte> head = scanner.Peek(HeadBytes);
+        string extension = Path.GetExtension(scanner.Name).ToLowerInvariant();
+        string? refusal = OtherFiles.Explain(head, extension);
+        foreach (Format format in refusal is null ? Formats : [])
+        {
+            if (format.Recognises(head))
+            {
+                return format;
+            }
+        }
+
+        return (refusal is null ? Array.Find(Formats, format => format.Extensions.Contains(extension)) : null)
+            ?? throw new MeshFileException($"{scanner.Name}: {refusal ?? OtherFiles.Unknown(head)}");
+    }
+
+    private sealed record Format(string[] Extensions, Recogniser Recognises, Func<Scanner, bool, MeshDraft> Read);
+}

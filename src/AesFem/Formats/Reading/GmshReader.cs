@@ -1,0 +1,366 @@
+using System.Text;
+
+namespace AesFem.Formats;
+
+/// <summary>Reads Gmsh's MSH 2.2, 4.0 and 4.1, text and binary (Gmsh reference manual, "File formats").</summary>
+internal sealed class GmshReader
+{
+    private readonly Scanner scanner;
+    private readonly MeshDraft draft;
+    private readonly NumberedGroups groups;
+    private readonly TagIndex nodeIndex = new();
+    private readonly Dictionary<long, DraftGroup[]>[] entities = [[], [], [], []];
+    private readonly int[] elementNodes = new int[GmshElements.MostNodes];
+
+    /// <summary>Ten times the format's version; 22 stands for every 2.x.</summary>
+    private int version;
+    private bool wideSizes;
+
+    private GmshReader(Scanner scanner)
+    {
+        this.scanner = scanner;
+        draft = new MeshDraft(scanner.Error);
+        groups = new NumberedGroups(draft);
+    }
+
+    public static MeshDraft Read(Scanner scanner) => new GmshReader(scanner).ReadSections();
+
+    private MeshDraft ReadSections()
+    {
+        while (scanner.SkipSpace())
+        {
+            string section = Text.Decode(scanner.Word());
+            if (section[0] != '$')
+            {
+                // Gmsh itself passes over whatever stands between sections.
+                continue;
+            }
+
+            scanner.Reading = $"the section {Text.Quote(section)}";
+            scanner.NextLine();
+            byte[] ending = Encoding.UTF8.GetBytes("$End" + section[1..]);
+            if (!ReadSection(section))
+            {
+                scanner.SkipPast(ending);
+            }
+            else if (scanner.Word() is var word && !word.SequenceEqual(ending))
+            {
+                throw scanner.Unexpected("$End" + section[1..], word);
+            }
+        }
+
+        if (draft.Dimension == 2 && entities[3].Count > 0)
+        {
+            draft.Warnings.Add(new Warning(
+                "missing-volume",
+                "The geometry has volumes, but the file holds only a flat surface, which is read as a 2D mesh. "
+                + "For the solid, add a Physical Volume and mesh with gmsh -3."));
+        }
+
+        return draft;
+    }
+
+    /// <summary>False for a section that is of no use here.</summary>
+    private bool ReadSection(string section)
+    {
+        switch (section)
+        {
+            case "$MeshFormat":
+                ReadFormat();
+                return true;
+            case "$NOD":
+            case "$Nodes" or "$Elements" or "$Entities" when version == 0:
+                throw scanner.Error("the file has no $MeshFormat. Convert it: gmsh FILE -save -format msh41 -o new.msh");
+            case "$PhysicalNames":
+                ReadNames();
+                return true;
+            case "$Entities" or "$PartitionedEntities" when version >= 40:
+                ReadEntities(partitioned: section != "$Entities");
+                return true;
+            case "$Nodes" or "$ParametricNodes" when version == 22:
+                ReadNodeList(parametric: section != "$Nodes");
+                return true;
+            case "$Elements" when version == 22:
+                ReadElementList();
+                return true;
+            case "$Nodes" or "$Elements":
+                ReadBlocks(nodes: section == "$Nodes");
+                return true;
+            case "$Periodic" when !scanner.Peek(2).SequenceEqual("0\n"u8):
+                draft.WarnOfPeriodicity();
+                return false;
+            default:
+                return false;
+        }
+    }
+
+    private void ReadFormat()
+    {
+        string number = Text.Decode(scanner.Word());
+        version = number switch
+        {
+            "2" or "2.0" or "2.1" or "2.2" => 22,
+            "4" or "4.0" => 40,
+            "4.1" => 41,
+            _ when !scanner.SkipSpace() => throw scanner.Cut(),
+            _ => throw scanner.Error(
+                $"the format's version is {Text.Quote(number)}, but 2.2, 4.0 and 4.1 are read. Save with -format msh41."),
+        };
+        bool binary = scanner.Integer() != 0;
+        wideSizes = scanner.Integer() != 4;
+        draft.Format = $"Gmsh {version / 10}.{version % 10}, {(binary ? "binary" : "text")}";
+        if (binary)
+        {
+            scanner.NextLine();
+            scanner.Binary = true;
+            scanner.BigEndian = scanner.Peek(1) is [0];
+            if (scanner.Int32() != 1)
+            {
+                throw scanner.Error("the mark of the byte order is damaged. Copy the file again, as binary.");
+            }
+        }
+    }
+
+    private void ReadNames()
+    {
+        for (int left = scanner.Count(scanner.Integer(), "names"); left > 0; left--)
+        {
+            // Version 2.0 gives no dimension, and then the name holds in each.
+            long first = scanner.Integer();
+            bool anyDimension = scanner.MoreOnLine() && scanner.Peek(1)[0] == '"';
+            long number = anyDimension ? first : scanner.Integer();
+            string name = Text.Decode(scanner.Line()).Trim();
+            name = name is ['"', .. var quoted, '"'] ? quoted : name;
+            for (int dimension = anyDimension ? 1 : Dimension(first); dimension <= (anyDimension ? 3 : first); dimension++)
+            {
+                groups[dimension, number].Name = name;
+            }
+        }
+    }
+
+    private void ReadEntities(bool partitioned)
+    {
+        if (partitioned)
+        {
+            Size();
+            SkipInts(2L * Count("ghost entities"));
+        }
+
+        int[] counts = [Count("points"), Count("curves"), Count("surfaces"), Count("volumes")];
+        for (int dimension = 0; dimension <= 3; dimension++)
+        {
+            for (int i = 0; i < counts[dimension]; i++)
+            {
+                ReadEntity(dimension, partitioned);
+            }
+        }
+    }
+
+    private void ReadEntity(int dimension, bool partitioned)
+    {
+        long tag = Int(), parentDimension = dimension;
+        if (partitioned)
+        {
+            parentDimension = Int();
+            Int();
+            SkipInts(Count("partitions"));
+        }
+
+        SkipReals(dimension == 0 && version == 41 ? 3 : 6);
+        var owners = new List<DraftGroup>();
+        for (int left = Count("physical tags"); left > 0; left--)
+        {
+            // A sign gives the orientation. A cut between partitions carries the tags of the entity that it cuts.
+            long number = Magnitude(Int());
+            if (parentDimension == dimension)
+            {
+                owners.Add(groups[dimension, number]);
+            }
+        }
+
+        entities[dimension][tag] = [.. owners];
+        SkipInts(dimension > 0 ? Count("bounding entities") : 0);
+    }
+
+    private void ReadNodeList(bool parametric)
+    {
+        for (int left = StartList("nodes"); left > 0; left--)
+        {
+            ReadNode(Int());
+            if (parametric)
+            {
+                int dimension = Dimension(Int());
+                Int();
+                SkipReals(dimension % 3);
+            }
+        }
+    }
+
+    private void ReadElementList()
+    {
+        for (long left = StartList("elements"); left > 0;)
+        {
+            // Text repeats the type and the count of tags on each line. Binary gives them once for a run.
+            long tag = scanner.Binary ? 0 : Int();
+            (Shape shape, int nodeCount) = ElementType();
+            int run = scanner.Binary ? scanner.Count(Int(), "elements") : 1;
+            int tagCount = scanner.Count(Int(), "tags");
+            for (left -= run; run > 0; run--)
+            {
+                tag = scanner.Binary ? Int() : tag;
+                long physical = tagCount > 0 ? Magnitude(Int()) : 0;
+                SkipInts(tagCount - 1);
+                int element = ReadElement(tag, shape, nodeCount);
+                if (physical != 0)
+                {
+                    groups.Join(physical, element);
+                }
+            }
+        }
+    }
+
+    private int StartList(string things)
+    {
+        int count = scanner.Count(scanner.Integer(), things);
+        scanner.Reading = $"the {count} {things}";
+        if (scanner.Binary)
+        {
+            scanner.NextLine();
+        }
+
+        return count;
+    }
+
+    private void ReadBlocks(bool nodes)
+    {
+        string things = nodes ? "nodes" : "elements";
+        int blocks = Count($"blocks of {things}"), promised = Count(things);
+        scanner.Reading = $"the {promised} {things}";
+        if (version == 41)
+        {
+            Size();
+            Size();
+        }
+
+        long found = 0;
+        for (; blocks > 0; blocks--)
+        {
+            long first = Int(), second = Int();
+            (int dimension, long entity) = version == 41 ? (Dimension(first), second) : (Dimension(second), first);
+            found += nodes ? ReadNodeBlock(dimension) : ReadElementBlock(dimension, entity);
+        }
+
+        if (found != promised)
+        {
+            throw scanner.Error($"the file claims {promised} {things}, but holds {found}. Save the mesh again.");
+        }
+    }
+
+    private int ReadNodeBlock(int dimension)
+    {
+        int parameters = Int() != 0 ? dimension : 0, count = Count("nodes");
+        var tags = new List<long>();
+        while (version == 41 && tags.Count < count)
+        {
+            tags.Add(Size());
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            ReadNode(version == 41 ? tags[i] : Int());
+            SkipReals(parameters);
+        }
+
+        return count;
+    }
+
+    private int ReadElementBlock(int dimension, long entity)
+    {
+        (Shape shape, int nodeCount) = ElementType();
+        int count = Count("elements");
+        DraftGroup[] owners = entities[dimension].GetValueOrDefault(entity, []);
+        for (int i = 0; i < count; i++)
+        {
+            int element = ReadElement(Tag(), shape, nodeCount);
+            foreach (DraftGroup owner in owners)
+            {
+                draft.Join(owner, element);
+            }
+        }
+
+        return count;
+    }
+
+    private void ReadNode(long tag)
+    {
+        var position = new Point(Real(), Real(), Real());
+        if (nodeIndex.Add(tag))
+        {
+            draft.AddNode(tag, position.X, position.Y, position.Z);
+        }
+        else if (draft.Position(nodeIndex.Find(tag)) != position)
+        {
+            throw scanner.Error($"node {tag} is defined twice, at different places. Give each node its own tag.");
+        }
+    }
+
+    private int ReadElement(long tag, Shape shape, int nodeCount)
+    {
+        Span<int> nodes = elementNodes.AsSpan(0, nodeCount);
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            long node = Tag();
+            if ((nodes[i] = nodeIndex.Find(node)) < 0)
+            {
+                throw scanner.Peek(1).IsEmpty ? scanner.Cut() : draft.MissingNode(tag, node);
+            }
+        }
+
+        if (shape == Shape.Tetrahedron && nodeCount == 10)
+        {
+            (nodes[8], nodes[9]) = (nodes[9], nodes[8]);
+        }
+
+        return draft.AddElement(shape, nodes);
+    }
+
+    private (Shape Shape, int Nodes) ElementType()
+    {
+        long type = Int();
+        return GmshElements.Describe(type) is { Nodes: > 0 } known
+            ? known
+            : throw scanner.Error($"elements of type {type} are not read. Mesh with triangles or tetrahedra.");
+    }
+
+    private static long Magnitude(long number) => number < 0 ? -number : number;
+
+    private int Dimension(long number) => number is >= 0 and <= 3
+        ? (int)number
+        : throw scanner.Error($"{number} is no dimension, in {scanner.Reading}. A count is false; save the mesh again.");
+
+    private long Int() => scanner.Binary ? scanner.Int32() : scanner.Integer();
+
+    private long Size() => scanner.Binary && wideSizes ? scanner.Int64() : Int();
+
+    private long Tag() => version == 41 ? Size() : Int();
+
+    private double Real() => scanner.Binary ? scanner.Double() : scanner.Real();
+
+    private int Count(string things) => scanner.Count(Size(), things);
+
+    private void SkipInts(long count)
+    {
+        for (; count > 0; count--)
+        {
+            Int();
+        }
+    }
+
+    private void SkipReals(int count)
+    {
+        for (; count > 0; count--)
+        {
+            Real();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+namespace AesFem.Formats;
+
+/// <summary>Values at a mesh's nodes, in the user's order, <paramref name="Components"/> for each node.</summary>
+internal sealed record NodeField(string Name, int Components, double[] Values);
+
+/// <summary>Writes a mesh and its fields in the format that the path's extension names.</summary>
+internal static class ResultFile
+{
+    private const string Pieces = ".pvtu";
+
+    private static readonly Dictionary<string, Action<Stream, Output>> Writers = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [".vtu"] = VtuWriter.Write,
+        [".vtk"] = LegacyVtkWriter.Write,
+        [".msh"] = GmshWriter.Write,
+        [".csv"] = CsvWriter.Write,
+    };
+
+    /// <summary>Refuses an unknown extension or a missing folder, before any solving.</summary>
+    public static void Check(string path)
+    {
+        SafeFile.Check(path);
+        if (!IsInPieces(path) && !Writers.ContainsKey(Path.GetExtension(path)))
+        {
+            throw new MeshFileException(
+                $"{path}: the extension names no format that is written. Use {string.Join(", ", Writers.Keys)} or {Pieces}.");
+        }
+    }
+
+    public static bool IsInPieces(string path) => path.EndsWith(Pieces, StringComparison.OrdinalIgnoreCase);
+
+    public static void Save(string path, Mesh mesh, IReadOnlyList<NodeField> fields, CancellationToken cancellation = default)
+    {
+        Check(path);
+        if (IsInPieces(path))
+        {
+            SavePiece(path, mesh, fields, 0, 1, cancellation);
+        }
+        else
+        {
+            SafeFile.Write(path, stream => Writers[Path.GetExtension(path)](stream, Output.Whole(mesh, fields)), cancellation);
+        }
+    }
+
+    /// <summary>
+    /// Writes one rank's share of the cells as NAME_RANK.vtu, and from rank 0 the index NAME.pvtu. The mesh and the
+    /// fields are the whole ones.
+    /// </summary>
+    public static void SavePiece(
+        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rank);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rank, ranks);
+        Check(path);
+        string PiecePath(int piece) => $"{Path.ChangeExtension(path, null)}_{piece}.vtu";
+        Output share = Output.Share(mesh, fields, rank, ranks);
+        SafeFile.Write(PiecePath(rank), stream => VtuWriter.Write(stream, share), cancellation);
+        if (rank == 0)
+        {
+            IEnumerable<string> pieces = Enumerable.Range(0, ranks).Select(piece => Path.GetFileName(PiecePath(piece)));
+            SafeFile.Write(path, stream => VtuWriter.WriteIndex(stream, share, pieces), cancellation);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+using System.Globalization;
+
+namespace AesFem.Formats;
+
+/// <summary>
+/// The arrays that keep in a VTK file what VTK has no place for. Each group is an array of the data set's field data,
+/// called "region 2: steel" or "boundary 7: inlet", that lists its cells or the nodes of its facets.
+/// </summary>
+internal static class VtkNames
+{
+    public const string NodeTags = "node_tag";
+    public const string CellRegions = "region";
+
+    public static IEnumerable<(string Name, int[] Members)> GroupArrays(Output output) =>
+    [
+        .. output.Regions.Select(group => ($"region {group.Number}: {group.Name}", group.Members.ToArray())),
+        .. output.Boundaries.Select(group => ($"boundary {group.Number}: {group.Name}", group.Members.ToArray())),
+    ];
+
+    /// <summary>The group that an array's name stands for, if any.</summary>
+    public static (bool IsRegion, int Number, string Name)? ParseGroup(string array) =>
+        array.Split(' ', 3) is [("region" or "boundary") and var kind, [.. var digits, ':'], var name]
+        && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+            ? (kind == "region", number, name)
+            : null;
+
+    /// <summary>VTK's type for a triangle or a tetrahedron.</summary>
+    public static byte CellType(int dimension) => dimension == 2 ? (byte)5 : (byte)10;
+}

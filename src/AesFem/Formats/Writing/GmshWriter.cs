@@ -1,0 +1,97 @@
+using System.Globalization;
+
+namespace AesFem.Formats;
+
+/// <summary>
+/// Writes MSH 2.2 text: the version that most programs read, and the one that keeps cells in any order. As Gmsh itself
+/// does, it repeats an element for each further group.
+/// </summary>
+internal static class GmshWriter
+{
+    public static void Write(Stream stream, Output output)
+    {
+        // Gmsh takes only positive 32-bit tags in this version.
+        long[] tags = Array.TrueForAll(output.Tags, tag => tag is > 0 and <= int.MaxValue)
+            ? output.Tags
+            : [.. Enumerable.Range(1, output.NodeCount).Select(tag => (long)tag)];
+        stream.Line("$MeshFormat\n2.2 0 8\n$EndMeshFormat");
+        string[] names = [.. Names(output.Boundaries, output.Dimension - 1), .. Names(output.Regions, output.Dimension)];
+        if (names.Length > 0)
+        {
+            stream.Line($"$PhysicalNames\n{names.Length}\n{string.Join('\n', names)}\n$EndPhysicalNames");
+        }
+
+        stream.Line("$Nodes");
+        WriteRows(stream, tags, 3, output.Coordinates);
+        stream.Line("$EndNodes");
+        WriteElements(stream, output, tags);
+        foreach (NodeField field in output.Fields)
+        {
+            // One name, one time, and three integers: the step, the components and the count of rows.
+            stream.Line($"$NodeData\n1\n\"{field.Name}\"\n1\n0\n3\n0\n{field.Components}");
+            WriteRows(stream, tags, field.Components, field.Values);
+            stream.Line("$EndNodeData");
+        }
+    }
+
+    private static IEnumerable<string> Names(OutputGroup[] groups, int dimension) => groups
+        .Where(group => group.Name != group.Number.ToString(CultureInfo.InvariantCulture))
+        .Select(group => $"{dimension} {group.Number} \"{group.Name.Replace('"', '\'')}\"");
+
+    private static void WriteRows(Stream stream, long[] tags, int width, double[] values)
+    {
+        stream.Integer(tags.Length, '\n');
+        for (int node = 0; node < tags.Length; node++)
+        {
+            stream.Integer(tags[node], ' ');
+            stream.Reals(values.AsSpan(width * node, width), ' ', '\n');
+        }
+    }
+
+    private static void WriteElements(Stream stream, Output output, long[] tags)
+    {
+        int size = output.Dimension + 1;
+        long written = 0;
+        void Element(int group, IReadOnlyList<int> nodes, int index, int count)
+        {
+            // Lines, triangles and tetrahedra are types 1, 2 and 4. Each group is an entity of its own.
+            foreach (long number in (ReadOnlySpan<long>)[++written, count == 4 ? 4 : count - 1, 2, group, group + 1L])
+            {
+                stream.Integer(number, ' ');
+            }
+
+            for (int corner = 0; corner < count; corner++)
+            {
+                stream.Integer(tags[nodes[(index * count) + corner]], corner + 1 < count ? ' ' : '\n');
+            }
+        }
+
+        (int Region, int Cell)[] repeats =
+        [
+            .. output.Regions.SelectMany(region => region.Members
+                .Where(cell => output.CellRegions[cell] != region.Number)
+                .Select(cell => (region.Number, cell))),
+        ];
+        long facets = output.Boundaries.Sum(boundary => (long)boundary.Members.Count / output.Dimension);
+        stream.Line($"$Elements\n{facets + output.CellCount + repeats.Length}");
+        foreach (OutputGroup boundary in output.Boundaries)
+        {
+            for (int facet = 0; facet < boundary.Members.Count / output.Dimension; facet++)
+            {
+                Element(boundary.Number, boundary.Members, facet, output.Dimension);
+            }
+        }
+
+        for (int cell = 0; cell < output.CellCount; cell++)
+        {
+            Element(output.CellRegions[cell], output.Cells, cell, size);
+        }
+
+        foreach ((int region, int cell) in repeats)
+        {
+            Element(region, output.Cells, cell, size);
+        }
+
+        stream.Line("$EndElements");
+    }
+}

@@ -1,0 +1,96 @@
+namespace AesFem.Formats;
+
+/// <summary>A group to write, with a positive number of its own. Its members are cells, or the nodes of facets.</summary>
+internal sealed record OutputGroup(string Name, int Number, IReadOnlyList<int> Members);
+
+/// <summary>A mesh, or a share of one, and its fields, as the flat arrays that every writer needs.</summary>
+/// <param name="Dimension">2 or 3.</param>
+/// <param name="Coordinates">x, y and z of each node.</param>
+/// <param name="Tags">The tag of each node.</param>
+/// <param name="Cells">The nodes of the cells, end to end.</param>
+/// <param name="CellRegions">The number of the smallest region that holds each cell, or zero.</param>
+/// <param name="Fields">The values at the nodes.</param>
+/// <param name="Regions">The regions; none in a share.</param>
+/// <param name="Boundaries">The boundaries; none in a share.</param>
+internal sealed record Output(
+    int Dimension,
+    double[] Coordinates,
+    long[] Tags,
+    int[] Cells,
+    int[] CellRegions,
+    IReadOnlyList<NodeField> Fields,
+    OutputGroup[] Regions,
+    OutputGroup[] Boundaries)
+{
+    public int NodeCount => Tags.Length;
+
+    public int CellCount => CellRegions.Length;
+
+    public static Output Whole(Mesh mesh, IReadOnlyList<NodeField> fields)
+    {
+        double[] coordinates = new double[3 * mesh.NodeCount];
+        for (int node = 0; node < mesh.NodeCount; node++)
+        {
+            (coordinates[3 * node], coordinates[(3 * node) + 1], coordinates[(3 * node) + 2]) = mesh.Nodes[node];
+        }
+
+        OutputGroup[] regions = Numbered([.. mesh.Regions.Select(region => (region.Name, region.Number, region.Cells))]);
+        int[] cellRegions = new int[mesh.CellCount];
+        foreach (OutputGroup region in regions.OrderByDescending(region => region.Members.Count))
+        {
+            foreach (int cell in region.Members)
+            {
+                cellRegions[cell] = region.Number;
+            }
+        }
+
+        OutputGroup[] boundaries = Numbered([.. mesh.Boundaries.Select(side => (side.Name, side.Number, side.Facets))]);
+        return new(mesh.Dimension, coordinates, [.. mesh.NodeTags], [.. mesh.Cells], cellRegions, fields, regions, boundaries);
+    }
+
+    /// <summary>One of equal runs of the cells in the core's order, in which a run is compact in space.</summary>
+    public static Output Share(Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks)
+    {
+        Output whole = Whole(mesh, fields);
+        int Start(int piece) => (int)((long)whole.CellCount * piece / ranks);
+        int[] cells = [.. mesh.GivenCells[Start(rank)..Start(rank + 1)].Order()];
+        int[] corners = Pick(whole.Cells, mesh.Dimension + 1, cells), nodes = [.. corners.Distinct().Order()];
+        return new(
+            mesh.Dimension,
+            Pick(whole.Coordinates, 3, nodes),
+            Pick(whole.Tags, 1, nodes),
+            Array.ConvertAll(corners, node => Array.BinarySearch(nodes, node)),
+            Pick(whole.CellRegions, 1, cells),
+            [.. fields.Select(field => field with { Values = Pick(field.Values, field.Components, nodes) })],
+            [],
+            []);
+    }
+
+    private static T[] Pick<T>(T[] values, int width, int[] rows)
+    {
+        var picked = new T[width * rows.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            values.AsSpan(width * rows[row], width).CopyTo(picked.AsSpan(width * row));
+        }
+
+        return picked;
+    }
+
+    /// <summary>A group keeps its file's number where it can. The others take the lowest that are free.</summary>
+    private static OutputGroup[] Numbered((string Name, long? Number, IReadOnlyList<int> Members)[] groups)
+    {
+        var taken = new HashSet<long>();
+        int[] numbers = Array.ConvertAll(
+            groups, group => group.Number is > 0 and <= int.MaxValue and long number && taken.Add(number) ? (int)number : 0);
+        for (int group = 0, free = 1; group < groups.Length; group++)
+        {
+            for (; numbers[group] == 0; free++)
+            {
+                numbers[group] = taken.Contains(free) ? 0 : free;
+            }
+        }
+
+        return [.. groups.Select((group, at) => new OutputGroup(Text.Printable(group.Name), numbers[at], group.Members))];
+    }
+}

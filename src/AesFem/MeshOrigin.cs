@@ -1,0 +1,24 @@
+namespace AesFem;
+
+/// <summary>What a mesh remembers of its file, and hands on to the meshes that are made from it.</summary>
+internal sealed record MeshOrigin(string Format, long[] Tags, string[] Notes, Warning[] Warnings)
+{
+    /// <summary>The file's tags, then new ones for the nodes that it did not have.</summary>
+    public long[] TagsFor(int nodeCount)
+    {
+        if (nodeCount == Tags.Length)
+        {
+            return Tags;
+        }
+
+        long[] all = new long[nodeCount];
+        Tags.CopyTo(all, 0);
+        long next = Tags.Length == 0 ? 0 : Tags.Max() + 1;
+        for (int node = Tags.Length; node < nodeCount; node++)
+        {
+            all[node] = next++;
+        }
+
+        return all;
+    }
+}

@@ -1,0 +1,23 @@
+using AesFem.Benchmarks;
+
+// A benchmark is one file and one line here. It takes the remaining arguments and returns the exit code.
+(string Name, string Summary, Func<string[], int> Run)[] benchmarks =
+[
+    ("read", "[CELLS]  a Gmsh file of a million cells, against meshio", ReadBenchmark.Run),
+];
+
+foreach ((string name, _, Func<string[], int> run) in benchmarks)
+{
+    if (args.Length > 0 && args[0] == name)
+    {
+        return run(args[1..]);
+    }
+}
+
+Console.Error.WriteLine("Usage: dotnet run --project tests/AesFem.Benchmarks -- BENCHMARK");
+foreach ((string name, string summary, _) in benchmarks)
+{
+    Console.Error.WriteLine($"  {name} {summary}");
+}
+
+return 2;

@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace AesFem.Benchmarks;
+
+/// <summary>
+/// Times the first read of a Gmsh file in a fresh process, by <see cref="Mesh.Load(string)"/> and by meshio. Neither
+/// side's start-up is counted; our time includes compiling the reader and building the adjacency.
+/// </summary>
+internal static class ReadBenchmark
+{
+    private const int Repeats = 3;
+
+    private const string Meshio = """
+        import meshio, resource, sys, time
+        start = time.perf_counter()
+        mesh = meshio.read(sys.argv[1], "gmsh")
+        seconds = time.perf_counter() - start
+        print(seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, len(mesh.get_cells_type("tetra")))
+        """;
+
+    public static int Run(string[] arguments)
+    {
+        if (arguments is ["--load", string file])
+        {
+            var clock = Stopwatch.StartNew();
+            Mesh mesh = Mesh.Load(file);
+            Console.WriteLine($"{clock.Elapsed.TotalSeconds} {Process.GetCurrentProcess().PeakWorkingSet64} {mesh.CellCount}");
+            return 0;
+        }
+
+        int cells = arguments is [string count] ? int.Parse(count, CultureInfo.InvariantCulture) : 1_000_000;
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("aesfem-read-");
+        try
+        {
+            Console.WriteLine("| file | cells | MB | AesFem, s | meshio, s | meshio / AesFem | AesFem, MB | meshio, MB |");
+            Console.WriteLine("|---|---|---|---|---|---|---|---|");
+            Compare(folder.FullName, cells / 4, "4.1 text", "-format", "msh41");
+            Compare(folder.FullName, cells, "4.1 text", "-format", "msh41");
+            Compare(folder.FullName, cells, "4.1 binary", "-format", "msh41", "-bin");
+            Compare(folder.FullName, cells, "2.2 text", "-format", "msh22");
+            return 0;
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private static void Compare(string folder, int cells, string label, params string[] format)
+    {
+        // Extruding is much quicker than meshing freely. The size keeps the coordinates from being short decimals.
+        int side = (int)Math.Ceiling(Math.Cbrt(cells / 6.0));
+        string script = Path.Combine(folder, "cube.geo"), file = Path.Combine(folder, "cube.msh");
+        File.WriteAllText(script, $$"""
+            Point(1) = {0, 0, 0};
+            Extrude {Pi, 0, 0} { Point{1}; Layers{{{side}}}; }
+            Extrude {0, Pi, 0} { Curve{1}; Layers{{{side}}}; }
+            Extrude {0, 0, Pi} { Surface{5}; Layers{{{side}}}; }
+            Physical Volume("solid") = {1};
+            Physical Surface("base") = {5};
+            """);
+        Output("gmsh", ["-3", script, "-o", file, .. format]);
+        string python = Environment.GetEnvironmentVariable("AESFEM_PYTHON") ?? "/usr/bin/python3";
+        List<Reading> ours = [], theirs = [];
+        for (int repeat = 0; repeat < Repeats; repeat++)
+        {
+            ours.Add(Measure("dotnet", typeof(ReadBenchmark).Assembly.Location, "read", "--load", file));
+            theirs.Add(Measure(python, "-c", Meshio, file));
+        }
+
+        Reading own = ours.MinBy(reading => reading.Seconds)!, peer = theirs.MinBy(reading => reading.Seconds)!;
+        if (own.Cells != peer.Cells)
+        {
+            throw new InvalidOperationException($"AesFem read {own.Cells} cells and meshio {peer.Cells}.");
+        }
+
+        Console.WriteLine(
+            $"| {label} | {own.Cells:N0} | {new FileInfo(file).Length / 1e6:F0} | {own.Seconds:F2} | {peer.Seconds:F2} "
+            + $"| {peer.Seconds / own.Seconds:F1} | {own.PeakBytes / 1e6:F0} | {peer.PeakBytes / 1e6:F0} |");
+    }
+
+    private static Reading Measure(string program, params string[] arguments)
+    {
+        double[] figures = Array.ConvertAll(
+            Output(program, arguments).Trim().Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture));
+        return new Reading(figures[0], figures[1], figures[2]);
+    }
+
+    private static string Output(string program, string[] arguments)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
+    }
+
+    private sealed record Reading(double Seconds, double PeakBytes, double Cells);
+}
