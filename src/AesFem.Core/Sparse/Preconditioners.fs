@@ -1,0 +1,38 @@
+namespace AesFem.Core.Sparse
+
+open AesFem.Core
+
+/// A preconditioner that is not built yet.
+[<NoEquality; NoComparison>]
+type internal Rung =
+    {
+        Label: string
+        /// Whether it is symmetric when the matrix is, as CG needs.
+        KeepsSymmetry: bool
+        /// The steps of GMRES between restarts.
+        Restart: int
+        Build: unit -> Inverse
+    }
+
+/// The table of preconditioners.
+module internal Preconditioners =
+    /// The multigrid smoother leaves out entries below this share of the diagonal; the coarse levels still see them.
+    let private smootherDrop = 0.005
+
+    /// The preconditioners to try, in turn.
+    let ladder (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: SparseMatrix) : Rung list =
+        let rung label build = { Label = label; KeepsSymmetry = true; Restart = 60; Build = fun () -> build matrix }
+        let multigrid label smoother = { rung label (Multigrid.inverse workers smoother) with Restart = 30 }
+        let amg = multigrid "amg" (GaussSeidel.smoother smootherDrop workers symmetric)
+        let ilut drop = { rung "ilut" (ThresholdLu.inverse workers drop) with KeepsSymmetry = false }
+
+        match settings.Preconditioner with
+        | Preconditioner.Auto ->
+            let drops = List.distinct [ settings.Drop; 1e-2 * settings.Drop; 1e-5 * settings.Drop; 0.0 ]
+            amg :: multigrid "amg-ilu" (IncompleteLu.smoother workers) :: List.map ilut drops
+        | Preconditioner.Amg -> [ amg ]
+        | Preconditioner.Ilu -> [ rung "ilu" (IncompleteLu.inverse workers) ]
+        | Preconditioner.Ilut -> [ ilut settings.Drop ]
+        | Preconditioner.Ic -> [ rung "ic" (ThresholdCholesky.inverse workers settings.Drop) ]
+        | Preconditioner.GaussSeidel -> [ rung "gauss-seidel" (GaussSeidel.inverse workers symmetric) ]
+        | Preconditioner.None -> [ rung "none" (fun _ -> id) ]

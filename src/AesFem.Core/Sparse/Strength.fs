@@ -1,0 +1,81 @@
+namespace AesFem.Core.Sparse
+
+open System
+open System.Runtime.CompilerServices
+open AesFem.Core
+
+/// The strong couplings of the rows from `First` on: the neighbours whose values a smooth error follows.
+/// A row's weights are positive and sum to at most 1; they fall short where the row is tied to a fixed value.
+[<NoEquality; NoComparison>]
+type internal StrongBlock = { First: int; Last: int; Links: PackedRows }
+
+/// Finds the strong couplings of a matrix, block by block.
+module internal Strength =
+    /// A coupling is strong when it reaches this share of the geometric mean of its two rows' strongest.
+    let private threshold = 0.25
+
+    /// Couplings below this share of the diagonal leave the smoother nothing to miss.
+    let private negligible = 0.02
+
+    /// Puts the root of each row's most negative entry in `roots`, and its sum in `sums`.
+    [<MethodImpl(Simd.Hot)>]
+    let private measure (matrix: SparseMatrix) (roots: float[]) (sums: float[]) (first: int) (last: int) : unit =
+        let values = matrix.Values
+
+        for row in first..last do
+            let mutable lowest = 0.0
+            let mutable sum = 0.0
+
+            for entry in matrix.RowStart[row] .. matrix.RowStart[row + 1] - 1 do
+                lowest <- Double.MinNative(lowest, read values entry)
+                sum <- sum + read values entry
+
+            roots[row] <- if -lowest > negligible * sum then sqrt -lowest else 0.0
+            sums[row] <- Double.MaxNative(sum, 0.0)
+
+    /// A row's own strongest couplings always count, so that a poor conductor follows the good one beside it.
+    [<MethodImpl(Simd.Hot)>]
+    let private link (matrix: SparseMatrix) (roots: float[]) (sums: float[]) (links: PackedRowsBuilder) first last =
+        let columns, values = matrix.ColumnIndex, matrix.Values
+        let mutable kept: int[] = [||]
+
+        for row in first..last do
+            let start, limit = matrix.RowStart[row], matrix.RowStart[row + 1]
+            if limit - start > kept.Length then kept <- Array.zeroCreate (2 * (limit - start))
+            let factor, ceiling = -threshold * roots[row], 2.0 * roots[row]
+            let mutable count = 0
+
+            if roots[row] > 0.0 then
+                for entry in start .. limit - 1 do
+                    let column = read columns entry
+                    let bound = factor * Double.MinNative(ceiling, Double.MaxNative(read roots column, 0.25 * ceiling))
+                    write kept count entry
+                    count <- count + (oneIf (read values entry < bound) &&& oneIf (column <> row))
+
+            let mutable diagonal = sums[row]
+
+            for position in 0 .. count - 1 do
+                diagonal <- diagonal - read values (read kept position)
+
+            let scale = -1.0 / diagonal
+            links.BeginRow count
+
+            for position in 0 .. count - 1 do
+                links.Add(read columns (read kept position), float32 (scale * read values (read kept position)))
+
+            links.EndRow row
+
+        { First = first; Last = last; Links = links.Take() }
+
+    /// The strong couplings. A row's padding points to the row itself.
+    let find (workers: Workers) (matrix: SparseMatrix) : StrongBlock[] =
+        let size = SparseMatrix.blockSize matrix
+        let roots, sums = uninitialised matrix.Rows, uninitialised matrix.Rows
+        Workers.ranges workers size matrix.Rows (fun _ first last -> measure matrix roots sums first last)
+        let blocks = Array.zeroCreate ((matrix.Rows + size - 1) / size)
+        let builders = Workers.scratch workers PackedRowsBuilder
+
+        Workers.ranges workers size matrix.Rows (fun worker first last ->
+            blocks[first / size] <- link matrix roots sums (builders worker) first last)
+
+        blocks

@@ -1,0 +1,129 @@
+namespace AesFem.Core.Sparse
+
+open System
+open System.Runtime.CompilerServices
+open System.Runtime.InteropServices
+open System.Runtime.Intrinsics
+open AesFem.Core
+
+/// Array access without bounds checks, for loops whose indices come from a matrix that was checked when it was built.
+[<AutoOpen>]
+module internal Raw =
+    let inline read (array: 'T[]) (index: int) : 'T =
+        Unsafe.Add(&MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
+
+    let inline write (array: 'T[]) (index: int) (value: 'T) : unit =
+        Unsafe.Add(&MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index)) <- value
+
+    let inline readFour (array: 'T[]) (index: int) : ^Vector =
+        Unsafe.ReadUnaligned< ^Vector>(
+            &Unsafe.As<'T, byte>(&Unsafe.Add(&MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index)))
+        )
+
+    let inline writeFour (array: float[]) (index: int) (value: Vector256<float>) : unit =
+        Vector256.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
+
+    /// The four elements of `x` that `columns` names from `index` on.
+    let inline gatherFour (x: float[]) (columns: int[]) (index: int) : Vector256<float> =
+        Vector256.Create(
+            read x (read columns index),
+            read x (read columns (index + 1)),
+            read x (read columns (index + 2)),
+            read x (read columns (index + 3))
+        )
+
+    /// 1 or 0 without a branch, for conditions that the processor cannot predict.
+    let inline oneIf (condition: bool) : int = int (Unsafe.BitCast<bool, byte> condition)
+
+    /// An array that the caller fills, so that its pages are first touched on several threads.
+    let inline uninitialised (count: int) : 'T[] = GC.AllocateUninitializedArray<'T> count
+
+/// Dense kernels on the indices `first` to `last` of vectors, and sums whose order no thread count changes.
+module internal Vectors =
+    /// The distance from 1 to the next double.
+    [<Literal>]
+    let Epsilon = 2.220446049250313e-16
+
+    /// Σ x y
+    [<MethodImpl(Simd.Hot)>]
+    let dot (x: float[]) (y: float[]) (first: int) (last: int) : float =
+        let mutable even = Vector256<float>.Zero
+        let mutable odd = Vector256<float>.Zero
+        let mutable index = first
+
+        while index + 7 <= last do
+            even <- even + (readFour x index: Vector256<float>) * (readFour y index: Vector256<float>)
+            odd <- odd + (readFour x (index + 4): Vector256<float>) * (readFour y (index + 4): Vector256<float>)
+            index <- index + 8
+
+        let mutable sum = Vector256.Sum(even + odd)
+
+        for rest in index..last do
+            sum <- sum + read x rest * read y rest
+
+        sum
+
+    /// y ← a x + b y
+    [<MethodImpl(Simd.Hot)>]
+    let combine (a: float) (x: float[]) (b: float) (y: float[]) (first: int) (last: int) : unit =
+        let mutable index = first
+
+        while index + 3 <= last do
+            writeFour y index ((readFour x index: Vector256<float>) * a + (readFour y index: Vector256<float>) * b)
+            index <- index + 4
+
+        for rest in index..last do
+            write y rest (a * read x rest + b * read y rest)
+
+    /// product ← x y, element by element
+    [<MethodImpl(Simd.Hot)>]
+    let times (x: float[]) (y: float[]) (product: float[]) (first: int) (last: int) : unit =
+        let mutable index = first
+
+        while index + 3 <= last do
+            writeFour product index ((readFour x index: Vector256<float>) * (readFour y index: Vector256<float>))
+            index <- index + 4
+
+        for rest in index..last do
+            write product rest (read x rest * read y rest)
+
+    /// max |x|, or NaN if there is one.
+    [<MethodImpl(Simd.Hot)>]
+    let largestIn (x: float[]) (first: int) (last: int) : float =
+        // The bits of magnitudes are ordered as the magnitudes are, with NaN above infinity.
+        let mutable lanes = Vector256<int64>.Zero
+        let mutable index = first
+
+        while index + 3 <= last do
+            lanes <- Vector256.Max(lanes, Vector256.Abs(readFour x index: Vector256<float>).AsInt64())
+            index <- index + 4
+
+        let mutable bits = max (max lanes[0] lanes[1]) (max lanes[2] lanes[3])
+
+        for rest in index..last do
+            bits <- max bits (BitConverter.DoubleToInt64Bits(abs x[rest]))
+
+        BitConverter.Int64BitsToDouble bits
+
+    /// The same for a whole vector.
+    let largest (x: float[]) : float = largestIn x 0 (x.Length - 1)
+
+    /// The power of two that brings a magnitude near 1. Scaling by it rounds nothing.
+    let normaliser (magnitude: float) : float =
+        if Double.IsNormal magnitude then Math.ScaleB(1.0, -Math.ILogB magnitude) else 1.0
+
+    /// Adds up `width` sums over ranges of `size` indices. `body first last sums` puts a range's share in `sums`.
+    let sums (workers: Workers) (size: int) (count: int) (width: int) (body: int -> int -> float[] -> unit) : float[] =
+        let shares: float[][] = Array.zeroCreate ((count + size - 1) / size)
+
+        Workers.ranges workers size count (fun _ first last ->
+            let share = Array.zeroCreate width
+            body first last share
+            shares[first / size] <- share)
+
+        let total = Array.zeroCreate width
+
+        for share in shares do
+            combine 1.0 share 1.0 total 0 (width - 1)
+
+        total
