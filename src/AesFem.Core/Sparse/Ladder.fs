@@ -61,7 +61,8 @@ type internal Ladder(workers: Workers, settings: SolverSettings, symmetric: bool
 
         let message =
             $"the linear solver (%s{name ()}) did not converge: after %d{iterations} iterations the relative residual "
-            + $"is %.1e{reached.Worst}, and the tolerance is %.1e{settings.Tolerance}. %s{advice}"
+            + $"is %s{Scientific.short reached.Worst}, and the tolerance is %s{Scientific.short settings.Tolerance}. "
+            + advice
 
         SolverException(message, iterations, reached.Worst)
 

@@ -38,6 +38,10 @@ module SolverSettings =
     let standard: SolverSettings =
         { Preconditioner = Preconditioner.Auto; Tolerance = 1e-10; Drop = 1e-3; MaxIterations = 1000 }
 
+module internal Scientific =
+    /// A number as 1.5e-7, in any culture.
+    let short (value: float) : string = value.ToString("0.#e0", System.Globalization.CultureInfo.InvariantCulture)
+
 /// The solution of a linear system, and what it cost.
 [<ReferenceEquality; StructuredFormatDisplay("{Summary}")>]
 type LinearSolution =
@@ -59,7 +63,8 @@ type LinearSolution =
     }
 
     member private this.Summary: string =
-        $"%d{this.Values.Length} unknowns by %s{this.Name}: %d{this.Iterations} iterations, residual %.1e{this.Residual}"
+        $"%d{this.Values.Length} unknowns by %s{this.Name}: %d{this.Iterations} iterations, "
+        + $"residual %s{Scientific.short this.Residual}"
 
     /// The size, the method, the iterations and the residual.
     override this.ToString() : string = this.Summary
