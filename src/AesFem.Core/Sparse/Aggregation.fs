@@ -3,7 +3,6 @@
 module internal AesFem.Core.Sparse.Aggregation
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// The aggregate of a row that has none.
@@ -11,8 +10,8 @@ open AesFem.Core
 let Free = -1
 
 /// Makes a root of each row whose strong neighbours are all free and lie from `lowest` to `highest`.
-[<MethodImpl(Simd.Hot)>]
 let private plant (block: StrongBlock) (lowest: int) (highest: int) (root: int[]) : unit =
+    Jit.optimise ()
     let start, index = block.Links.Start, block.Links.Index
 
     for row in block.First .. block.Last do
@@ -30,8 +29,8 @@ let private plant (block: StrongBlock) (lowest: int) (highest: int) (root: int[]
                     root[index[link]] <- row
 
 /// Numbers a block's roots from `next` on, and gives the next free number.
-[<MethodImpl(Simd.Hot)>]
 let private number (block: StrongBlock) (root: int[]) (next: int) (numbers: int[]) : int =
+    Jit.optimise ()
     let mutable count = next
 
     for row in block.First .. block.Last do
@@ -41,8 +40,8 @@ let private number (block: StrongBlock) (root: int[]) (next: int) (numbers: int[
     count
 
 /// A row left free joins the aggregate of its strongest neighbour that has one.
-[<MethodImpl(Simd.Hot)>]
 let private attach (block: StrongBlock) (root: int[]) (numbers: int[]) (aggregate: int[]) : unit =
+    Jit.optimise ()
     let links = block.Links
 
     for row in block.First .. block.Last do

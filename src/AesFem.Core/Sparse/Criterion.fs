@@ -1,7 +1,6 @@
 namespace AesFem.Core.Sparse
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// What the true residual says of an iterate.
@@ -43,8 +42,8 @@ type internal Criterion(workers: Workers, matrix: SparseMatrix, load: float[], t
         sqrt sums[0], sqrt sums[1]
 
     /// Turns the diagonal into the rows' squared weights, and sums the load's two squared norms.
-    [<MethodImpl(Simd.Hot)>]
     static member private Prepare (load: float[], largest: float, diagonal: float[]) first last (sums: float[]) : unit =
+        Jit.optimise ()
         let mutable plain = 0.0
         let mutable scaled = 0.0
 
@@ -58,8 +57,8 @@ type internal Criterion(workers: Workers, matrix: SparseMatrix, load: float[], t
         sums[1] <- scaled
 
     /// Sums the squares of the residual and of its bound |A| |x| + |b|, each plain and scaled; then x·b and |x|·bound.
-    [<MethodImpl(Simd.Hot)>]
     member private _.Measure(x: float[], first: int, last: int, sums: float[]) : unit =
+        Jit.optimise ()
         let columns, values = matrix.ColumnIndex, matrix.Values
 
         for row in first..last do

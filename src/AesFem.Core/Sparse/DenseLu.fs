@@ -1,13 +1,12 @@
 /// Gaussian elimination with scaled partial pivoting, for tiny systems and the coarsest multigrid level.
 module internal AesFem.Core.Sparse.DenseLu
 
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// Overwrites the rows, each of largest magnitude near 1, with L and U, and gives their order. A pivot that is only
 /// rounding error is stored as zero, and its unknown is then held at zero, so a singular system gives no infinity.
-[<MethodImpl(Simd.Hot)>]
 let private factorise (rows: float[][]) : int[] =
+    Jit.optimise ()
     let size = rows.Length
     let order = Array.init size id
 

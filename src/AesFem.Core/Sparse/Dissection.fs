@@ -3,7 +3,6 @@
 module internal AesFem.Core.Sparse.Dissection
 
 open System.Collections.Generic
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// A piece this small is not split further.
@@ -14,8 +13,8 @@ let private mostLeafRows = 32
 let private Unreached = -1
 
 /// Lists in `queue` the unreached rows connected to `seed`, sets their levels, and gives their number.
-[<MethodImpl(Simd.Hot)>]
 let private search (graphs: SparseMatrix[]) (level: int[]) (queue: int[]) (seed: int) : int =
+    Jit.optimise ()
     let mutable head = 0
     let mutable count = 1
     queue[0] <- seed

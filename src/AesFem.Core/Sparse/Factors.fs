@@ -1,6 +1,5 @@
 namespace AesFem.Core.Sparse
 
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// (I + Lower) (Pivot + Upper), with Lower and Upper strictly triangular.
@@ -26,8 +25,8 @@ module internal Factors =
             raise (TooMuchFillException())
 
     /// Overwrites x with the solution of L U x = x.
-    [<MethodImpl(Simd.Hot)>]
     let solve (factors: Factors) (x: float[]) : unit =
+        Jit.optimise ()
         let lower, upper = factors.Lower, factors.Upper
 
         for row in 0 .. lower.Rows - 1 do

@@ -2,7 +2,6 @@
 module internal AesFem.Core.Sparse.Galerkin
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// Each thread needs scratch as long as the fine level, so their number is capped to bound the memory.
@@ -10,8 +9,8 @@ open AesFem.Core
 let private MostThreads = 8
 
 /// Sums a row of Pᵀ A, and gives its length.
-[<MethodImpl(Simd.Hot)>]
 let private restrictRow (restriction: PackedRows) (matrix: SparseMatrix) (fine: Accumulator) (row: int) : int =
+    Jit.optimise ()
     let fine, columns, values = fine, matrix.ColumnIndex, matrix.Values
     let mutable count = 0
 
@@ -25,8 +24,8 @@ let private restrictRow (restriction: PackedRows) (matrix: SparseMatrix) (fine: 
     count
 
 /// Multiplies that row by P, and appends it to `result`.
-[<MethodImpl(Simd.Hot)>]
 let private prolongRow (prolongation: PackedRows) (fine: Accumulator) length (coarse: Accumulator) (result: RowBuffer) =
+    Jit.optimise ()
     let index, weight = prolongation.Index, prolongation.Weight
     let mutable count = 0
 

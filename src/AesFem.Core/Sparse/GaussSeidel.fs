@@ -2,7 +2,6 @@
 module internal AesFem.Core.Sparse.GaussSeidel
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// A block's rows of scale · A, as Lower + Pivot + Rest. Lower lies left of the diagonal and inside the block.
@@ -34,8 +33,8 @@ let inline private select (matrix: SparseMatrix) (diagonal: float[]) (drop: floa
 
 /// What is dropped or rounded away goes to the pivot, which is double. So the sum of each row stays exact, and with it
 /// the near-constant modes of a nearly singular system.
-[<MethodImpl(Simd.Hot)>]
 let private split (matrix: SparseMatrix) diagonal (symmetric: bool) drop (scale: float) builders first last : Block =
+    Jit.optimise ()
     let (lower: PackedRowsBuilder), (rest: PackedRowsBuilder) = builders
     let size = matrix.Rows
     let inversePivot = uninitialised (last - first + 1)
@@ -80,8 +79,8 @@ let private split (matrix: SparseMatrix) diagonal (symmetric: bool) drop (scale:
 
     { First = first; Scale = scale; Lower = lower.Take(); Rest = rest.Take(); InversePivot = inversePivot }
 
-[<MethodImpl(Simd.Hot)>]
 let private forward (block: Block) (load: float[]) (x: float[]) (size: int) : unit =
+    Jit.optimise ()
     let lower, inversePivot, first, scale = block.Lower, block.InversePivot, block.First, block.Scale
 
     for local in 0 .. inversePivot.Length - 1 do
@@ -91,15 +90,15 @@ let private forward (block: Block) (load: float[]) (x: float[]) (size: int) : un
         write x (size + first + local) value
 
 /// After a forward sweep from zero, only Rest is left unbalanced.
-[<MethodImpl(Simd.Hot)>]
 let private remainder (block: Block) (x: float[]) (residual: float[]) : unit =
+    Jit.optimise ()
     let rest, first, factor = block.Rest, block.First, -1.0 / block.Scale
 
     for local in 0 .. block.InversePivot.Length - 1 do
         write residual (first + local) (factor * PackedRows.total (PackedRows.products rest local x))
 
-[<MethodImpl(Simd.Hot)>]
 let private backward (block: Block) (load: float[]) (x: float[]) : unit =
+    Jit.optimise ()
     let lower, rest, inversePivot, first, scale = block.Lower, block.Rest, block.InversePivot, block.First, block.Scale
 
     for local in inversePivot.Length - 1 .. -1 .. 0 do

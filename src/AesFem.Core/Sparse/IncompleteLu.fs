@@ -1,12 +1,11 @@
 /// ILU(0): Gaussian elimination that keeps only the matrix's own pattern (Saad, Iterative Methods, §10.3).
 module internal AesFem.Core.Sparse.IncompleteLu
 
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// The factors, whose product equals the matrix wherever it has an entry.
-[<MethodImpl(Simd.Hot)>]
 let factorise (workers: Workers) (matrix: SparseMatrix) : Factors =
+    Jit.optimise ()
     let size, columns = matrix.Rows, matrix.ColumnIndex
     let mutable below = 0
 

@@ -3,7 +3,6 @@
 module internal AesFem.Core.Sparse.Prolongation
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// ω = 4/3 over the spectral radius of D⁻¹ A, which is at most 2 for the strong couplings.
@@ -21,8 +20,8 @@ let inline private accumulate (targets: int[]) (weights: float[]) (count: int) (
     write weights position (read weights position + weight)
     count + oneIf (position = count)
 
-[<MethodImpl(Simd.Hot)>]
 let private smoothRows (block: StrongBlock) (aggregate: int[]) (result: PackedRows) : unit =
+    Jit.optimise ()
     let links = block.Links
     let mutable targets: int[] = [||]
     let mutable weights: float[] = [||]
@@ -80,8 +79,8 @@ let smoothed (workers: Workers) (blocks: StrongBlock[]) (aggregate: int[]) : Pac
     result
 
 /// Counts the nonzeros of the columns `first` to `last`.
-[<MethodImpl(Simd.Hot)>]
 let private countColumns (prolongation: PackedRows) (counts: int[]) (first: int) (last: int) : unit =
+    Jit.optimise ()
     let index, weight = prolongation.Index, prolongation.Weight
 
     for entry in 0 .. index.Length - 1 do
@@ -90,8 +89,8 @@ let private countColumns (prolongation: PackedRows) (counts: int[]) (first: int)
         if uint32 (column - first) <= uint32 (last - first) then
             write counts column (read counts column + oneIf (read weight entry <> 0.0f))
 
-[<MethodImpl(Simd.Hot)>]
 let private fillColumns (prolongation: PackedRows) (cursor: int[]) (result: PackedRows) (first: int) (last: int) =
+    Jit.optimise ()
     let index, weight = prolongation.Index, prolongation.Weight
     Array.Copy(result.Start, first, cursor, first, last - first + 1)
 

@@ -2,7 +2,6 @@ namespace AesFem.Core
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open AesFem.Core.Sparse
 
@@ -90,8 +89,8 @@ module SparseMatrix =
         sum
 
     /// product ← factor · A x, on the rows `first` to `last`.
-    [<MethodImpl(Simd.Hot)>]
     let internal multiplyRows (matrix: SparseMatrix) (factor: float) x (product: float[]) first last : unit =
+        Jit.optimise ()
         let start, columns, values = matrix.RowStart, matrix.ColumnIndex, matrix.Values
 
         for row in first..last do
@@ -115,8 +114,8 @@ module SparseMatrix =
 
         product
 
-    [<MethodImpl(Simd.Hot)>]
     let private diagonalRows (matrix: SparseMatrix) (diagonal: float[]) (first: int) (last: int) : unit =
+        Jit.optimise ()
         for row in first..last do
             let start = matrix.RowStart[row]
             let offset = ReadOnlySpan(matrix.ColumnIndex, start, matrix.RowStart[row + 1] - start).IndexOf row

@@ -1,7 +1,6 @@
 namespace AesFem.Core.Sparse
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// The strong couplings of the rows from `First` on: the neighbours whose values a smooth error follows.
@@ -18,8 +17,8 @@ module internal Strength =
     let private negligible = 0.02
 
     /// Puts the root of each row's most negative entry in `roots`, and its sum in `sums`.
-    [<MethodImpl(Simd.Hot)>]
     let private measure (matrix: SparseMatrix) (roots: float[]) (sums: float[]) (first: int) (last: int) : unit =
+        Jit.optimise ()
         let values = matrix.Values
 
         for row in first..last do
@@ -34,8 +33,8 @@ module internal Strength =
             sums[row] <- Double.MaxNative(sum, 0.0)
 
     /// A row's own strongest couplings always count, so that a poor conductor follows the good one beside it.
-    [<MethodImpl(Simd.Hot)>]
     let private link (matrix: SparseMatrix) (roots: float[]) (sums: float[]) (links: PackedRowsBuilder) first last =
+        Jit.optimise ()
         let columns, values = matrix.ColumnIndex, matrix.Values
         let mutable kept: int[] = [||]
 

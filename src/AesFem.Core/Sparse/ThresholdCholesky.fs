@@ -3,12 +3,11 @@
 module internal AesFem.Core.Sparse.ThresholdCholesky
 
 open System
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// The factors of matrix + shift · I, dropping as ILUT does; or nothing, if a pivot is not positive.
-[<MethodImpl(Simd.Hot)>]
 let factorise (workers: Workers) (drop: float) (shift: float) (matrix: SparseMatrix) : Factors option =
+    Jit.optimise ()
     let size = matrix.Rows
     let upper = RowBuffer(size, SparseMatrix.entryCount matrix)
     let inversePivot = Array.zeroCreate<float> size

@@ -3,13 +3,12 @@ module internal AesFem.Core.Sparse.ThresholdLu
 
 open System
 open System.Collections.Generic
-open System.Runtime.CompilerServices
 open AesFem.Core
 
 /// The factors of a matrix whose rows have entries up to about 1. An entry is dropped when, with its pivot shared
 /// evenly between L and U, it is at most `drop`. With a drop of zero the factors are exact.
-[<MethodImpl(Simd.Hot)>]
 let factorise (workers: Workers) (drop: float) (matrix: SparseMatrix) : Factors =
+    Jit.optimise ()
     let size, entries = matrix.Rows, SparseMatrix.entryCount matrix
     let lower, upper = RowBuffer(size, entries), RowBuffer(size, entries)
     let inversePivot, least = Array.zeroCreate<float> size, Array.zeroCreate<float> size

@@ -45,8 +45,8 @@ module internal Vectors =
     let Epsilon = 2.220446049250313e-16
 
     /// Σ x y
-    [<MethodImpl(Simd.Hot)>]
     let dot (x: float[]) (y: float[]) (first: int) (last: int) : float =
+        Jit.optimise ()
         let mutable even = Vector256<float>.Zero
         let mutable odd = Vector256<float>.Zero
         let mutable index = first
@@ -64,8 +64,8 @@ module internal Vectors =
         sum
 
     /// y ← a x + b y
-    [<MethodImpl(Simd.Hot)>]
     let combine (a: float) (x: float[]) (b: float) (y: float[]) (first: int) (last: int) : unit =
+        Jit.optimise ()
         let mutable index = first
 
         while index + 3 <= last do
@@ -76,8 +76,8 @@ module internal Vectors =
             write y rest (a * read x rest + b * read y rest)
 
     /// product ← x y, element by element
-    [<MethodImpl(Simd.Hot)>]
     let times (x: float[]) (y: float[]) (product: float[]) (first: int) (last: int) : unit =
+        Jit.optimise ()
         let mutable index = first
 
         while index + 3 <= last do
@@ -88,8 +88,8 @@ module internal Vectors =
             write product rest (read x rest * read y rest)
 
     /// max |x|, or NaN if there is one.
-    [<MethodImpl(Simd.Hot)>]
     let largestIn (x: float[]) (first: int) (last: int) : float =
+        Jit.optimise ()
         // The bits of magnitudes are ordered as the magnitudes are, with NaN above infinity.
         let mutable lanes = Vector256<int64>.Zero
         let mutable index = first
