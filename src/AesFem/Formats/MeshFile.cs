@@ -11,6 +11,11 @@ internal static class MeshFile
     private static readonly Format[] Formats =
     [
         new([".msh"], head => head.StartsWith("$"u8), (scanner, _) => GmshReader.Read(scanner)),
+        new([".vtu"], head => head.StartsWith("<"u8) && head.IndexOf("VTKFile"u8) > 0, (scanner, _) => VtuReader.Read(scanner)),
+        new([".vtk"], head => StartsWith(head, "# vtk DataFile"u8), (scanner, _) => LegacyVtkReader.Read(scanner)),
+        new([".inp"], head => head.StartsWith("*"u8), AbaqusReader.Read),
+        new([".mesh"], head => StartsWith(PastComments(head), "MeshVersion"u8), (scanner, _) => MeditReader.Read(scanner)),
+        new([".node", ".ele", ".face", ".edge"], head => TetGenReader.IsNodeHeader(PastComments(head)), TetGenReader.Read),
     ];
 
     private delegate bool Recogniser(ReadOnlySpan<byte> head);
@@ -104,6 +109,19 @@ internal static class MeshFile
 
         return (refusal is null ? Array.Find(Formats, format => format.Extensions.Contains(extension)) : null)
             ?? throw new MeshFileException($"{scanner.Name}: {refusal ?? OtherFiles.Unknown(head)}");
+    }
+
+    private static bool StartsWith(ReadOnlySpan<byte> head, ReadOnlySpan<byte> start) =>
+        head.Length >= start.Length && Ascii.EqualsIgnoreCase(head[..start.Length], start);
+
+    private static ReadOnlySpan<byte> PastComments(ReadOnlySpan<byte> head)
+    {
+        while (head.StartsWith("#"u8) && head.IndexOf((byte)'\n') is > 0 and int end)
+        {
+            head = head[end..].TrimStart(" \t\r\n"u8);
+        }
+
+        return head;
     }
 
     private sealed record Format(string[] Extensions, Recogniser Recognises, Func<Scanner, bool, MeshDraft> Read);

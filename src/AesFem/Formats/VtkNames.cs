@@ -11,11 +11,26 @@ internal static class VtkNames
     public const string NodeTags = "node_tag";
     public const string CellRegions = "region";
 
+    /// <summary>Ties the groups to the cells that they were saved with.</summary>
+    public const string Checksum = "cells_checksum";
+
     public static IEnumerable<(string Name, int[] Members)> GroupArrays(Output output) =>
     [
         .. output.Regions.Select(group => ($"region {group.Number}: {group.Name}", group.Members.ToArray())),
         .. output.Boundaries.Select(group => ($"boundary {group.Number}: {group.Name}", group.Members.ToArray())),
+        (Checksum, [(int)AddToChecksum(0, output.Cells)]),
     ];
+
+    /// <summary>A polynomial hash, modulo the prime 2³¹ − 1.</summary>
+    public static long AddToChecksum(long checksum, ReadOnlySpan<int> nodes)
+    {
+        foreach (int node in nodes)
+        {
+            checksum = ((checksum * 48271) + node) % int.MaxValue;
+        }
+
+        return checksum;
+    }
 
     /// <summary>The group that an array's name stands for, if any.</summary>
     public static (bool IsRegion, int Number, string Name)? ParseGroup(string array) =>

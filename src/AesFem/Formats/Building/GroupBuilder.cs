@@ -26,6 +26,7 @@ internal sealed class GroupBuilder(
         {
             List<int> cells = [], facets = [];
             int strays = Collect(group, cells, facets);
+            CollectSkins(group, facets);
             if (facets.Count == 0 && group.Nodes.Count > 0)
             {
                 facets = nodeGroups.FacetsWithin(group.Nodes);
@@ -33,8 +34,9 @@ internal sealed class GroupBuilder(
 
             string? number = group.Number?.ToString(CultureInfo.InvariantCulture);
             string name = Text.Printable(group.Name ?? "").Trim() is { Length: > 0 } given ? given : number ?? "unnamed";
-            Gather(regions, name, number, cells);
-            Gather(boundaries, name, number, facets);
+            List<string> aliases = number is null || number == name ? group.Aliases : [number, .. group.Aliases];
+            Gather(regions, name, aliases, cells);
+            Gather(boundaries, name, aliases, facets);
             if (strays > 0)
             {
                 unmatched.Add($"{strays} in \"{name}\"");
@@ -47,7 +49,7 @@ internal sealed class GroupBuilder(
 
         foreach ((long marker, List<int> facets) in draft.Markers.Count > 0 ? nodeGroups.FacetsByMarker(draft) : [])
         {
-            Gather(boundaries, marker.ToString(CultureInfo.InvariantCulture), null, facets);
+            Gather(boundaries, marker.ToString(CultureInfo.InvariantCulture), [], facets);
         }
 
         Report(empty, unmatched);
@@ -66,7 +68,7 @@ internal sealed class GroupBuilder(
     }
 
     /// <summary>Groups of one name become one.</summary>
-    private static void Gather(Dictionary<string, Gathered> groups, string name, string? number, List<int> members)
+    private static void Gather(Dictionary<string, Gathered> groups, string name, List<string> aliases, List<int> members)
     {
         if (members.Count == 0)
         {
@@ -82,10 +84,7 @@ internal sealed class GroupBuilder(
             groups[name] = group = new Gathered([], members);
         }
 
-        if (number is not null && number != name)
-        {
-            group.Aliases.Add(number);
-        }
+        group.Aliases.AddRange(aliases);
     }
 
     private static string Listed(List<string> names) => names.Count <= NamesShown
@@ -124,6 +123,22 @@ internal sealed class GroupBuilder(
         }
 
         return strays;
+    }
+
+    private void CollectSkins(DraftGroup group, List<int> facets)
+    {
+        int size = draft.Dimension + 1;
+        foreach (int element in group.Skins)
+        {
+            for (int side = size * firstCell[element]; side < size * firstCell[element + 1]; side++)
+            {
+                int halfFacet = (size * mesh.CellOf[cellIndex[side / size]]) + (side % size);
+                if (mesh.Topology.Siblings[halfFacet] < 0)
+                {
+                    facets.Add(halfFacet);
+                }
+            }
+        }
     }
 
     private int Kept(int node) => node < 0 ? -1 : nodeIndex[node];

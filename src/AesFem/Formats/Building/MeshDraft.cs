@@ -9,7 +9,13 @@ internal sealed class DraftGroup(string? name, long? number)
 
     public long? Number { get; } = number;
 
+    /// <summary>Further names, beside the number.</summary>
+    public List<string> Aliases { get; } = [];
+
     public List<int> Elements { get; } = [];
+
+    /// <summary>Cells that stand for their sides on the outside of the mesh.</summary>
+    public List<int> Skins { get; } = [];
 
     /// <summary>Nodes that stand for the facets between them.</summary>
     public List<int> Nodes { get; } = [];
@@ -59,13 +65,17 @@ internal sealed class MeshDraft(Func<string, Exception> error)
 
     public Point Position(int node) => new(Coordinates[3 * node], Coordinates[(3 * node) + 1], Coordinates[(3 * node) + 2]);
 
+    public void CheckFinite(long tag, Point position)
+    {
+        if (!double.IsFinite(position.X) || !double.IsFinite(position.Y) || !double.IsFinite(position.Z))
+        {
+            throw Error($"node {tag} is at {position}, which is not finite. Mend the node, or mesh again.");
+        }
+    }
+
     public void AddNode(long tag, double x, double y, double z)
     {
-        if (!double.IsFinite(x) || !double.IsFinite(y) || !double.IsFinite(z))
-        {
-            throw Error($"node {tag} is at {new Point(x, y, z)}, which is not finite. Mend the node, or mesh again.");
-        }
-
+        CheckFinite(tag, new Point(x, y, z));
         CheckRoom(Tags.Count, "nodes");
         Tags.Add(tag);
         Coordinates.Add(x);
@@ -74,10 +84,13 @@ internal sealed class MeshDraft(Func<string, Exception> error)
     }
 
     /// <summary>Adds an element of any order, corners first, and returns its index.</summary>
-    public int AddElement(Shape shape, ReadOnlySpan<int> nodes)
+    /// <param name="shape">The shape that its corners make.</param>
+    /// <param name="nodes">All its nodes.</param>
+    /// <param name="controlPoints">Whether the further nodes only steer its shape, and need not lie on it.</param>
+    public int AddElement(Shape shape, ReadOnlySpan<int> nodes, bool controlPoints = false)
     {
         CheckRoom(shapes.Count, "elements");
-        shape = (shape, nodes.Length) switch
+        shape = (shape, controlPoints ? 0 : nodes.Length) switch
         {
             (Shape.Triangle, 6) => Shape.Triangle6,
             (Shape.Tetrahedron, 10) => Shape.Tetrahedron10,
@@ -125,6 +138,9 @@ internal sealed class MeshDraft(Func<string, Exception> error)
     public Exception MissingNode(long element, long node) =>
         Error($"element {element} uses node {node}, which the file does not define. Save the whole mesh again.");
 
+    public Exception NodeTwice(long node) =>
+        Error($"node {node} is defined twice, at different places. Give each node its own number.");
+
     public void WarnOfPeriodicity() => Warnings.Add(new Warning(
         "periodic-ignored",
         "The file pairs periodic boundaries, but the pairing is not applied: each side is an ordinary boundary, "
@@ -154,6 +170,18 @@ internal sealed class NumberedGroups(MeshDraft draft)
             }
 
             return group;
+        }
+    }
+
+    /// <summary>Removes the groups of a number in every dimension below this one.</summary>
+    public void RemoveBelow(int dimension, long number)
+    {
+        for (int lower = 0; lower < dimension; lower++)
+        {
+            if (groups[lower].Remove(number, out DraftGroup? group))
+            {
+                draft.Groups.Remove(group);
+            }
         }
     }
 

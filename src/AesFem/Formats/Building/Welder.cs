@@ -28,16 +28,22 @@ internal static class Welder
         List<int> Add(Shape shape, IReadOnlyList<int> nodes) =>
             [.. nodes.Select(node => index[node]).Chunk(shape.NodeCount()).Select(own => draft.AddElement(shape, own))];
 
-        Add(Shapes.Simplex(mesh.Dimension), mesh.Cells);
-        foreach (Region region in mesh.Regions)
+        void Copy(Core.Group group, IEnumerable<int> elements)
         {
-            draft.AddGroup(region.Name, region.Number).Elements.AddRange(region.Cells);
+            DraftGroup copy = draft.AddGroup(group.Name);
+            copy.Aliases.AddRange(group.Aliases);
+            copy.Elements.AddRange(elements);
         }
 
-        foreach (Boundary boundary in mesh.Boundaries)
+        Add(Shapes.Simplex(mesh.Dimension), mesh.Cells);
+        foreach (Core.Group region in mesh.Inner.Regions)
         {
-            draft.AddGroup(boundary.Name, boundary.Number)
-                .Elements.AddRange(Add(Shapes.Simplex(mesh.Dimension - 1), boundary.Facets));
+            Copy(region, region.Members.Select(cell => mesh.GivenCells[cell]));
+        }
+
+        foreach (Core.Group boundary in mesh.Inner.Boundaries)
+        {
+            Copy(boundary, Add(Shapes.Simplex(mesh.Dimension - 1), mesh.FacetNodes(boundary.Members)));
         }
 
         return MeshBuilder.Build(draft, "the welded mesh");

@@ -300,7 +300,7 @@ internal sealed class GmshReader
         }
         else if (draft.Position(nodeIndex.Find(tag)) != position)
         {
-            throw scanner.Error($"node {tag} is defined twice, at different places. Give each node its own tag.");
+            throw draft.NodeTwice(tag);
         }
     }
 

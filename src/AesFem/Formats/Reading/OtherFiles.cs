@@ -9,7 +9,7 @@ internal static class OtherFiles
     /// <summary>Why a file is not read, and what to do; null if it may be a mesh.</summary>
     public static string? Explain(ReadOnlySpan<byte> head, string extension) => head switch
     {
-        _ when head.StartsWith("$MeshFormat"u8) || head.StartsWith("# vtk"u8) => null,
+        _ when head.StartsWith("$MeshFormat"u8) || head.StartsWith("# vtk DataFile"u8) => null,
         _ when extension is ".geo" or ".geo_unrolled" || IsGmshScript(head) =>
             "this is a Gmsh geometry script, not a mesh. Mesh it first: gmsh -3 part.geo -o part.msh (-2 for a flat part).",
         _ when extension is ".step" or ".stp" or ".iges" or ".igs" or ".brep" || head.StartsWith("ISO-10303"u8) =>

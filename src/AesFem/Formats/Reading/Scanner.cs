@@ -6,13 +6,13 @@ namespace AesFem.Formats;
 /// Reads words, numbers, lines and binary values from a stream through one small buffer, and knows where it is.
 /// A span that it returns lasts until the next call.
 /// </summary>
-internal sealed class Scanner(Stream stream, string name)
+internal sealed class Scanner(Stream stream, string name, int firstLine = 1)
 {
     private byte[] buffer = new byte[1 << 16];
     private int position;
     private int end;
     private long bytesDropped;
-    private long linesDropped;
+    private long linesDropped = firstLine - 1;
 
     /// <summary>The file's name, for messages.</summary>
     public string Name { get; } = name;

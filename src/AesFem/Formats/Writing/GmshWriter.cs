@@ -10,8 +10,8 @@ internal static class GmshWriter
 {
     public static void Write(Stream stream, Output output)
     {
-        // Gmsh takes only positive 32-bit tags in this version.
-        long[] tags = Array.TrueForAll(output.Tags, tag => tag is > 0 and <= int.MaxValue)
+        // Gmsh takes only positive 32-bit tags in this version, and each once, which Abaqus's instances are not.
+        long[] tags = output.Tags.Where(tag => tag is > 0 and <= int.MaxValue).Distinct().Count() == output.NodeCount
             ? output.Tags
             : [.. Enumerable.Range(1, output.NodeCount).Select(tag => (long)tag)];
         stream.Line("$MeshFormat\n2.2 0 8\n$EndMeshFormat");

@@ -10,7 +10,7 @@ internal static class LegacyVtkWriter
         stream.Line("# vtk DataFile Version 4.2\nAesFem\nBINARY\nDATASET UNSTRUCTURED_GRID");
         if (output.Regions.Length + output.Boundaries.Length is > 0 and int groups)
         {
-            stream.Line($"FIELD FieldData {groups}");
+            stream.Line($"FIELD FieldData {groups + 1}");
             foreach ((string name, int[] members) in VtkNames.GroupArrays(output))
             {
                 WriteArray(stream, $"{Uri.EscapeDataString(name)} 1 {members.Length} int", members);
