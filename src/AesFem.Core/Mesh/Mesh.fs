@@ -20,6 +20,8 @@ type Mesh =
             /// The topology's number for each node and each cell as given.
             NodeOf: int[]
             CellOf: int[]
+            /// The number as given of each of the topology's nodes.
+            GivenNodes: int[]
             /// The connected part of each of the topology's nodes.
             PartOf: int[]
             /// The topology's cells that are inside out.
@@ -134,6 +136,7 @@ module Mesh =
             Positions = positions
             NodeOf = nodeOf
             CellOf = Locality.inverse cellOrder
+            GivenNodes = nodeOrder
             PartOf = Topology.parts topology
             Inverted = invertedCells topology
             Regions = [||]
@@ -162,7 +165,7 @@ module Mesh =
     let nodes (mesh: Mesh) : Point[] = mesh.NodeOf |> Array.map (fun node -> mesh.Positions[node])
 
     /// The number as given for each of the topology's nodes.
-    let internal givenNodes (mesh: Mesh) : int[] = Locality.inverse mesh.NodeOf
+    let internal givenNodes (mesh: Mesh) : int[] = mesh.GivenNodes
 
     /// The number as given for each of the topology's cells.
     let internal givenCells (mesh: Mesh) : int[] = Locality.inverse mesh.CellOf

@@ -43,6 +43,28 @@ module internal Simd =
             body index
             index <- index + Width
 
+    /// Threads an accumulator through the starts of the same vectors.
+    let inline fold (first: int) (limit: int) ([<InlineIfLambda>] step: Lanes -> int -> Lanes) : Lanes =
+        let mutable total = Lanes.Zero
+        let mutable index = first
+
+        while index < limit do
+            total <- step total index
+            index <- index + Width
+
+        total
+
+    let inline dot (a: Doubles) (b: Doubles) (count: int) : float =
+        sum (fold 0 count (fun total index -> fma (load a index) (load b index) total))
+
+    let inline largest (lanes: Lanes) : float =
+        let half = Vector256.MaxNative(lanes.GetLower(), lanes.GetUpper())
+        let quarter = Vector128.MaxNative(half.GetLower(), half.GetUpper())
+        Double.MaxNative(quarter.GetElement 0, quarter.GetElement 1)
+
+    /// All bits set in the lanes whose index is below `count`.
+    let inline below (count: int) : Lanes = Vector512.LessThan(Lanes.Indices, splat (float count))
+
     /// Zeroes `count` doubles, rounded up to whole vectors.
     let inline clear (memory: Doubles) (count: int) : unit =
         vectors 0 count (fun index -> store memory index Lanes.Zero)

@@ -1,0 +1,172 @@
+namespace AesFem.Core
+
+open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
+open AesFem.Core.Simd
+
+/// Fits polynomials to one set of points after another, by weighted least squares (Conley et al., §5.3).
+/// Every lower degree's fit comes from the same factorisation, so the members take the degree to use.
+[<Sealed>]
+type internal Fitter(dimension: int, settings: FitSettings) =
+    /// A column this much shorter than the longest of its degree is rounding noise, which scaling must not blow up.
+    [<Literal>]
+    static let Noise = 1e-9
+
+    let monomials = Monomials.create dimension settings.Degree
+    let qr = PivotedQr(monomials.Count)
+    let scales = Array.zeroCreate<float> monomials.Count
+    let pointMemory = Scratch()
+    let tableMemory = Scratch()
+    let mutable count = 0
+    let mutable stride = 0
+    let mutable chart = Chart.identity dimension
+
+    member _.Monomials: Monomials = monomials
+    member _.Count: int = count
+    member _.Stride: int = stride
+
+    /// Puts the points in the unit ball.
+    member _.Chart: Chart = chart
+
+    /// P_α at point k is at α·Stride + k.
+    member _.Table: Doubles = tableMemory.Start
+
+    member _.Rank(degree: int) : int = qr.Rank degree
+    member _.Condition(degree: int) : float = qr.Condition degree
+    member private _.PointWeights: Doubles = at pointMemory.Start (3 * stride)
+
+    /// The highest degree of which no term was dropped.
+    member _.CompleteDegree: int =
+        let mutable degree = settings.Degree
+
+        while qr.Rank degree < monomials.Through[degree] do
+            degree <- degree - 1
+
+        degree
+
+    /// Point k in the chart.
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+    member _.Local(k: int) : Point =
+        let x = at pointMemory.Start k
+        Point.create (get x 0) (get x stride) (get x (2 * stride))
+
+    /// Scales the points into the unit ball and weighs them. Returns the scale.
+    [<MethodImpl(Hot)>]
+    member private this.Weigh() : float =
+        let x, stride, weights = pointMemory.Start, stride, this.PointWeights
+        let y, z = at x stride, at x (2 * stride)
+
+        let radius =
+            fold 0 stride (fun farthest k ->
+                let r = Vector512.Sqrt(fma (load x k) (load x k) (fma (load y k) (load y k) (load z k * load z k)))
+                store weights k r
+                Vector512.MaxNative(farthest, r))
+            |> largest
+
+        let scale = if radius > 0.0 then 1.0 / radius else 1.0
+        let factor, offset = splat scale, splat settings.WeightOffset
+
+        vectors 0 stride (fun k ->
+            store x k (load x k * factor)
+            store y k (load y k * factor)
+            store z k (load z k * factor)
+            let first = Lanes.One / fma (load weights k) factor offset
+            let mutable weight = first
+
+            for _ in 2 .. settings.WeightPower do
+                weight <- weight * first
+
+            store weights k (Vector512.BitwiseAnd(weight, below (count - k))))
+
+        scale
+
+    /// Builds W·V·S, whose columns have unit length.
+    [<MethodImpl(Hot)>]
+    member private this.FillMatrix() : unit =
+        let matrix, table, stride, weights = qr.Matrix count, tableMemory.Start, stride, this.PointWeights
+        let mutable first = 0
+
+        for limit in monomials.Through do
+            let mutable longest = 0.0
+
+            for alpha in first .. limit - 1 do
+                let values = at table (alpha * stride)
+
+                let squares =
+                    fold 0 stride (fun total k ->
+                        let entry = load values k * load weights k
+                        fma entry entry total)
+
+                scales[alpha] <- sqrt (sum squares)
+                longest <- System.Double.MaxNative(longest, scales[alpha])
+
+            for alpha in first .. limit - 1 do
+                scales[alpha] <- if scales[alpha] > Noise * longest then 1.0 / scales[alpha] else 0.0
+                let values, column, scale = at table (alpha * stride), at matrix (alpha * stride), splat scales[alpha]
+                vectors 0 stride (fun k -> store column k (load values k * load weights k * scale))
+
+            first <- limit
+
+    /// Factors the fit to the first `pointCount` of `nodes`, about a centre.
+    [<MethodImpl(Hot)>]
+    member this.Fit(points: Point[], nodes: int[], pointCount: int, centre: Point, shape: Chart) : unit =
+        count <- pointCount
+        stride <- padded pointCount
+        let coordinates = pointMemory.Reserve(5 * stride)
+
+        for axis in 1..3 do
+            store coordinates (axis * stride - Width) Lanes.Zero
+
+        for k in 0 .. count - 1 do
+            let u = Chart.apply shape (points[nodes[k]] - centre)
+            put coordinates k u.X
+            put coordinates (stride + k) u.Y
+            put coordinates (2 * stride + k) u.Z
+
+        chart <- Chart.scale (this.Weigh()) shape
+        Monomials.tabulate coordinates stride (tableMemory.Reserve(Monomials.tableSize stride monomials)) monomials
+        this.FillMatrix()
+        qr.Factor(monomials.Through, settings.ConditionLimit)
+
+    /// Turns linear functionals into weights on the points: W Q R⁻ᵀ Pᵀ S a (Conley et al., Algorithm 2).
+    /// Functional j has its moments at moments[α·spacing + j], and gets its weights at weights[k·spacing + j].
+    [<MethodImpl(Hot)>]
+    member this.Weights(degree: int, moments: Doubles, spacing: int, weights: Doubles) : unit =
+        let rank, pointWeights = qr.Rank degree, this.PointWeights
+
+        vectors 0 spacing (fun lane ->
+            let y = at weights lane
+
+            for step in 0 .. rank - 1 do
+                let alpha = qr.Pivot step
+                store y (step * spacing) (load moments (alpha * spacing + lane) * splat scales[alpha])
+
+            qr.SolveTransposed(rank, y, spacing)
+            qr.MultiplyByQ(rank, y, spacing)
+
+            for k in 0 .. count - 1 do
+                store y (k * spacing) (load y (k * spacing) * splat (get pointWeights k)))
+
+    /// The coefficients of the fit to `values`, which are padded with zeros to `Stride`.
+    [<MethodImpl(Hot)>]
+    member this.Coefficients(degree: int, values: Doubles, coefficients: Doubles) : unit =
+        let rank, weights = qr.Rank degree, this.PointWeights
+        let weighted = at weights stride
+        vectors 0 stride (fun k -> store weighted k (load values k * load weights k))
+        let solution = qr.LeastSquares(rank, weighted)
+        clear coefficients monomials.Count
+
+        for step in 0 .. rank - 1 do
+            put coefficients (qr.Pivot step) (get solution step * scales[qr.Pivot step])
+
+    /// The largest gap between a polynomial and the values, over the first `first` points.
+    [<MethodImpl(Hot)>]
+    member _.Misfit(values: Doubles, coefficients: Doubles, first: int) : float =
+        fold 0 first (fun worst k ->
+            let mutable gap = -(load values k)
+
+            for alpha in 0 .. monomials.Count - 1 do
+                gap <- fma (load tableMemory.Start (alpha * stride + k)) (splat (get coefficients alpha)) gap
+
+            Vector512.MaxNative(worst, Vector512.BitwiseAnd(Vector512.Abs gap, below (first - k))))
+        |> largest

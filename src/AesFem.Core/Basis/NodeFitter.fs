@@ -1,0 +1,84 @@
+namespace AesFem.Core
+
+open System
+open System.Runtime.CompilerServices
+
+/// Chooses a node's stencil and fits on it, growing the stencil while the fit lacks rank.
+[<Sealed>]
+type internal NodeFitter(topology: Topology, settings: FitSettings) =
+    let stencil = new StencilBuilder(topology)
+    let fitter = Fitter(topology.Dimension, settings)
+    let terms = fitter.Monomials.Count
+    let valueMemory = Scratch()
+    let coefficientMemory = Scratch()
+
+    // On the side of a grid, degree 6 needs seven layers of nodes, which five steps of 25% reach.
+    let growthLimit = if settings.Nearest then 5 else 3
+
+    member _.Stencil: StencilBuilder = stencil
+    member _.Fitter: Fitter = fitter
+    member _.IsComplete: bool = fitter.Rank settings.Degree = terms
+
+    member private _.GrowTo(count: int) : unit =
+        if settings.Nearest then stencil.GrowByNearest count else stencil.GrowByRings count
+
+    /// Fits on the first nodes of the stencil.
+    member _.FitFirst(count: int) : unit =
+        if count > 0 then
+            fitter.Fit(topology.Points, stencil.Nodes, count, topology.Points[stencil.Nodes[0]], stencil.Chart)
+
+    /// Adds a fractional ring or a quarter more nodes, and fits again. False if there are no more.
+    member this.Grow() : bool =
+        let before = stencil.Count
+        this.GrowTo(if settings.Nearest then before + (before + 3) / 4 else before + 1)
+        if stencil.Count > before then this.FitFirst stencil.Count
+        stencil.Count > before
+
+    /// Fits on the smallest stencil of the highest rank within reach.
+    [<MethodImpl(Simd.Hot)>]
+    member this.Fit(node: int) : unit =
+        let share = if topology.OnBoundary[node] then settings.BoundaryPoints else settings.InteriorPoints
+        stencil.Start(node, settings.FollowStretch)
+        this.GrowTo(int (ceil (share * float terms)))
+        this.FitFirst stencil.Count
+        let mutable bestRank = fitter.Rank settings.Degree
+        let mutable bestCount = stencil.Count
+        let mutable tries = growthLimit
+
+        while bestRank < terms && tries > 0 && this.Grow() do
+            tries <- tries - 1
+
+            if fitter.Rank settings.Degree > bestRank then
+                bestRank <- fitter.Rank settings.Degree
+                bestCount <- stencil.Count
+            elif fitter.CompleteDegree < settings.Degree - 2 then
+                // A thin wall: no stencil has the missing layers.
+                tries <- 0
+
+        if bestCount < fitter.Count then this.FitFirst bestCount
+
+    /// Fits again on a stencil whose size is known.
+    member this.Refit(node: int, count: int) : unit =
+        stencil.Start(node, settings.FollowStretch)
+        this.GrowTo count
+        this.FitFirst count
+
+    /// The coefficients of the fit to values at the topology's nodes, less the value at the centre.
+    [<MethodImpl(Simd.Hot)>]
+    member _.Coefficients(degree: int, values: float[]) : Doubles =
+        let gathered, nodes = valueMemory.Reserve fitter.Stride, stencil.Nodes
+        let coefficients = coefficientMemory.Reserve terms
+        let centre = values[nodes[0]]
+        Simd.store gathered (fitter.Stride - Simd.Width) Lanes.Zero
+
+        for k in 0 .. fitter.Count - 1 do
+            Simd.put gathered k (values[nodes[k]] - centre)
+
+        fitter.Coefficients(degree, gathered, coefficients)
+        coefficients
+
+    /// How far the last `Coefficients` miss their values on the first nodes of the stencil.
+    member _.Misfit(first: int) : float = fitter.Misfit(valueMemory.Start, coefficientMemory.Start, first)
+
+    interface IDisposable with
+        member _.Dispose() = (stencil :> IDisposable).Dispose()
