@@ -51,8 +51,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
         Point.create (get x 0) (get x stride) (get x (2 * stride))
 
     /// Scales the points into the unit ball and weighs them. Returns the scale.
-    [<MethodImpl(Hot)>]
     member private this.Weigh() : float =
+        Jit.optimise ()
         let x, stride, weights = pointMemory.Start, stride, this.PointWeights
         let y, z = at x stride, at x (2 * stride)
 
@@ -81,8 +81,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
         scale
 
     /// Builds W·V·S, whose columns have unit length.
-    [<MethodImpl(Hot)>]
     member private this.FillMatrix() : unit =
+        Jit.optimise ()
         let matrix, table, stride, weights = qr.Matrix count, tableMemory.Start, stride, this.PointWeights
         let mutable first = 0
 
@@ -108,8 +108,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
             first <- limit
 
     /// Factors the fit to the first `pointCount` of `nodes`, about a centre.
-    [<MethodImpl(Hot)>]
     member this.Fit(points: Point[], nodes: int[], pointCount: int, centre: Point, shape: Chart) : unit =
+        Jit.optimise ()
         count <- pointCount
         stride <- padded pointCount
         let coordinates = pointMemory.Reserve(5 * stride)
@@ -130,8 +130,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
 
     /// Turns linear functionals into weights on the points: W Q R⁻ᵀ Pᵀ S a (Conley et al., Algorithm 2).
     /// Functional j has its moments at moments[α·spacing + j], and gets its weights at weights[k·spacing + j].
-    [<MethodImpl(Hot)>]
     member this.Weights(degree: int, moments: Doubles, spacing: int, weights: Doubles) : unit =
+        Jit.optimise ()
         let rank, pointWeights = qr.Rank degree, this.PointWeights
 
         vectors 0 spacing (fun lane ->
@@ -148,8 +148,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
                 store y (k * spacing) (load y (k * spacing) * splat (get pointWeights k)))
 
     /// The coefficients of the fit to `values`, which are padded with zeros to `Stride`.
-    [<MethodImpl(Hot)>]
     member this.Coefficients(degree: int, values: Doubles, coefficients: Doubles) : unit =
+        Jit.optimise ()
         let rank, weights = qr.Rank degree, this.PointWeights
         let weighted = at weights stride
         vectors 0 stride (fun k -> store weighted k (load values k * load weights k))
@@ -160,8 +160,8 @@ type internal Fitter(dimension: int, settings: FitSettings) =
             put coefficients (qr.Pivot step) (get solution step * scales[qr.Pivot step])
 
     /// The largest gap between a polynomial and the values, over the first `first` points.
-    [<MethodImpl(Hot)>]
     member _.Misfit(values: Doubles, coefficients: Doubles, first: int) : float =
+        Jit.optimise ()
         fold 0 first (fun worst k ->
             let mutable gap = -(load values k)
 

@@ -1,6 +1,5 @@
 namespace AesFem.Core
 
-open System.Runtime.CompilerServices
 open AesFem.Core.Simd
 
 /// Exact integrals of the monomials over simplices with a vertex at the origin, eight simplices at a time.
@@ -10,8 +9,8 @@ open AesFem.Core.Simd
 module internal Moments =
     /// Fills means[α·stride + t] with the mean of P_α over simplex t, for the degrees up to `degree`.
     /// Coordinate x of its vertex j, from 0, is vertices[(3j + x)·stride + t].
-    [<MethodImpl(Hot)>]
     let means (vertices: Doubles) (stride: int) (degree: int) (means: Doubles) (monomials: Monomials) : unit =
+        Jit.optimise ()
         let count, lower, dimension = monomials.Through[degree], monomials.Lower, monomials.Dimension
         clear (at means (monomials.Count * stride)) stride
         clear means (count * stride)
@@ -40,8 +39,8 @@ module internal Moments =
                 store means index (load means index * scale))
 
     /// Fills moments[α] with Σ_t ∫ ψ_0 P_α, from the means of all degrees and the simplices' volumes.
-    [<MethodImpl(Hot)>]
     let hatWeighted (means: Doubles) (volumes: Doubles) (stride: int) (moments: Doubles) (monomials: Monomials) : unit =
+        Jit.optimise ()
         let mutable first = 0
 
         for total in 0 .. monomials.Degree do

@@ -1,6 +1,5 @@
 namespace AesFem.Core
 
-open System.Runtime.CompilerServices
 open AesFem.Core.Simd
 
 /// The monomials P_α = u^α / α! up to a degree, in order of degree. With the factorials, ∂P_α/∂u_x = P_(α − e_x).
@@ -67,8 +66,8 @@ module internal Monomials =
     let inline tableSize (stride: int) (monomials: Monomials) : int = (monomials.Count + 1) * stride
 
     /// Fills table[α·stride + k] with P_α at the point whose coordinates are coordinates[x·stride + k].
-    [<MethodImpl(Hot)>]
     let tabulate (coordinates: Doubles) (stride: int) (table: Doubles) (monomials: Monomials) : unit =
+        Jit.optimise ()
         vectors 0 stride (fun k -> store table k Lanes.One)
         clear (at table (monomials.Count * stride)) stride
 

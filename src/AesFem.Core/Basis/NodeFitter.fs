@@ -1,7 +1,6 @@
 namespace AesFem.Core
 
 open System
-open System.Runtime.CompilerServices
 
 /// Chooses a node's stencil and fits on it, growing the stencil while the fit lacks rank.
 [<Sealed>]
@@ -35,8 +34,8 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
         stencil.Count > before
 
     /// Fits on the smallest stencil of the highest rank within reach.
-    [<MethodImpl(Simd.Hot)>]
     member this.Fit(node: int) : unit =
+        Jit.optimise ()
         let share = if topology.OnBoundary[node] then settings.BoundaryPoints else settings.InteriorPoints
         stencil.Start(node, settings.FollowStretch)
         this.GrowTo(int (ceil (share * float terms)))
@@ -64,8 +63,8 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
         this.FitFirst count
 
     /// The coefficients of the fit to values at the topology's nodes, less the value at the centre.
-    [<MethodImpl(Simd.Hot)>]
     member _.Coefficients(degree: int, values: float[]) : Doubles =
+        Jit.optimise ()
         let gathered, nodes = valueMemory.Reserve fitter.Stride, stencil.Nodes
         let coefficients = coefficientMemory.Reserve terms
         let centre = values[nodes[0]]

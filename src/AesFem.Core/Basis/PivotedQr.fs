@@ -54,8 +54,8 @@ type internal PivotedQr(columns: int) =
     member _.Pivot(step: int) : int = pivots[step]
 
     /// Applies the reflector in column `place` to all later columns, four at a time.
-    [<MethodImpl(Hot)>]
     member private _.Reflect(place: int, beta: float) : unit =
+        Jit.optimise ()
         let first, stride = rank &&& ~~~(Width - 1), stride
         let v = at matrixMemory.Start (place * stride)
         let mutable column = place + 1
@@ -103,8 +103,8 @@ type internal PivotedQr(columns: int) =
         sum (fma head head (fold (first + Width) stride (fun total k -> fma (load column k) (load column k) total)))
 
     /// Takes the column at `place` as the next step, unless the condition would pass the limit.
-    [<MethodImpl(Hot)>]
     member private this.TryStep(place: int, limit: float) : bool =
+        Jit.optimise ()
         let step = rank
         let column = at matrixMemory.Start (place * stride)
         let first = step &&& ~~~(Width - 1)
@@ -160,8 +160,8 @@ type internal PivotedQr(columns: int) =
             false
 
     /// Brings the longest column from `place` up to `limit` to `place`.
-    [<MethodImpl(Hot)>]
     member private _.BringLongest(place: int, limit: int) : unit =
+        Jit.optimise ()
         let mutable best = place
 
         for other in place + 1 .. limit - 1 do
@@ -180,8 +180,8 @@ type internal PivotedQr(columns: int) =
                 store b k held)
 
     /// Factors the matrix in place. Group g ends before column `ends[g]`.
-    [<MethodImpl(Hot)>]
     member this.Factor(ends: int[], limit: float) : unit =
+        Jit.optimise ()
         let matrix = matrixMemory.Start
         let mutable place = 0
         rank <- 0
@@ -208,8 +208,8 @@ type internal PivotedQr(columns: int) =
             conditions[group] <- normOfR * normOfInverse
 
     /// Multiplies eight vectors, one a lane, by the first `steps` columns of Q. Entry k of each is at y[k·spacing].
-    [<MethodImpl(Hot)>]
     member _.MultiplyByQ(steps: int, y: Doubles, spacing: int) : unit =
+        Jit.optimise ()
         for k in steps .. stride - 1 do
             store y (k * spacing) Lanes.Zero
 
@@ -245,8 +245,8 @@ type internal PivotedQr(columns: int) =
             last <- v
 
     /// Replaces eight vectors, laid out as for `MultiplyByQ`, by R⁻ᵀ times them.
-    [<MethodImpl(Hot)>]
     member _.SolveTransposed(steps: int, y: Doubles, spacing: int) : unit =
+        Jit.optimise ()
         for step in steps - 1 .. -1 .. 0 do
             let column = at inverse (step * inverseStride)
             let mutable even = Lanes.Zero
@@ -262,8 +262,8 @@ type internal PivotedQr(columns: int) =
             store y (step * spacing) (even + odd)
 
     /// The least-squares solution R⁻¹ Qᵀ b on the first `steps` pivots, in their order. It destroys b.
-    [<MethodImpl(Hot)>]
     member _.LeastSquares(steps: int, b: Doubles) : Doubles =
+        Jit.optimise ()
         clear small steps
 
         for step in 0 .. steps - 1 do

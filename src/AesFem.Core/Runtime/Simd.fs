@@ -16,10 +16,6 @@ module internal Simd =
     [<Literal>]
     let Width = 8
 
-    /// Asks for full optimisation on a method's first call.
-    [<Literal>]
-    let Hot = MethodImplOptions.AggressiveOptimization
-
     /// Rounds a count up to whole vectors.
     let inline padded (count: int) : int = (count + Width - 1) &&& ~~~(Width - 1)
 

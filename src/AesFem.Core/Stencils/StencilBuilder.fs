@@ -71,8 +71,8 @@ type internal StencilBuilder(topology: Topology) =
         if not (this.IsAmong(node, seenCount)) then this.Append node
 
     /// Starts on a node, with its 1-ring in the order of `Topology.Neighbours`.
-    [<MethodImpl(Simd.Hot)>]
     member this.Start(node: int, followStretch: bool) : unit =
+        Jit.optimise ()
         seenCount <- 0
         count <- 0
         this.Append node
@@ -84,16 +84,16 @@ type internal StencilBuilder(topology: Topology) =
         expanded <- 1
 
     /// Adds the cells that share a facet with the last whole ring's cells.
-    [<MethodImpl(Simd.Hot)>]
     member private this.AddAcrossFacets() : unit =
+        Jit.optimise ()
         for index in 0 .. inner - 1 do
             Table.iter nodes[index] topology.Corners (fun corner ->
                 let sibling = topology.Siblings[corner]
                 if sibling >= 0 then this.Include cells[sibling])
 
     /// Adds the faces that share an edge with the last whole ring.
-    [<MethodImpl(Simd.Hot)>]
     member private this.AddAcrossEdges() : unit =
+        Jit.optimise ()
         for index in inner .. outer - 1 do
             Table.iter nodes[index] topology.Corners (fun corner ->
                 let a, b, c = cells[corner ^^^ 1], cells[corner ^^^ 2], cells[corner ^^^ 3]
@@ -104,8 +104,8 @@ type internal StencilBuilder(topology: Topology) =
                     this.Include c)
 
     /// Adds half a ring in the plane, a third of one in space. It may hold no new node.
-    [<MethodImpl(Simd.Hot)>]
     member this.AddFraction() : unit =
+        Jit.optimise ()
         fraction <- (fraction + 1) % dimension
 
         if fraction = 1 then
@@ -125,8 +125,8 @@ type internal StencilBuilder(topology: Topology) =
             this.AddFraction()
 
     /// Notes the distance of every new neighbour of the stencil.
-    [<MethodImpl(Simd.Hot)>]
     member private this.Expand() : unit =
+        Jit.optimise ()
         let centre = points[nodes[0]]
 
         while expanded < count do
@@ -138,8 +138,8 @@ type internal StencilBuilder(topology: Topology) =
             expanded <- expanded + 1
 
     /// The least distance of a seen node that is not yet taken.
-    [<MethodImpl(Simd.Hot)>]
     member private _.Nearest() : float =
+        Jit.optimise ()
         Span(distances, seenCount, Simd.padded seenCount - seenCount).Fill infinity
         use memory = fixed &distances[0]
         let mutable least = Simd.splat infinity
@@ -152,8 +152,8 @@ type internal StencilBuilder(topology: Topology) =
         -Simd.largest -least
 
     /// Takes every seen node within a squared distance.
-    [<MethodImpl(Simd.Hot)>]
     member private _.Take(limit: float) : unit =
+        Jit.optimise ()
         use memory = fixed &distances[0]
         let mutable index = 0
 

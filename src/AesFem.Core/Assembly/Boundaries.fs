@@ -1,0 +1,116 @@
+namespace AesFem.Core
+
+open System
+
+/// A checked boundary condition, with a flow turned into a flux.
+[<NoEquality; NoComparison>]
+type internal Boundary =
+    {
+        Name: string
+        /// None for the built-in `all`.
+        Group: Group option
+        Condition: BoundaryCondition
+        /// The facets on which it acts: a value takes them from fluxes and transfers.
+        Facets: int[]
+    }
+
+/// Turns a problem's conditions into facets and fixed nodes.
+module internal Boundaries =
+    let private check (name: string) (facets: int[]) (frame: Frame) (measure: Measure) (condition: BoundaryCondition) =
+        let named (what: string) = $"the {what} on boundary \"{name}\""
+
+        match condition with
+        | Value datum -> Value(Checked.finite (named "value") frame datum)
+        | Flux datum -> Flux(Checked.finite (named "flux") frame datum)
+        | Transfer(coefficient, ambient) ->
+            Transfer(
+                Checked.notNegative (named "transfer coefficient") frame coefficient,
+                Checked.finite (named "ambient value") frame ambient
+            )
+        | Flow datum ->
+            let area = facets |> Array.sumBy (fun facet -> Measure.facetArea facet measure)
+
+            if not (area > 0.0) then
+                raise (ProblemException $"""{named "flow"} has no area to pass through. Put it on a boundary that has one.""")
+
+            Flux(Checked.finite (named "flow") frame datum |> Datum.map (fun total -> total / area))
+
+    /// In the order in which they were given.
+    let resolve (measure: Measure) (problem: Problem) : Boundary[] =
+        let conditions = problem.Conditions |> List.rev |> Array.ofList
+        let named = Collections.BitArray(measure.Topology.Cells.Length)
+        let valued = Collections.BitArray(measure.Topology.Cells.Length)
+
+        for _, group, _ in conditions do
+            group |> Option.iter (fun group -> group.Members |> Array.iter (fun facet -> named[facet] <- true))
+
+        let facetsOf (name: string) (group: Group option) =
+            match group with
+            | Some { Members = [||] } -> raise (ProblemException $"the boundary \"{name}\" has no facet in this mesh.")
+            | Some group -> group.Members
+            | None -> Topology.outerFacets measure.Topology |> Array.filter (fun facet -> not named[facet])
+
+        let boundaries =
+            conditions
+            |> Array.map (fun (name, group, condition) ->
+                let facets = facetsOf name group
+                if condition.IsValue then facets |> Array.iter (fun facet -> valued[facet] <- true)
+                { Name = name; Group = group; Condition = check name facets problem.Mesh.Frame measure condition; Facets = facets })
+
+        boundaries
+        |> Array.map (fun boundary ->
+            if boundary.Condition.IsValue then
+                boundary
+            else
+                { boundary with Facets = boundary.Facets |> Array.filter (fun facet -> not valued[facet]) })
+
+    /// The value of each node, or NaN where it is free. Where values meet, the node takes their mean.
+    let fixedValues (topology: Topology) (boundaries: Boundary[]) : float[] =
+        let values = Array.create (Topology.nodeCount topology) nan
+        let counts = Array.zeroCreate<int> values.Length
+        let latest = Array.zeroCreate<int> values.Length
+
+        for index in 0 .. boundaries.Length - 1 do
+            match boundaries[index].Condition with
+            | Value datum ->
+                for facet in boundaries[index].Facets do
+                    for step in 1 .. topology.Dimension do
+                        let node = topology.Cells[Topology.turn topology.Dimension facet step]
+
+                        if latest[node] <= index then
+                            latest[node] <- index + 1
+                            counts[node] <- counts[node] + 1
+                            let value = Datum.at topology.Points[node] datum
+                            let mean = if counts[node] = 1 then value else values[node]
+                            values[node] <- mean + (value - mean) / float counts[node]
+            | _ -> ()
+
+        values
+
+/// The vertices of the facets of some boundaries, by node. Use u is vertex u % dimension of facet u / dimension.
+[<NoEquality; NoComparison>]
+type internal FacetUses = { AtNode: Table; Facets: int[]; Boundaries: Boundary[] }
+
+module internal FacetUses =
+    let create (topology: Topology) (boundaries: Boundary[]) : FacetUses =
+        let dimension = topology.Dimension
+        let facets = boundaries |> Array.collect _.Facets
+
+        let nodes =
+            Array.init (dimension * facets.Length) (fun u ->
+                topology.Cells[Topology.turn dimension facets[u / dimension] (u % dimension + 1)])
+
+        {
+            AtNode = Table.invert (Topology.nodeCount topology) nodes
+            Facets = facets
+            Boundaries = boundaries |> Array.collect (fun boundary -> Array.create boundary.Facets.Length boundary)
+        }
+
+    /// Calls `body boundary facet vertex` for each use of a node.
+    let inline iter
+        (dimension: int)
+        (node: int)
+        (uses: FacetUses)
+        ([<InlineIfLambda>] body: Boundary -> int -> int -> unit)
+        : unit =
+        Table.iter node uses.AtNode (fun u -> body uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension))

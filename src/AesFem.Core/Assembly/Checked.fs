@@ -1,0 +1,74 @@
+namespace AesFem.Core
+
+open System
+
+/// Wraps the user's data so that they take positions in the mesh's frame, and refuse values that make no sense.
+module internal Checked =
+    let private number (value: float) : string = FormattableString.Invariant $"{value:g6}"
+
+    let private refuse (what: string) (shown: string) (place: Point voption) (rule: string) : 'T =
+        let where =
+            match place with
+            | ValueSome position -> $" at {position}"
+            | ValueNone -> ""
+
+        raise (ProblemException $"{what} is {shown}{where}; it must be {rule}.")
+
+    let inline private wrap
+        (frame: Frame)
+        (datum: Datum<'T>)
+        ([<InlineIfLambda>] accept: 'T -> Point voption -> 'U)
+        : Datum<'U> =
+        match datum with
+        | Constant value -> Constant(accept value ValueNone)
+        | Varying value ->
+            Varying(fun local ->
+                let position = Frame.toSpace frame local
+                accept (value position) (ValueSome position))
+
+    let finite (what: string) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+        wrap frame datum (fun value place ->
+            if Double.IsFinite value then value else refuse what (number value) place "finite")
+
+    let notNegative (what: string) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+        wrap frame datum (fun value place ->
+            if Double.IsFinite value && value >= 0.0 then
+                value
+            else
+                refuse what (number value) place "finite, and zero or positive")
+
+    let diffusion (what: string) (frame: Frame) (datum: Datum<float>) : Datum<Tensor> =
+        wrap frame datum (fun value place ->
+            if Double.IsFinite value && value > 0.0 then
+                Tensor.isotropic value
+            else
+                refuse what (number value) place "positive and finite")
+
+    let diffusionTensor (what: string) (dimension: int) (frame: Frame) (datum: Datum<Tensor>) : Datum<Tensor> =
+        wrap frame datum (fun given place ->
+            let t =
+                if frame.IsIdentity || given.ZZ = 0.0 then
+                    given
+                else
+                    let first = Frame.vectorToLocal frame (Tensor.apply given frame.First)
+                    let second = Frame.vectorToLocal frame (Tensor.apply given frame.Second)
+                    { given with XX = first.X; XY = first.Y; YY = second.Y }
+
+            if Double.IsFinite(t.XX + t.YY + t.ZZ + t.XY + t.XZ + t.YZ) && Tensor.isPositiveDefinite dimension t then
+                if dimension = 2 then { t with ZZ = 0.0; XZ = 0.0; YZ = 0.0 } else t
+            else
+                let rows = [ [ t.XX; t.XY; t.XZ ]; [ t.XY; t.YY; t.YZ ]; [ t.XZ; t.YZ; t.ZZ ] ]
+                let bracket (items: string list) = "[" + String.concat ", " (List.take dimension items) + "]"
+                refuse what (rows |> List.map (List.map number >> bracket) |> bracket) place "positive definite and finite")
+
+    /// On a mesh outside the xy plane, a velocity across the plane most likely has its components in the wrong places.
+    let velocity (what: string) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =
+        wrap frame datum (fun value place ->
+            if not (Point.isFinite value) then
+                refuse what (value.ToString()) place "finite"
+            elif frame.Normal.Z <> 1.0 && abs (Point.dot value frame.Normal) > 1e-3 * Point.length value then
+                refuse what (value.ToString()) place $"along the mesh's plane, whose normal is {frame.Normal}"
+            elif dimension = 2 then
+                { Frame.vectorToLocal frame value with Z = 0.0 }
+            else
+                value)

@@ -1,0 +1,139 @@
+namespace AesFem.Core
+
+open System
+
+/// A problem with its names resolved, its data checked and its mesh cut into pieces: all that a method reads.
+[<NoEquality; NoComparison>]
+type internal Model =
+    {
+        Mesh: Mesh
+        Materials: Materials
+        Pieces: Pieces
+        /// Over the pieces' topology.
+        Measure: Measure
+        Boundaries: Boundary[]
+        /// The fluxes and transfers at each piece.
+        Exchanges: FacetUses
+        /// The value of each node, or NaN where it is free.
+        Fixed: float[]
+        /// The source at each piece.
+        Sources: float[]
+        /// Whether any material has a velocity or a reaction.
+        HasSinks: bool
+        Warnings: Warning list
+    }
+
+module internal Model =
+    let inline topology (model: Model) : Topology = model.Pieces.Topology
+
+    let inline private materialIn (piece: int) (topology: Topology) (materials: Materials) : Material =
+        if materials.All.Length = 1 then
+            materials.All[0]
+        else
+            Materials.ofCell (Topology.cellOf topology.Dimension topology.Corners.Items[topology.Corners.Start[piece]]) materials
+
+    let materialAt (piece: int) (model: Model) : Material = materialIn piece (topology model) model.Materials
+    let inline isFixed (piece: int) (model: Model) : bool = not (Double.IsNaN model.Fixed[Pieces.owner piece model.Pieces])
+
+    /// A piece's position, as a message gives it.
+    let placeOf (piece: int) (model: Model) : Point = model.Mesh.Positions[Pieces.owner piece model.Pieces]
+
+    /// A point just inside a piece's cells, where data have that side's value.
+    let inside (piece: int) (model: Model) : Point =
+        let topology = topology model
+        let s = Topology.simplexAt topology.Corners.Items[topology.Corners.Start[piece]] topology
+        s.A + 1e-8 * (Simplex.centroid topology.Dimension s - s.A)
+
+    /// ∫ψ for a piece.
+    let hatVolume (piece: int) (model: Model) : float =
+        let corners = (topology model).Corners
+        let mutable total = 0.0
+
+        for index in corners.Start[piece] .. corners.Start[piece + 1] - 1 do
+            total <- total + Measure.hatVolume corners.Items[index] model.Measure
+
+        total
+
+    /// ∫ψ g over a facet, g being the inflow that its condition gives where u is `level`.
+    let inline inflow
+        (boundary: Boundary)
+        (facet: int)
+        (vertex: int)
+        (model: Model)
+        ([<InlineIfLambda>] level: Point -> int -> float)
+        : float =
+        let s, rule = Measure.facetSimplex facet (topology model), model.Measure.FacetRule
+        let mutable total = 0.0
+
+        for q in 0 .. rule.Weights.Length - 1 do
+            let position = s.A + Quadrature.offset q s rule
+
+            let flux =
+                match boundary.Condition with
+                | Flux flux -> Datum.at position flux
+                | Transfer(coefficient, ambient) ->
+                    Datum.at position coefficient * (Datum.at position ambient - level position q)
+                | _ -> 0.0
+
+            total <- total + rule.Weights[q] * rule.Hats[4 * q + vertex] * Measure.weightAt position model.Measure * flux
+
+        total * Topology.facetArea facet (topology model)
+
+    /// What fluxes and ambient values add to a piece's load.
+    let boundaryLoad (piece: int) (model: Model) : float =
+        let uses, dimension = model.Exchanges, (topology model).Dimension
+        let mutable total = 0.0
+
+        for index in uses.AtNode.Start[piece] .. uses.AtNode.Start[piece + 1] - 1 do
+            let u = uses.AtNode.Items[index]
+            total <- total + inflow uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension) model (fun _ _ -> 0.0)
+
+        total
+
+    let private checkRadius (topology: Topology) : unit =
+        let struct (low, high) = Point.bounds topology.Points
+
+        if low.X < -1e-6 * (high.X - low.X) then
+            FormattableString.Invariant $"the problem is axisymmetric, so x is the radius, but the mesh reaches x = {low.X:g6}."
+            + " Keep only the half with x ≥ 0."
+            |> ProblemException
+            |> raise
+
+    let private roughWarning (rough: int[]) (mesh: Mesh) : Warning list =
+        if rough.Length = 0 then
+            []
+        else
+            let place = Frame.toSpace mesh.Frame (Topology.facetCentroid rough[0] mesh.Topology)
+
+            let message =
+                $"the diffusion changes abruptly inside cells, for one near {place}, so the result is only first-order"
+                + " accurate. Make the mesh follow the change, or refine it there."
+
+            [ { Code = "rough-diffusion"; Message = message } ]
+
+    /// `degree` sets the quadrature.
+    let create (workers: Workers) (degree: int) (problem: Problem) : Model =
+        let mesh = problem.Mesh
+        if problem.Axisymmetric then checkRadius mesh.Topology
+        let materials = Materials.resolve problem
+        let measure = Measure.create degree problem.Axisymmetric mesh.Topology
+        let boundaries = Boundaries.resolve measure problem
+        let interfaces, rough = Pieces.interfaces workers materials mesh.Topology
+        let inner = boundaries |> Array.collect _.Facets |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
+        let pieces = Pieces.cut (Array.append interfaces inner) materials mesh.Topology
+        let parted = pieces.Topology
+
+        {
+            Mesh = mesh
+            Materials = materials
+            Pieces = pieces
+            Measure = { measure with Topology = parted }
+            Boundaries = boundaries
+            Exchanges = FacetUses.create parted (boundaries |> Array.filter (fun boundary -> not boundary.Condition.IsValue))
+            Fixed = Boundaries.fixedValues mesh.Topology boundaries
+            Sources =
+                Workers.init workers (Pieces.count pieces) (fun piece ->
+                    Datum.at parted.Points[piece] (materialIn piece parted materials).Source)
+            HasSinks = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
+            Warnings = Mesh.warnings mesh @ roughWarning rough mesh
+        }

@@ -1,0 +1,139 @@
+namespace AesFem.Core
+
+/// A value that is the same everywhere, or a function of position. Functions are called from several threads.
+[<NoEquality; NoComparison>]
+type Datum<'T> =
+    | Constant of 'T
+    | Varying of (Point -> 'T)
+
+/// Reads and transforms data.
+[<RequireQualifiedAccess>]
+module Datum =
+    /// The value at a position.
+    let inline at (position: Point) (datum: Datum<'T>) : 'T =
+        match datum with
+        | Constant value -> value
+        | Varying value -> value position
+
+    /// Transforms the value, wherever it is.
+    let map (transform: 'T -> 'U) (datum: Datum<'T>) : Datum<'U> =
+        match datum with
+        | Constant value -> Constant(transform value)
+        | Varying value -> Varying(fun position -> transform (value position))
+
+/// A term of −∇·(κ∇u) + c·∇u + r u = f.
+[<NoEquality; NoComparison>]
+type Term =
+    /// κ, positive. The default is 1.
+    | Diffusion of Datum<float>
+    /// κ, positive definite. On a flat mesh, a tensor whose ZZ is zero is taken along the plane's own axes.
+    | DiffusionTensor of Datum<Tensor>
+    /// c
+    | Velocity of Datum<Point>
+    /// r
+    | Reaction of Datum<float>
+    /// f
+    | Source of Datum<float>
+
+/// What holds on a boundary. Flux and flow are positive into the domain.
+[<NoEquality; NoComparison>]
+type BoundaryCondition =
+    /// u is fixed.
+    | Value of Datum<float>
+    /// κ∇u·n, for each unit of area.
+    | Flux of Datum<float>
+    /// A total, spread evenly.
+    | Flow of Datum<float>
+    /// κ∇u·n = coefficient × (ambient − u).
+    | Transfer of coefficient: Datum<float> * ambient: Datum<float>
+
+/// An equation on a mesh, with its boundary conditions. Boundaries that nothing names are insulated.
+[<ReferenceEquality; StructuredFormatDisplay("{Display}")>]
+type Problem =
+    internal
+        {
+            Mesh: Mesh
+            /// The latest first; without a region, for the whole mesh.
+            Terms: (Group option * Term) list
+            /// The latest first, each with its name as given; without a group, for the built-in `all`.
+            Conditions: (string * Group option * BoundaryCondition) list
+            Axisymmetric: bool
+        }
+
+    member private this.Display = this.ToString()
+
+    /// The mesh's size and the boundaries that have a condition.
+    override this.ToString() : string =
+        let names = this.Conditions |> List.rev |> List.map (fun (name, _, _) -> name) |> List.distinct
+        let listed = if names.IsEmpty then "no boundary" else String.concat ", " names
+        $"Problem on {Mesh.nodeCount this.Mesh} nodes, with conditions on {listed}"
+
+/// Describes problems. Each function returns a new problem; a later datum replaces an earlier one of its kind and place.
+[<RequireQualifiedAccess>]
+module Problem =
+    /// Laplace's equation on an insulated mesh.
+    let create (mesh: Mesh) : Problem = { Mesh = mesh; Terms = []; Conditions = []; Axisymmetric = false }
+
+    /// The problem's mesh.
+    let mesh (problem: Problem) : Mesh = problem.Mesh
+
+    /// Sets a term wherever no region sets it.
+    let withTerm (term: Term) (problem: Problem) : Problem = { problem with Terms = (None, term) :: problem.Terms }
+
+    /// Sets a term in a region. Where regions overlap, the later call wins.
+    let withTermIn (region: string) (term: Term) (problem: Problem) : Problem =
+        { problem with Terms = (Some(Groups.findRegion region problem.Mesh), term) :: problem.Terms }
+
+    /// Whether two names mean one boundary.
+    let internal sameBoundary (a: Group option) (b: Group option) : bool =
+        (a |> Option.map _.Name) = (b |> Option.map _.Name)
+
+    /// Sets a condition on a boundary of the mesh, on `xmin`, `xmax`, …, or on `all` that no other condition names.
+    /// On one facet, fluxes and transfers add, and a value wins over them.
+    let withCondition (boundary: string) (condition: BoundaryCondition) (problem: Problem) : Problem =
+        let group = Groups.findBoundary boundary problem.Mesh
+
+        let stays (_, other: Group option, earlier: BoundaryCondition) =
+            match earlier, condition with
+            | Value _, Value _
+            | Flux _, Flux _
+            | Flow _, Flow _
+            | Transfer _, Transfer _ -> not (sameBoundary group other)
+            | _ -> true
+
+        { problem with Conditions = (boundary, group, condition) :: List.filter stays problem.Conditions }
+
+    /// Takes a flat mesh as the section of a body of revolution: x is the radius, and totals are for the full turn.
+    let withAxisymmetry (axisymmetric: bool) (problem: Problem) : Problem =
+        if axisymmetric && Mesh.dimension problem.Mesh <> 2 then
+            raise (ProblemException "an axisymmetric problem needs a 2D mesh of the body's section; this mesh is 3D.")
+
+        { problem with Axisymmetric = axisymmetric }
+
+    /// Sets a constant κ.
+    let withDiffusion (value: float) (problem: Problem) : Problem = withTerm (Diffusion(Constant value)) problem
+
+    /// Sets a constant c.
+    let withVelocity (value: Point) (problem: Problem) : Problem = withTerm (Velocity(Constant value)) problem
+
+    /// Sets a constant r.
+    let withReaction (value: float) (problem: Problem) : Problem = withTerm (Reaction(Constant value)) problem
+
+    /// Sets a constant f.
+    let withSource (value: float) (problem: Problem) : Problem = withTerm (Source(Constant value)) problem
+
+    /// Fixes u on a boundary.
+    let withValue (boundary: string) (value: float) (problem: Problem) : Problem =
+        withCondition boundary (Value(Constant value)) problem
+
+    /// Sets the inflow for each unit of a boundary's area.
+    let withFlux (boundary: string) (value: float) (problem: Problem) : Problem =
+        withCondition boundary (Flux(Constant value)) problem
+
+    /// Sets the total inflow through a boundary.
+    let withFlow (boundary: string) (value: float) (problem: Problem) : Problem =
+        withCondition boundary (Flow(Constant value)) problem
+
+    /// Lets a boundary exchange with its surroundings.
+    let withTransfer (boundary: string) (coefficient: float, ambient: float) (problem: Problem) : Problem =
+        withCondition boundary (Transfer(Constant coefficient, Constant ambient)) problem

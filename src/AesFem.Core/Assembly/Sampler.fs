@@ -1,0 +1,48 @@
+namespace AesFem.Core
+
+open System.Runtime.CompilerServices
+open AesFem.Core.Simd
+
+/// The monomials of a piece's fit at the quadrature points of one cell or facet, for data that vary.
+[<Sealed>]
+type internal Sampler(rule: Rule, monomials: Monomials) =
+    let count = rule.Weights.Length
+    let stride = padded count
+    let memory = Scratch()
+    let coordinates = memory.Reserve(7 * stride + Monomials.tableSize stride monomials)
+    let factors = at coordinates (3 * stride)
+    let table = at factors (4 * stride)
+
+    /// Tabulates the monomials over a simplex.
+    member _.Load(s: Simplex, centre: Point, chart: Chart) : unit =
+        Jit.optimise ()
+        for q in 0 .. count - 1 do
+            let u = Chart.apply chart (s.A - centre + Quadrature.offset q s rule)
+            put coordinates q u.X
+            put coordinates (stride + q) u.Y
+            put coordinates (2 * stride + q) u.Z
+
+        Monomials.tabulate coordinates stride table monomials
+        System.GC.KeepAlive memory
+
+    /// Sets the integrand at point q to value·P + slope·∇P, weight included, with the gradient in the chart.
+    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+    member _.Set(q: int, value: float, slope: Point) : unit =
+        put factors q value
+        put factors (stride + q) slope.X
+        put factors (2 * stride + q) slope.Y
+        put factors (3 * stride + q) slope.Z
+
+    /// Adds the sum of the integrand for P_α to moments[α·spacing].
+    member _.AddTo(moments: Doubles, spacing: int) : unit =
+        Jit.optimise ()
+        let x, y, z = at factors stride, at factors (2 * stride), at factors (3 * stride)
+
+        for alpha in 0 .. monomials.Count - 1 do
+            let inline lowered (axis: int) = at table (monomials.Lower[3 * alpha + axis] * stride)
+            let p, px, py, pz = at table (alpha * stride), lowered 0, lowered 1, lowered 2
+
+            fold 0 stride (fun total q ->
+                total + fma (load x q) (load px q) (fma (load y q) (load py q) (fma (load z q) (load pz q) (load factors q * load p q))))
+            |> sum
+            |> add moments (alpha * spacing)

@@ -1,0 +1,46 @@
+namespace AesFem.Core
+
+open System
+
+/// What one piece adds to the system. It lives in its kernel's scratch, until the kernel's next call.
+[<Struct; NoEquality; NoComparison>]
+type internal Share =
+    {
+        /// The pieces of the stencil, the piece itself first; `Count` of them are the columns.
+        Columns: int[]
+        Count: int
+        /// The rows belong to the first `Rows` columns. If the model has sinks, one more row holds ∫ψ(c·∇u + r u)
+        /// alone, for the balance.
+        Rows: int
+        /// Row j, column k is at k·Spacing + j.
+        Entries: Doubles
+        Spacing: int
+        /// What the source adds to the piece's own load, and to the balance.
+        Load: float
+        Source: float
+        /// The degree of the fit that was used.
+        Degree: int
+        /// Whether the method has reason to doubt this piece.
+        Doubtful: bool
+    }
+
+/// Computes shares, on one thread.
+type internal IKernel =
+    inherit IDisposable
+    abstract Compute: piece: int -> Share
+
+/// A method, set up for one model.
+[<NoEquality; NoComparison>]
+type internal Scheme =
+    {
+        Kernel: unit -> IKernel
+        /// The fit behind the solution between the nodes; without one, it is linear.
+        Fit: FitSettings option
+        /// Whether a piece adds to the rows of its whole 1-ring, or to its own alone.
+        Spreads: bool
+        IsSymmetric: bool
+        /// The scheme to use instead if over 1% of the pieces are doubtful.
+        Fallback: Scheme option
+        /// The warning, if any, given how many pieces are doubtful and where the first is.
+        Warn: int -> Point -> Warning option
+    }
