@@ -8,49 +8,81 @@ open System.Threading
 /// How many threads a computation may use, and how it is stopped. Neither changes a bit of its result.
 type Workers = { Threads: int; Cancellation: CancellationToken }
 
-/// Blocks that threads take in turn. The caller takes its share, so it never waits for a helper that has not come.
+/// Blocks shared out in consecutive stretches, one a worker, so that from job to job the same data stays in the same
+/// core's cache. A worker that runs out takes from the far end of the others' stretches, so none waits for a latecomer.
 [<Sealed; AllowNullLiteral>]
 type private Job(threads: int, cancellation: CancellationToken, count: int, body: int -> int -> unit) =
+    /// Keeps the workers' counters on cache lines of their own.
+    [<Literal>]
+    static let Spacing = 16
+
     let context = ExecutionContext.Capture()
-    let failures: (int * exn) option[] = Array.create threads None
-    let mutable next = -1
-    let mutable seats = 0
+    // For each stretch: the blocks taken from its start in the low half, and from its end in the high half.
+    let taken: int64[] = Array.zeroCreate (Spacing * (threads + 1))
+    let seated: int[] = Array.zeroCreate threads
     let mutable helping = 0
+    let mutable failedBlock = count
+    let mutable failure: exn option = None
 
-    member private _.Work(worker: int) : unit =
-        let mutable block = Interlocked.Increment &next
+    /// The next block of a stretch, or -1.
+    let take (stretch: int) (own: bool) : int =
+        let first = int (int64 count * int64 stretch / int64 threads)
+        let limit = int (int64 count * int64 (stretch + 1) / int64 threads)
+        let tally = Interlocked.Add(&taken[Spacing * (stretch + 1)], (if own then 1L else 1L <<< 32))
+        let fromStart, fromEnd = int tally, int (tally >>> 32)
 
-        try
-            while block < count do
-                cancellation.ThrowIfCancellationRequested()
-                body worker block
-                block <- Interlocked.Increment &next
-        with error ->
-            failures[worker] <- Some(block, error)
-            Volatile.Write(&next, count)
+        if fromStart + fromEnd > limit - first then -1
+        elif own then first + fromStart - 1
+        else limit - fromEnd
 
-    /// Takes blocks on another thread, with the caller's culture and other ambient values.
-    member this.Help() : unit =
-        let seat = Interlocked.Increment &seats
+    /// Blocks below one that failed still run, so that the error raised does not depend on the timing.
+    let work (worker: int) : unit =
+        for offset in 0 .. threads - 1 do
+            let stretch = (worker + offset) % threads
+            let mutable block = take stretch (offset = 0)
 
-        if seat < threads then
+            while block >= 0 do
+                try
+                    if block < Volatile.Read &failedBlock && not cancellation.IsCancellationRequested then
+                        body worker block
+                with error ->
+                    let failed = block
+
+                    lock taken (fun () ->
+                        if failed < failedBlock then
+                            failedBlock <- failed
+                            failure <- Some error)
+
+                block <- take stretch (offset = 0)
+
+    /// Takes blocks on another thread, with the caller's culture and other ambient values. It takes the seat that it
+    /// had last time if that is free, and gives the seat to ask for next time.
+    member _.Help(wish: int) : int =
+        let mutable seat = if wish < threads && Interlocked.Exchange(&seated[wish], 1) = 0 then wish else 0
+        let mutable candidate = 1
+
+        while seat = 0 && candidate < threads do
+            if Interlocked.Exchange(&seated[candidate], 1) = 0 then seat <- candidate
+            candidate <- candidate + 1
+
+        if seat > 0 then
+            let worker = seat
             Interlocked.Increment &helping |> ignore
-            if isNull context then this.Work seat else ExecutionContext.Run(context, (fun _ -> this.Work seat), null)
+            if isNull context then work worker else ExecutionContext.Run(context, (fun _ -> work worker), null)
             Interlocked.Decrement &helping |> ignore
 
+        max seat 1
+
     /// Takes blocks until none is left, waits for the helpers' last ones, and gives the lowest block's error.
-    member this.Lead() : exn option =
-        this.Work 0
+    member _.Lead() : exn option =
+        work 0
         let start = Stopwatch.GetTimestamp()
         let mutable wait = SpinWait()
 
         while Volatile.Read &helping > 0 do
             if Stopwatch.GetElapsedTime(start).TotalMilliseconds < 5.0 then wait.SpinOnce -1 else Thread.Sleep 1
 
-        if Array.forall Option.isNone failures then
-            None
-        else
-            Some(failures |> Array.choose id |> Array.minBy fst |> snd)
+        failure
 
 /// The pool threads that help one calling thread. A solver's steps follow each other within microseconds, and waking
 /// a thread takes tens, so a helper watches for the next job a little while before it goes back to the pool.
@@ -84,6 +116,7 @@ type private Crew() =
     interface IThreadPoolWorkItem with
         member _.Execute() : unit =
             let mutable finished: Job = null
+            let mutable seat = 1
             let mutable staying = true
             let inline isNew (job: Job) (finished: Job) = not (isNull job || obj.ReferenceEquals(job, finished))
 
@@ -99,7 +132,7 @@ type private Crew() =
 
                 if isNew job finished then
                     finished <- job
-                    job.Help()
+                    seat <- job.Help seat
                 else
                     // Signing off before the last look means that a job posted meanwhile is seen or enlists another.
                     Interlocked.Decrement &helpers |> ignore
@@ -127,7 +160,7 @@ module Workers =
         else
             match Crew.Own.Run(threads, Job(threads, workers.Cancellation, count, body)) with
             | Some error -> ExceptionDispatchInfo.Throw error
-            | None -> ()
+            | None -> workers.Cancellation.ThrowIfCancellationRequested()
 
     /// Calls `body worker first last` on consecutive ranges of `size` indices that cover 0 .. count - 1.
     let inline internal ranges

@@ -25,11 +25,14 @@ module internal Raw =
 
     /// The four elements of `x` that `columns` names from `index` on.
     let inline gatherFour (x: float[]) (columns: int[]) (index: int) : Vector256<float> =
+        let first = &MemoryMarshal.GetArrayDataReference x
+        let four = &Unsafe.Add(&MemoryMarshal.GetArrayDataReference columns, unativeint (uint32 index))
+
         Vector256.Create(
-            read x (read columns index),
-            read x (read columns (index + 1)),
-            read x (read columns (index + 2)),
-            read x (read columns (index + 3))
+            Unsafe.Add(&first, unativeint (uint32 four)),
+            Unsafe.Add(&first, unativeint (uint32 (Unsafe.Add(&four, 1)))),
+            Unsafe.Add(&first, unativeint (uint32 (Unsafe.Add(&four, 2)))),
+            Unsafe.Add(&first, unativeint (uint32 (Unsafe.Add(&four, 3))))
         )
 
     /// 1 or 0 without a branch, for conditions that the processor cannot predict.
