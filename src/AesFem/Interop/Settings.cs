@@ -1,0 +1,52 @@
+using Microsoft.FSharp.Core;
+
+namespace AesFem;
+
+/// <summary>Turns the public options of a solve into the core's.</summary>
+internal static class Settings
+{
+    /// <summary>Each thread has scratch of its own, and threads beyond the cores gain nothing.</summary>
+    private static readonly int MostThreads = Math.Max(Environment.ProcessorCount, 8);
+
+    public static Core.Options ToCore(this SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation) => new(
+        method: ToCore(options.Method),
+        degree: options.Degree,
+        preconditioner: ToCore(options.Preconditioner),
+        tolerance: options.Tolerance is double tolerance ? FSharpOption<double>.Some(tolerance) : null,
+        drop: options.DropTolerance,
+        maxIterations: options.MaxIterations,
+        condition: options.EstimateCondition,
+        estimate: options.EstimateError,
+        workers: new Core.Workers(Math.Min(options.Threads, MostThreads), cancellation),
+        progress: progress is null
+            ? Core.OptionsModule.standard.Progress
+            : FuncConvert.FromAction((Core.Stage stage, double share) => progress.Report(new SolveProgress(FromCore(stage), share))));
+
+    private static Core.Method ToCore(Method method) => method switch
+    {
+        Method.Aes => Core.Method.Aes,
+        Method.Aes1 => Core.Method.Aes1,
+        Method.Aes2 => Core.Method.Aes2,
+        Method.Gfd => Core.Method.Gfd,
+        Method.Fem => Core.Method.Fem,
+        _ => throw new ArgumentOutOfRangeException(nameof(method)),
+    };
+
+    private static Core.Preconditioner ToCore(Preconditioner preconditioner) => preconditioner switch
+    {
+        Preconditioner.Auto => Core.Preconditioner.Auto,
+        Preconditioner.Amg => Core.Preconditioner.Amg,
+        Preconditioner.Ilu => Core.Preconditioner.Ilu,
+        Preconditioner.Ilut => Core.Preconditioner.Ilut,
+        Preconditioner.Ic => Core.Preconditioner.Ic,
+        Preconditioner.GaussSeidel => Core.Preconditioner.GaussSeidel,
+        Preconditioner.None => Core.Preconditioner.None,
+        _ => throw new ArgumentOutOfRangeException(nameof(preconditioner)),
+    };
+
+    private static SolveStage FromCore(Core.Stage stage) =>
+        stage.IsPreparing ? SolveStage.Initialization
+        : stage.IsAssembling ? SolveStage.Assembly
+        : stage.IsSolving ? SolveStage.Solver
+        : SolveStage.Estimate;
+}
