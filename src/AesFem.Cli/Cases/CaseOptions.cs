@@ -1,0 +1,22 @@
+namespace AesFem.Cli.Cases;
+
+/// <summary>Reads how a case is to be solved: its method, its degree and [solver].</summary>
+internal static class CaseOptions
+{
+    public static SolveOptions Read(Entry root, Constants constants)
+    {
+        var options = new SolveOptions();
+        Set(root["method"], entry => options with { Method = Choices.Methods.Parse(entry.Text) });
+        Set(root["degree"], entry => options with { Degree = constants.Count(entry) });
+
+        Entry? solver = root["solver"];
+        Set(solver?["preconditioner"], entry => options with { Preconditioner = Choices.Preconditioners.Parse(entry.Text) });
+        Set(solver?["tolerance"], entry => options with { Tolerance = constants.Number(entry) });
+        Set(solver?["drop"], entry => options with { DropTolerance = constants.Number(entry) });
+        Set(solver?["max_iterations"], entry => options with { MaxIterations = constants.Count(entry) });
+        Set(solver?["condition"], entry => options with { EstimateCondition = entry.Flag });
+        return options;
+
+        void Set(Entry? entry, Func<Entry, SolveOptions> change) => options = entry?.Blame(() => change(entry)) ?? options;
+    }
+}

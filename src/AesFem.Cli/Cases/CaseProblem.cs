@@ -1,0 +1,118 @@
+namespace AesFem.Cli.Cases;
+
+/// <summary>Reads the equation, the regions and the boundary conditions of a case into a problem.</summary>
+internal sealed class CaseProblem
+{
+    private readonly CaseData data;
+    private Problem problem;
+
+    private CaseProblem(Mesh mesh, CaseData data) => (problem, this.data) = (new Problem(mesh), data);
+
+    public static Problem Read(Entry root, Mesh mesh, CaseData data)
+    {
+        var reader = new CaseProblem(mesh, data);
+        if (root["axisymmetric"] is { Flag: true } axisymmetric)
+        {
+            reader.problem = axisymmetric.Blame(() => reader.problem.WithAxisymmetry());
+        }
+
+        if (root["equation"] is Entry equation)
+        {
+            reader.ReadCoefficients(equation, region: null);
+        }
+
+        foreach (Entry region in Distinct(root["region"], mesh.Regions.Select(group => group.Name)))
+        {
+            // An unknown name is the fault of the header, even where no datum follows it.
+            _ = region.Blame(() => reader.problem.WithSource(0, region.Name));
+            reader.ReadCoefficients(region, region.Name);
+        }
+
+        foreach (Entry boundary in Distinct(root["boundary"], mesh.Boundaries.Select(group => group.Name)))
+        {
+            reader.ReadConditions(boundary);
+        }
+
+        return reader.problem;
+    }
+
+    /// <summary>Two tables whose names differ only in letter case mean one group, unless the mesh has both.</summary>
+    private static List<Entry> Distinct(Entry? groups, IEnumerable<string> known)
+    {
+        HashSet<string> exact = [.. known];
+        var first = new Dictionary<string, Entry>(StringComparer.OrdinalIgnoreCase);
+        foreach (Entry group in groups?.Children ?? [])
+        {
+            if (!first.TryAdd(group.Name, group) && first[group.Name] is var earlier
+                && (earlier.Name == group.Name || !exact.Contains(group.Name) || !exact.Contains(earlier.Name)))
+            {
+                throw group.Error($"{Names.Quote(group.Name)} already has a table on line {earlier.Line}. Join the two.");
+            }
+        }
+
+        return groups?.Children ?? [];
+    }
+
+    private void ReadCoefficients(Entry table, string? region)
+    {
+        if (table["diffusion"] is { Value: Entry[] } matrix)
+        {
+            Set(matrix, data.Tensor, value => problem.WithDiffusion(value, region), at => problem.WithDiffusion(at, region));
+        }
+        else
+        {
+            Set(table["diffusion"], entry => data.Scalar(entry, above: 0),
+                value => problem.WithDiffusion(value, region), at => problem.WithDiffusion(at, region));
+        }
+
+        Set(table["velocity"], data.Vector, value => problem.WithVelocity(value, region), at => problem.WithVelocity(at, region));
+        Set(table["reaction"], Scalar, value => problem.WithReaction(value, region), at => problem.WithReaction(at, region));
+        Set(table["source"], Scalar, value => problem.WithSource(value, region), at => problem.WithSource(at, region));
+    }
+
+    private void ReadConditions(Entry table)
+    {
+        string name = table.Name;
+
+        // A table with no condition insulates its facets, and keeps them out of `all`.
+        Problem insulated = table.Blame(() => problem.WithFlux(name, 0));
+        if (table.Children.TrueForAll(entry => Names.Same(entry.Name, "where")))
+        {
+            problem = insulated;
+        }
+
+        Set(table["value"], Scalar, value => problem.WithValue(name, value), at => problem.WithValue(name, at));
+        Set(table["flux"], Scalar, value => problem.WithFlux(name, value), at => problem.WithFlux(name, at));
+        Set(table["flow"], Scalar, value => problem.WithFlow(name, value), at => problem.WithFlow(name, at));
+        switch (table["transfer"], table["ambient"])
+        {
+            case (Entry transfer, Entry ambient):
+                problem = transfer.Blame(() => Transfer(name, data.Scalar(transfer, above: -double.Epsilon), Scalar(ambient)));
+                break;
+            case (Entry transfer, null):
+                throw transfer.Error("transfer needs the value outside too, such as ambient = 20.");
+            case (null, Entry ambient):
+                throw ambient.Error("ambient needs a coefficient too, such as transfer = 25. To fix the value, use value.");
+        }
+    }
+
+    private Problem Transfer(string name, Datum<double> coefficient, Datum<double> ambient) =>
+        (coefficient.IsConstant, ambient.IsConstant) switch
+        {
+            (true, true) => problem.WithTransfer(name, coefficient.Constant, ambient.Constant),
+            (true, false) => problem.WithTransfer(name, coefficient.Constant, ambient.At),
+            (false, true) => problem.WithTransfer(name, coefficient.At, ambient.Constant),
+            (false, false) => problem.WithTransfer(name, coefficient.At, ambient.At),
+        };
+
+    private Datum<double> Scalar(Entry entry) => data.Scalar(entry);
+
+    private void Set<T>(Entry? entry, Func<Entry, Datum<T>> read, Func<T, Problem> constant, Func<Func<Point, T>, Problem> varying)
+    {
+        if (entry is not null)
+        {
+            Datum<T> datum = read(entry);
+            problem = entry.Blame(() => datum.IsConstant ? constant(datum.Constant) : varying(datum.At));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using AesFem.Cli.Formulas;
+
+namespace AesFem.Cli.Cases;
+
+/// <summary>The [constants] of a case, which may use each other in any order, and the formulas that use them.</summary>
+internal sealed class Constants
+{
+    public const int MaxCount = 1000;
+    public const int MaxChain = 200;
+
+    private readonly Dictionary<string, Entry> entries = [];
+    private readonly Dictionary<string, Formula> defined = [];
+    private readonly List<string> beingDefined = [];
+    private Binder? binder;
+
+    public Constants(Entry? table)
+    {
+        foreach (Entry entry in table?.Children ?? [])
+        {
+            if (Binder.BuiltIn.Contains(entry.Name) || entry.Name.ToLowerInvariant() is "and" or "or" or "not" or "π")
+            {
+                throw entry.Error($"{entry.Name} is built in, and cannot be redefined. Choose another name.");
+            }
+
+            if (entry.Name.Length == 0 || Grammar.NameLength(entry.Name) != entry.Name.Length)
+            {
+                throw entry.Error($"a formula cannot use the name {Names.Quote(entry.Name)}. Start with a letter, "
+                    + "and go on with letters, digits and underscores.");
+            }
+
+            if (!entries.TryAdd(entry.Name, entry) || entries.Count > MaxCount)
+            {
+                throw entry.Error(entries.Count > MaxCount
+                    ? $"there are too many constants; the limit is {MaxCount}."
+                    : $"{entry.Name} is already given on line {entries[entry.Name].Line}. Keep one of the two.");
+            }
+        }
+
+        foreach (string name in entries.Keys)
+        {
+            Define(name);
+        }
+    }
+
+    /// <summary>A number or a formula. Plain numbers never reach the formula parser, which is slow to start.</summary>
+    public Formula Formula(Entry entry)
+    {
+        Formula formula = entry.Number is double number ? new Formula(number) : Parse(entry);
+        return formula.Constant is double value && !double.IsFinite(value)
+            ? throw entry.Error($"{entry.Name} must be finite, but {entry.Kind} is not. Look for a division by zero, "
+                + "or the root or logarithm of a negative number.")
+            : formula;
+    }
+
+    public Func<Point, double> Function(Entry entry)
+    {
+        try
+        {
+            return Formula(entry).Compile();
+        }
+        catch (FormulaException fault)
+        {
+            throw entry.Error($"{entry.Name}: {fault.Message}");
+        }
+    }
+
+    public double Number(Entry entry) =>
+        Formula(entry).Constant ?? throw entry.Error($"{entry.Name} is one number, and cannot depend on x, y or z.");
+
+    public double Positive(Entry entry) =>
+        Number(entry) is > 0 and double value ? value : throw entry.Error($"{entry.Name} must be positive, not {entry.Kind}.");
+
+    public int Count(Entry entry) => Number(entry) switch
+    {
+        > int.MaxValue => throw entry.Error($"{entry.Name} is too large: the limit is {int.MaxValue}."),
+        >= 1 and double value when double.IsInteger(value) => (int)value,
+        _ => throw entry.Error($"{entry.Name} must be a whole number of 1 or more, not {entry.Kind}."),
+    };
+
+    private Formula Parse(Entry entry)
+    {
+        if (entry.Value is not string text || string.IsNullOrWhiteSpace(text))
+        {
+            throw entry.Error($"{entry.Name} must be a number or a formula in quotes, not {entry.Kind}.");
+        }
+
+        try
+        {
+            return (binder ??= new Binder(entries.Keys, Define)).Bind(text);
+        }
+        catch (FormulaException fault)
+        {
+            throw entry.Error($"{entry.Name}: {fault.Message}");
+        }
+    }
+
+    private Formula Define(string name)
+    {
+        if (defined.TryGetValue(name, out Formula? known))
+        {
+            return known;
+        }
+
+        if (beingDefined.IndexOf(name) is >= 0 and int start)
+        {
+            throw entries[name].Error($"{name} depends on itself: {string.Join(" uses ", [.. beingDefined[start..], name])}.");
+        }
+
+        if (beingDefined.Count == MaxChain)
+        {
+            throw entries[name].Error($"constants nest more than {MaxChain} deep. Define each before those that use it.");
+        }
+
+        beingDefined.Add(name);
+        defined[name] = Formula(entries[name]);
+        beingDefined.Remove(name);
+        return defined[name];
+    }
+}

@@ -1,0 +1,22 @@
+namespace AesFem.Cli.Cases;
+
+/// <summary>A solution with what its case asks about it.</summary>
+internal sealed class Result(Case solved, Solution solution)
+{
+    public Solution Solution { get; } = solution;
+
+    public IReadOnlyList<(Probe Probe, double Value)> Probes { get; } =
+        [.. solved.Probes.Select(probe => (probe, solution.ValueAt(probe.Position)))];
+
+    public ErrorNorms? Error { get; } = solved.Exact is null ? null : solution.ErrorAgainst(solved.Exact);
+
+    public ErrorNorms? Estimate => Solution.Estimate is ErrorEstimate estimate ? new(estimate.L2, estimate.Max) : null;
+
+    public double ReadSeconds { get; } = solved.ReadTime.TotalSeconds;
+
+    public double AssembleSeconds => (Solution.Timing.Initialization + Solution.Timing.Assembly).TotalSeconds;
+
+    public double SolveSeconds => (Solution.Timing.Preconditioner + Solution.Timing.Solver).TotalSeconds;
+
+    public double TotalSeconds => ReadSeconds + Solution.Timing.Total.TotalSeconds;
+}

@@ -1,0 +1,69 @@
+namespace AesFem.Cli.Cases;
+
+/// <summary>The keys that each table of a case file takes. A misspelt key is refused, never ignored.</summary>
+internal static class Schema
+{
+    private static readonly string[] Top =
+    [
+        "mesh", "scale", "weld", "method", "degree", "axisymmetric", "exact",
+        "grid", "constants", "equation", "region", "boundary", "probes", "solver",
+    ];
+
+    private static readonly string[] Grid = ["cells", "size"];
+    private static readonly string[] Equation = ["diffusion", "velocity", "reaction", "source"];
+    private static readonly string[] Region = [.. Equation, "where"];
+    private static readonly string[] Boundary = ["value", "flux", "flow", "transfer", "ambient", "where"];
+    private static readonly string[] Solver = ["preconditioner", "tolerance", "drop", "max_iterations", "condition"];
+
+    public static void Check(Entry root)
+    {
+        Allow(root, "a case file", Top);
+        Allow(root["grid"], "[grid]", Grid);
+        Allow(root["equation"], "[equation]", Equation);
+        Allow(root["solver"], "[solver]", Solver);
+        AllowGroups(root["region"], "region", Region);
+        AllowGroups(root["boundary"], "boundary", Boundary);
+
+        // TOML files a setting typed below [constants] among the constants, where it would do nothing.
+        foreach (Entry constant in root["constants"]?.Children ?? [])
+        {
+            if (constant.Name is "mesh" or "weld" or "method" or "axisymmetric")
+            {
+                throw constant.Error($"{constant.Name} is a setting, not a constant. {Home(constant.Name)}");
+            }
+        }
+    }
+
+    /// <summary>Where a key belongs, if it is one of ours.</summary>
+    public static string? Home(string key) =>
+        Has(Top, key) ? "It belongs at the top of the file, above the first [table]."
+        : Has(Grid, key) ? "It belongs under [grid]."
+        : Has(Equation, key) ? "It belongs under [equation] or [region.NAME]."
+        : Has(Boundary, key) ? "It belongs under [boundary.NAME]."
+        : Has(Solver, key) ? "It belongs under [solver]."
+        : null;
+
+    private static void AllowGroups(Entry? groups, string kind, string[] keys)
+    {
+        foreach (Entry group in groups?.Children ?? [])
+        {
+            if (group.Value is not List<Entry>)
+            {
+                throw group.Error($"[{kind}] needs the name of a group: put {group.Name} under [{kind}.NAME].");
+            }
+
+            Allow(group, $"[{kind}.{group.Name}]", keys);
+        }
+    }
+
+    private static void Allow(Entry? table, string title, string[] keys)
+    {
+        if (table?.Children.Find(child => !Has(keys, child.Name)) is Entry unknown)
+        {
+            string advice = Home(unknown.Name) ?? Names.Suggest(unknown.Name, keys, "It takes");
+            throw unknown.Error($"{title} has no key {Names.Quote(unknown.Name)}. {advice}");
+        }
+    }
+
+    private static bool Has(string[] keys, string key) => Array.Exists(keys, known => Names.Same(known, key));
+}

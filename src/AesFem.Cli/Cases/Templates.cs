@@ -1,0 +1,108 @@
+using System.Text;
+using AesFem.Cli.Output;
+
+namespace AesFem.Cli.Cases;
+
+/// <summary>The case files that `init` writes. Taking the # off any one setting leaves a valid case.</summary>
+internal static class Templates
+{
+    public const string OnGrid = """
+        # A plate that is heated near its middle, held at 20 along its left edge, and cooled along its top.
+        # The equation is -div(diffusion grad u) + velocity . grad u + reaction u = source.
+        degree = 2                 # 2, 4 or 6: the order of accuracy
+
+        [grid]                     # in place of this table, a first line mesh = "part.msh" reads a file
+        cells = [64, 32]
+        size = [2, 1]
+
+        [constants]
+        power = 500
+
+        [equation]                 # each datum is a number, or a formula in x, y, z and the constants
+        diffusion = 1
+        source = "power * exp(-20 * ((x - 1)^2 + (y - 0.5)^2))"
+
+        [boundary.xmin]
+        value = 20
+
+        [boundary.ymax]            # the sides that no table names are insulated
+        transfer = 5
+        ambient = 20
+
+        [probes]
+        middle = [1, 0.5]
+
+        """;
+
+    public static string OnMesh(Mesh mesh, string path)
+    {
+        var text = new StringBuilder();
+        void Add(string lines) => text.Append(lines).Append('\n');
+
+        bool unwelded = mesh.Warnings.Any(warning => warning.Code == "unwelded-parts");
+        Add($"""
+            # {Format.Size(mesh)}, from {Format.Bounds(mesh)}.
+            # The equation is -div(diffusion grad u) + velocity . grad u + reaction u = source.
+            # Each datum is a number, or a formula in quotes such as "20 + 5*x". Take the # off the lines you need.
+            mesh = {Quoted(path)}
+            # scale = 0.001            # multiplies the coordinates, here from mm to m; all else is in the new units
+            # degree = 4               # 2, 4 or 6: the order of accuracy
+            """);
+        text.Append(unwelded ? "# weld = true              # this mesh has parts that touch but share no nodes\n" : "");
+        text.Append(mesh.Dimension == 2 ? "# axisymmetric = true      # x is the radius\n" : "");
+        Add($"""
+
+            [equation]
+            diffusion = 1
+            # velocity = {(mesh.Bounds.Min.Z == mesh.Bounds.Max.Z ? "[1, 0]" : "[1, 0, 0]")}
+            # reaction = 0
+            # source = 1
+            """);
+
+        foreach (Region region in mesh.Regions)
+        {
+            Add($"\n{Header("region", region.Name, InspectOutput.Describe(region, mesh))}\n# diffusion = 1\n# source = 1");
+        }
+
+        Add("""
+
+            # A boundary is insulated unless it has a condition. Flux and flow are positive into the domain.
+            #   value      fixes u
+            #   flux       is per unit area, and flow is a total
+            #   transfer   with ambient, gives the flux transfer * (ambient - u)
+            """);
+        const string Conditions = "# value = 0\n# flow = 1\n# transfer = 10\n# ambient = 20";
+        foreach (Boundary boundary in mesh.Boundaries)
+        {
+            Add($"\n{Header("boundary", boundary.Name, InspectOutput.Describe(boundary, mesh))}\n{Conditions}");
+        }
+
+        if (!mesh.Boundaries.Any(boundary => Names.Same(boundary.Name, "all")))
+        {
+            Add($"\n# {Header("boundary", "all", "every outer facet that no other table names; or xmin, xmax, ymin, ...")}\n{Conditions}");
+        }
+
+        Point inside = Centroid(mesh, mesh.CellCount / 2);
+        Add($"""
+
+            [probes]
+            # inside = [{Format.Point(inside, mesh).Trim('(', ')')}]
+            """);
+        return text.ToString();
+    }
+
+    private static Point Centroid(Mesh mesh, int cell)
+    {
+        Point[] corners = [.. mesh.Cells.Skip(cell * (mesh.Dimension + 1)).Take(mesh.Dimension + 1).Select(node => mesh.Nodes[node])];
+        return new Point(corners.Average(corner => corner.X), corners.Average(corner => corner.Y), corners.Average(corner => corner.Z));
+    }
+
+    private static string Header(string kind, string name, string remark)
+    {
+        bool bare = name.Length > 0 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-');
+        return $"{$"[{kind}.{(bare ? name : Quoted(name))}]",-26} # {remark}";
+    }
+
+    private static string Quoted(string text) => "\"" + string.Concat(text.Select(character =>
+        character is '"' or '\\' || char.IsControl(character) ? $"\\u{(int)character:X4}" : character.ToString())) + "\"";
+}

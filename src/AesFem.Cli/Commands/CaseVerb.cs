@@ -1,0 +1,58 @@
+using System.CommandLine;
+using AesFem.Cli.Cases;
+using AesFem.Cli.Output;
+
+namespace AesFem.Cli.Commands;
+
+/// <summary>A command that solves a case file, with the flags that override the case.</summary>
+internal abstract class CaseVerb : Verb
+{
+    private readonly Argument<string?> file;
+    private readonly Option<string> mesh, method, degree, threads;
+
+    protected CaseVerb(string name, string description, Terminal terminal)
+        : base(name, description, terminal)
+    {
+        file = FileArgument("CASE", "The case file, in TOML.");
+        mesh = Flag("--mesh", "FILE", "Use this mesh in place of the case's own.");
+        method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
+        degree = Flag("--degree", "P", "2, 4 or 6. The default is 2.");
+        threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
+    }
+
+    /// <summary>Reads the case. Whatever can be refused without the mesh is refused before the mesh is read.</summary>
+    /// <param name="parsed">The arguments.</param>
+    /// <param name="outputs">The flags that name files to write, none of which may be an input.</param>
+    protected (Case Case, SolveOptions Options) Load(ParseResult parsed, params Option<string>[] outputs)
+    {
+        Override(parsed, new SolveOptions());
+        string path = parsed.GetValue(file)!;
+        string? meshFlag = Read<string?>(parsed, mesh, null, text => text);
+        Entry root = Case.Parse(path);
+        string?[] inputs = [path, meshFlag, root["mesh"] is Entry own ? CaseMesh.PathOf(own) : null];
+        foreach (Option<string> output in outputs)
+        {
+            if (parsed.GetValue(output) is string target && inputs.Any(input => input is not null && Paths.AreSameFile(input, target)))
+            {
+                throw new InputException($"{output.Name}: {target} is an input of this case, and would be overwritten. Choose another name.");
+            }
+        }
+
+        var loaded = new Case(root, meshFlag);
+        return (loaded, Override(parsed, loaded.Options));
+    }
+
+    /// <summary>Runs a solve under the progress bar, which is gone before anything else is printed.</summary>
+    protected T Solving<T>(Case loaded, Func<IProgress<SolveProgress>?, T> solve)
+    {
+        using ProgressBar? bar = ProgressBar.On(Terminal);
+        return loaded.Solving(() => solve(bar));
+    }
+
+    private SolveOptions Override(ParseResult parsed, SolveOptions options)
+    {
+        options = Read(parsed, method, options, text => options with { Method = Choices.Methods.Parse(text) });
+        options = Read(parsed, degree, options, text => options with { Degree = Whole(text) });
+        return Read(parsed, threads, options, text => options with { Threads = Whole(text) });
+    }
+}

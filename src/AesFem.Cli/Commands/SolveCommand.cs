@@ -1,0 +1,50 @@
+using System.CommandLine;
+using AesFem.Cli.Cases;
+using AesFem.Cli.Output;
+
+namespace AesFem.Cli.Commands;
+
+/// <summary>`aesfem solve`.</summary>
+internal sealed class SolveCommand : CaseVerb
+{
+    private readonly Option<bool> estimate, json;
+    private readonly Option<string> output;
+
+    public SolveCommand(Terminal terminal)
+        : base("solve", "Solve a case, and print its probes, flows and balance.", terminal)
+    {
+        estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring degree.");
+        output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv.");
+        json = Switch("--json", "Print JSON in place of the summary.");
+    }
+
+    public override string Examples => """
+        aesfem solve part.toml --out part.vtu
+        aesfem solve part.toml --degree 4 --estimate
+        aesfem solve part.toml --mesh finer.msh --json
+        """;
+
+    protected override void Run(ParseResult parsed)
+    {
+        string? target = Read<string?>(parsed, output, null, path =>
+        {
+            Solution.CheckSavePath(path);
+            return path;
+        });
+        (Case loaded, SolveOptions options) = Load(parsed, output);
+        options = options with { EstimateError = parsed.GetValue(estimate) };
+
+        using var interruption = new Interruption();
+        var result = new Result(loaded, Solving(loaded, bar => loaded.Problem.Solve(options, bar, interruption.Token)));
+        interruption.Token.ThrowIfCancellationRequested();
+
+        // The numbers come first, so that a full disk does not cost them too.
+        Terminal.Output.Write(parsed.GetValue(json) ? Json.Of(writer => SolveOutput.Write(writer, result)) : SolveOutput.Summary(result));
+        Terminal.Warn(result.Solution.Warnings);
+        if (target is not null)
+        {
+            result.Solution.Save(target, interruption.Token);
+            Terminal.Note($"Wrote {target}.");
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using AesFem.Cli.Cases;
+
+namespace AesFem.Cli.Output;
+
+/// <summary>What `solve` prints, for programs and for people.</summary>
+internal static class SolveOutput
+{
+    public static void Write(Json json, Result result)
+    {
+        Solution solution = result.Solution;
+        json.Text("method", Choices.Methods.WordFor(solution.Method));
+        json.Number("degree", solution.Degree);
+        json.Number("dimension", solution.Mesh.Dimension);
+        json.Number("nodes", solution.Mesh.NodeCount);
+        json.Number("cells", solution.Mesh.CellCount);
+        json.Number("unknowns", solution.Solver.Unknowns);
+        json.Number("min", solution.Min);
+        json.Number("max", solution.Max);
+        json.Number("integral", solution.Integral);
+        json.Map("probes", result.Probes, reading => json.Number(reading.Probe.Name, reading.Value));
+        json.Map("flows", solution.Flows, flow => json.Number(flow.Key, flow.Value));
+        json.Number("imbalance", solution.Imbalance);
+        Write(json, "error", result.Error);
+        Write(json, "estimate", result.Estimate);
+        json.Object("solver", () => Write(json, solution.Solver));
+        json.Object("seconds", () =>
+        {
+            json.Number("read", result.ReadSeconds);
+            json.Number("assemble", result.AssembleSeconds);
+            json.Number("solve", result.SolveSeconds);
+            json.Number("total", result.TotalSeconds);
+            json.Object("split", () => Write(json, solution.Timing));
+        });
+        json.Warnings(solution.Warnings);
+    }
+
+    public static string Summary(Result result)
+    {
+        Solution solution = result.Solution;
+        SolverStatistics solver = solution.Solver;
+        var table = new Table();
+        table.Row("mesh", Format.Size(solution.Mesh));
+        table.Row("method", Method(solution));
+        table.Row("solver", $"{solver.Name}, {Format.Count(solver.Iterations, "iteration", "iterations")}, "
+            + $"residual {Format.Rough(solver.Residual)}"
+            + (solver.Condition is double condition ? $", condition {Format.Rough(condition)}" : ""));
+        table.Row("seconds", $"{Format.Fixed(result.TotalSeconds, 2)} (read {Format.Fixed(result.ReadSeconds, 2)}, "
+            + $"assemble {Format.Fixed(result.AssembleSeconds, 2)}, solve {Format.Fixed(result.SolveSeconds, 2)})");
+
+        table.Break();
+        table.Row("min", Format.Number(solution.Min));
+        table.Row("max", Format.Number(solution.Max));
+        table.Row("integral", Format.Number(solution.Integral));
+        table.Row("imbalance", Format.Rough(solution.Imbalance));
+        Row(table, "error", result.Error);
+        Row(table, "estimate", result.Estimate);
+
+        table.Break();
+        foreach ((Probe probe, double value) in result.Probes)
+        {
+            table.Row("probe", probe.Name, Format.Number(value), $"at {Format.Point(probe.Position, solution.Mesh)}");
+        }
+
+        table.Break();
+        foreach ((string boundary, double flow) in solution.Flows)
+        {
+            table.Row("flow", boundary, Format.Number(flow), flow > 0 ? "in" : flow < 0 ? "out" : "");
+        }
+
+        return table.ToString();
+    }
+
+    public static string Method(Solution solution) => $"{Choices.Methods.WordFor(solution.Method)}, degree {solution.Degree}";
+
+    private static void Row(Table table, string name, ErrorNorms? norms)
+    {
+        if (norms is not null)
+        {
+            table.Row(name, $"L2 {Format.Rough(norms.L2)}, largest {Format.Rough(norms.Max)}");
+        }
+    }
+
+    private static void Write(Json json, string name, ErrorNorms? norms)
+    {
+        if (norms is not null)
+        {
+            json.Object(name, () =>
+            {
+                json.Number("l2", norms.L2);
+                json.Number("max", norms.Max);
+            });
+        }
+    }
+
+    private static void Write(Json json, SolverStatistics solver)
+    {
+        json.Text("name", solver.Name);
+        json.Number("iterations", solver.Iterations);
+        json.Number("residual", solver.Residual);
+        if (solver.Condition is not null)
+        {
+            json.Number("condition", solver.Condition);
+        }
+    }
+
+    private static void Write(Json json, SolveTiming timing)
+    {
+        json.Number("initialization", timing.Initialization.TotalSeconds);
+        json.Number("assembly", timing.Assembly.TotalSeconds);
+        json.Number("preconditioner", timing.Preconditioner.TotalSeconds);
+        json.Number("solver", timing.Solver.TotalSeconds);
+    }
+}

@@ -1,0 +1,4 @@
+using AesFem.Cli.Commands;
+using AesFem.Cli.Output;
+
+return CommandLine.Run(args, Terminal.OfProcess());
