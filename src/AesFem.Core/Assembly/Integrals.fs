@@ -13,9 +13,8 @@ type internal Integrals(model: Model, monomials: Monomials) =
     let facetSampler = Sampler(measure.FacetRule, monomials)
     let samples = Array.zeroCreate<Tensor> measure.CellRule.Weights.Length
     let couplingMemory = Scratch()
-    let smallMemory = Scratch()
-    let hatMoments = smallMemory.Reserve(4 * padded (terms + 1))
-    let fluxes = at hatMoments (padded (terms + 1))
+    let hatMemory = Scratch()
+    let fluxMemory = Scratch()
     let mutable diffusions = Array.zeroCreate<Tensor> 64
     let mutable piece = 0
     let mutable chart = Chart.identity dimension
@@ -54,6 +53,8 @@ type internal Integrals(model: Model, monomials: Monomials) =
     /// ∫ψ P_α for each α, then a zero.
     member this.HatMoments() : Doubles =
         Jit.optimise ()
+        let hatMoments = hatMemory.Reserve(terms + 1)
+
         if not hasHatMoments then
             hasHatMoments <- true
 
@@ -80,12 +81,13 @@ type internal Integrals(model: Model, monomials: Monomials) =
     /// ∫ψ f, by quadrature.
     member this.SampledSource() : float =
         Jit.optimise ()
-        put fluxes 0 0.0
+        let total = fluxMemory.Reserve 1
+        put total 0 0.0
 
         for t in 0 .. star.Count - 1 do
-            this.OverCell(t, fun _ position weight -> add fluxes 0 (weight * Datum.at position material.Source))
+            this.OverCell(t, fun _ position weight -> add total 0 (weight * Datum.at position material.Source))
 
-        get fluxes 0
+        get total 0
 
     member private this.AddVaryingDiffusion(t: int, slots: int[], vertices: int, share: float, moments: Doubles, spacing: int) : unit =
         Jit.optimise ()
@@ -96,6 +98,7 @@ type internal Integrals(model: Model, monomials: Monomials) =
             samples[q] <- Tensor.addScaled (Tensor.isotropic 0.0) weight (this.InChart(Datum.at position material.Diffusion))
             diffusions[t] <- Tensor.addScaled diffusions[t] 1.0 samples[q])
 
+        let fluxes = fluxMemory.Reserve(3 * terms)
         clear fluxes (3 * terms)
 
         for axis in 0 .. dimension - 1 do

@@ -9,33 +9,37 @@ type internal Sampler(rule: Rule, monomials: Monomials) =
     let count = rule.Weights.Length
     let stride = padded count
     let memory = Scratch()
-    let coordinates = memory.Reserve(7 * stride + Monomials.tableSize stride monomials)
-    let factors = at coordinates (3 * stride)
-    let table = at factors (4 * stride)
+    do memory.Reserve(7 * stride + Monomials.tableSize stride monomials) |> ignore
+
+    member private _.Factors: Doubles = at memory.Start (3 * stride)
+    member private _.Table: Doubles = at memory.Start (7 * stride)
 
     /// Tabulates the monomials over a simplex.
-    member _.Load(s: Simplex, centre: Point, chart: Chart) : unit =
+    member this.Load(s: Simplex, centre: Point, chart: Chart) : unit =
         Jit.optimise ()
+        let coordinates = memory.Start
+
         for q in 0 .. count - 1 do
             let u = Chart.apply chart (s.A - centre + Quadrature.offset q s rule)
             put coordinates q u.X
             put coordinates (stride + q) u.Y
             put coordinates (2 * stride + q) u.Z
 
-        Monomials.tabulate coordinates stride table monomials
-        System.GC.KeepAlive memory
+        Monomials.tabulate coordinates stride this.Table monomials
 
     /// Sets the integrand at point q to value·P + slope·∇P, weight included, with the gradient in the chart.
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    member _.Set(q: int, value: float, slope: Point) : unit =
+    member this.Set(q: int, value: float, slope: Point) : unit =
+        let factors = this.Factors
         put factors q value
         put factors (stride + q) slope.X
         put factors (2 * stride + q) slope.Y
         put factors (3 * stride + q) slope.Z
 
     /// Adds the sum of the integrand for P_α to moments[α·spacing].
-    member _.AddTo(moments: Doubles, spacing: int) : unit =
+    member this.AddTo(moments: Doubles, spacing: int) : unit =
         Jit.optimise ()
+        let factors, table = this.Factors, this.Table
         let x, y, z = at factors stride, at factors (2 * stride), at factors (3 * stride)
 
         for alpha in 0 .. monomials.Count - 1 do

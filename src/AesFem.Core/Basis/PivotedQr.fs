@@ -20,8 +20,7 @@ type internal PivotedQr(columns: int) =
     let matrixMemory = Scratch()
     let inverseMemory = Scratch()
     let smallMemory = Scratch()
-    let inverse = inverseMemory.Reserve(columns * inverseStride)
-    let small = smallMemory.Reserve inverseStride
+    do inverseMemory.Reserve(columns * inverseStride) |> ignore
 
     let originals = Array.zeroCreate<int> columns
     let remaining = Array.zeroCreate<float> columns
@@ -105,7 +104,7 @@ type internal PivotedQr(columns: int) =
     /// Takes the column at `place` as the next step, unless the condition would pass the limit.
     member private this.TryStep(place: int, limit: float) : bool =
         Jit.optimise ()
-        let step = rank
+        let step, inverse = rank, inverseMemory.Start
         let column = at matrixMemory.Start (place * stride)
         let first = step &&& ~~~(Width - 1)
         let squared = this.Tail column
@@ -248,7 +247,7 @@ type internal PivotedQr(columns: int) =
     member _.SolveTransposed(steps: int, y: Doubles, spacing: int) : unit =
         Jit.optimise ()
         for step in steps - 1 .. -1 .. 0 do
-            let column = at inverse (step * inverseStride)
+            let column = at inverseMemory.Start (step * inverseStride)
             let mutable even = Lanes.Zero
             let mutable odd = Lanes.Zero
             let mutable k = 0
@@ -264,6 +263,7 @@ type internal PivotedQr(columns: int) =
     /// The least-squares solution R⁻¹ Qᵀ b on the first `steps` pivots, in their order. It destroys b.
     member _.LeastSquares(steps: int, b: Doubles) : Doubles =
         Jit.optimise ()
+        let small, inverse = smallMemory.Reserve inverseStride, inverseMemory.Start
         clear small steps
 
         for step in 0 .. steps - 1 do

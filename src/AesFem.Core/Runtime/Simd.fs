@@ -66,7 +66,8 @@ module internal Simd =
         vectors 0 count (fun index -> store memory index Lanes.Zero)
 
 /// Memory aligned to a vector that grows on demand. Its addresses hold for as long as the object is reachable, so
-/// the owner of a kernel keeps it alive until the last read.
+/// the owner of a kernel keeps it alive until the last read. A `let` that only a constructor reads is no field and keeps
+/// nothing alive: members must take their addresses from `Start`.
 [<Sealed>]
 type internal Scratch() =
     let mutable memory: float[] = [||]
