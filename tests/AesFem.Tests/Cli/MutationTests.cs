@@ -1,0 +1,123 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using AesFem.Cli.Formulas;
+
+namespace AesFem.Tests.Cli;
+
+/// <summary>Whatever is done to a sound input, the outcome is a result or one of our own errors.</summary>
+public class MutationTests
+{
+    private const string Formula = "if(0 < x <= .5 and not y > 1e-1, -2**-x^2, max(sin(pi*x), atan2(y, z))) / (1 + k)";
+
+    private const string Case = """
+        scale = 0.5
+        weld = false
+        method = "aes"
+        degree = 2
+        axisymmetric = false
+        exact = "sin(pi*x)*y^2"
+        grid = { cells = [3, 2], size = [2, 2] }
+        [constants]
+        k0 = 2
+        k = "k0*(1 + x)"
+        [equation]
+        diffusion = [["k", 1], [1, 3]]
+        velocity = [1, "2*y"]
+        reaction = 0
+        source = "if(x < 0.5, 1, 0)"
+        [region."côté"]
+        where = "x > 0.6"
+        diffusion = 4
+        [boundary.ymin]
+        flow = 2
+        [boundary.xmax]
+        transfer = 2.5
+        ambient = "2"
+        [boundary.inlet]
+        where = "x < 1e-9 and y > 0.5"
+        value = 0
+        [probes]
+        corner = [0, 0, 0]
+        [solver]
+        preconditioner = "auto"
+        tolerance = 1e-8
+        drop = 1e-3
+        max_iterations = 100
+        condition = true
+        """;
+
+    private static readonly string[] Splinters =
+    [
+        "", "\"", "'", "\"\"\"", "[", "]", "[]", "{", "}", "{}", "(", ")", "()", ",", ".", "=", "#", "\\", "\n", "\0", " ", "-", "^",
+        "0", "-1", "1e308", "1e-320", "1e999", "nan", "inf", "true", "x", "not", "\"\"", "1979-05-27", "\\uD800", "é", "😀",
+    ];
+
+    [Fact]
+    public void A_mutated_formula_compiles_or_is_refused()
+    {
+        var random = new Random(1);
+        int compiled = 0, refused = 0;
+        for (int trial = 0; trial < 3000; trial++)
+        {
+            string text = Mutate(Formula, random);
+            Exception? fault = Record.Exception(() => new Binder(["k"], _ => new Formula(2)).Bind(text).Compile()(new Point(0.3, 0.2)));
+            Assert.True(fault is null or FormulaException, $"{text}\n{fault}");
+            _ = fault is null ? compiled++ : refused++;
+        }
+
+        Assert.True(compiled > 100 && refused > 100, $"{compiled} compiled, {refused} refused");
+    }
+
+    [Fact]
+    public void A_mutated_case_solves_or_is_refused()
+    {
+        using var folder = new TemporaryFolder();
+        var random = new Random(1);
+        int solved = 0, refused = 0;
+        for (int trial = 0; trial < 4000; trial++)
+        {
+            byte[] bytes = Encoding.UTF8.GetBytes(trial % 2 == 0 ? Mutate(Case, random) : ReplaceValue(Case, random));
+            if (trial % 10 == 0 && bytes.Length > 0)
+            {
+                bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
+            }
+
+            File.WriteAllBytes(folder.File("case.toml"), bytes);
+            Finished? run = null;
+            Exception? fault = Record.Exception(() => run = Tool.Run("solve", folder.File("case.toml"), "--json"));
+            string story = $"{Encoding.UTF8.GetString(bytes)}\n{fault}{run}";
+            Assert.True(run is { ExitCode: 0 } or { ExitCode: 2 or 3, Output: "", Errors: ['e', 'r', 'r', 'o', 'r', ..] }, story);
+            Assert.True(run.ExitCode != 0 || JsonNode.Parse(run.Output)!["max"] is not null, story);
+            _ = run.ExitCode == 0 ? solved++ : refused++;
+        }
+
+        Assert.True(solved > 100 && refused > 100, $"{solved} solved, {refused} refused");
+    }
+
+    private static string Mutate(string text, Random random)
+    {
+        for (int edits = random.Next(1, 3); edits > 0; edits--)
+        {
+            int start = random.Next(text.Length + 1), end = Math.Min(text.Length, start + random.Next(4));
+            text = random.Next(8) switch
+            {
+                0 => text[..start],
+                1 => text[..end] + text[random.Next(end + 1)..],
+                _ => text[..start] + Splinters[random.Next(Splinters.Length)] + text[end..],
+            };
+        }
+
+        return text;
+    }
+
+    /// <summary>Keeps the TOML mostly valid, so that the fault reaches the layers behind the parser.</summary>
+    private static string ReplaceValue(string text, Random random)
+    {
+        string[] lines = text.Split('\n');
+        int line = random.Next(lines.Length);
+        string splinter = Splinters[random.Next(Splinters.Length)];
+        string[] values = [splinter, $"\"{splinter}\"", $"[{splinter}, 1]", $"\"x*{splinter}\"", lines[random.Next(lines.Length)].Split(" = ", 2)[^1]];
+        lines[line] = $"{lines[line].Split(" = ")[0].Trim('[', ']')} = {values[random.Next(values.Length)]}";
+        return string.Join('\n', lines);
+    }
+}
