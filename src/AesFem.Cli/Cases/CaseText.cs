@@ -34,21 +34,34 @@ internal static class CaseText
 
     private static string Decode(ReadOnlySpan<byte> bytes)
     {
-        Encoding encoding = bytes switch
+        Encoding? encoding = bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
             [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252(),
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
         };
 
+        string text = encoding?.GetString(bytes) ?? DecodeLineByLine(bytes.StartsWith(Encoding.UTF8.Preamble) ? bytes[3..] : bytes);
+
         // U+001A is the end-of-file mark that `copy` appends on Windows.
-        string text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n").Replace('\r', '\n');
+        text = text.TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n").Replace('\r', '\n');
         return text.Contains('\\') ? string.Join('\n', text.Split('\n').Select(EscapeWindowsPath)) : text;
     }
 
-    private static Encoding Windows1252() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    /// <summary>A line in Windows-1252, perhaps pasted in, must not garble the lines that are UTF-8.</summary>
+    private static string DecodeLineByLine(ReadOnlySpan<byte> bytes)
+    {
+        Encoding legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        List<string> lines = [];
+        foreach (Range line in bytes.Split((byte)'\n'))
+        {
+            lines.Add((Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : legacy).GetString(bytes[line]));
+        }
+
+        return string.Join('\n', lines);
+    }
 
     /// <summary>In <c>mesh = "parts\new.msh"</c> TOML sees a line break. A path with a lone backslash is taken as typed.</summary>
     private static string EscapeWindowsPath(string line)

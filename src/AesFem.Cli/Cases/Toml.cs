@@ -154,6 +154,7 @@ internal sealed class Toml
             _ when written.Trim().AsSpan().ContainsAny('\u00a0', '\u200b', '\ufeff') =>
                 " It has a no-break or invisible space; type a plain one.",
             ['[', .., ']'] or ['[', .., ']', ' '] => " Put a name with spaces, accents or signs in quotes: [boundary.\"left end\"].",
+            ['`', ..] => " Remove the Markdown fence.",
             [';', ..] or ['/', '/', ..] => " A comment starts with #.",
             _ when !written.Contains('=') => "",
             _ when value is ['[', ..] && value.Contains(';') => " Separate a list's items with commas, and write decimals with a point.",

@@ -27,6 +27,7 @@ public class CaseFileTests
         ["UTF-16, big-endian, unmarked"] = Encoding.BigEndianUnicode.GetBytes,
         ["UTF-32"] = text => Encoding.UTF32.GetBytes('\uFEFF' + text),
         ["Windows-1252"] = Encoding.Latin1.GetBytes,
+        ["UTF-8 with a line of Windows-1252"] = text => [.. Encoding.UTF8.GetBytes(text), .. Encoding.Latin1.GetBytes("# °")],
         ["CRLF"] = Replacing("\n", "\r\n"),
         ["CR"] = Replacing("\n", "\r"),
         ["quoted numbers"] = Replacing("= 3", "= \" 3.0\""),

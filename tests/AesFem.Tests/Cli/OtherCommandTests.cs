@@ -56,7 +56,7 @@ public class OtherCommandTests
         using var folder = new TemporaryFolder();
         Directory.CreateDirectory(folder.File("my meshes"));
         string mesh = folder.File("my meshes/part.msh"), path = folder.File("part.toml");
-        Mesh.Rectangle(4, 4).WithRegion("Stahl gehärtet", at => at.X > 0.5).WithBoundary(@"a.b\c", at => at.X == 0).Save(mesh);
+        Mesh.Rectangle(4, 4).WithRegion("Stahl gehärtet", at => at.X > 0.5).WithBoundary(@"a.b\c", at => at.X == 1).Save(mesh);
 
         string text = Tool.Run("init", mesh, "--out", path).Output;
 
