@@ -4,7 +4,9 @@ namespace AesFem.Cli;
 internal static class Choices
 {
     public static Choices<Method> Methods { get; } = new(
-        "method", ["aes", "aes1", "aes2", "gfd", "fem"], [Method.Aes, Method.Aes1, Method.Aes2, Method.Gfd, Method.Fem]);
+        "method",
+        ["aes", "aes1", "aes2", "gfd", "fem"],
+        [Method.Aes, Method.Aes1, Method.Aes2, Method.Gfd, Method.Fem]);
 
     public static Choices<Preconditioner> Preconditioners { get; } = new(
         "preconditioner",
@@ -23,5 +25,6 @@ internal sealed class Choices<T>(string kind, string[] words, T[] values)
 
     public T Parse(string word) => Names.Match(word.Trim().Replace('_', '-'), Words) is string known
         ? values[Array.IndexOf(Words, known)]
-        : throw new ArgumentException($"there is no {kind} {Names.Quote(word)}. {Names.Suggest(word, Words, "Choose from")}");
+        : throw new ArgumentException(
+            $"there is no {kind} {Names.Quote(word)}. {Names.Suggest(word, Words, "Choose from")}");
 }

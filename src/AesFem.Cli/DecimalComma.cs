@@ -3,6 +3,9 @@ namespace AesFem.Cli;
 /// <summary>Explains a fault that may come from writing 1,5 for 1.5.</summary>
 internal static class DecimalComma
 {
+    /// <summary>For a list with too many items, which is what TOML makes of [0,5, 1].</summary>
+    public const string InList = " Write decimals with a point, not a comma.";
+
     /// <summary>A sentence to append to a message, or nothing if no comma stands between two digits.</summary>
     public static string Hint(string text)
     {

@@ -24,13 +24,19 @@ public sealed class LocalBasis
     /// <summary>The number of monomials up to the degree asked for.</summary>
     public int Terms => Core.FitModule.terms(fit);
 
-    /// <summary>The number of monomials kept. Those that the points cannot support are dropped, highest degree first.</summary>
+    /// <summary>
+    /// The number of monomials kept. Those that the points cannot support are dropped, highest degree first.
+    /// </summary>
     public int Rank => Core.FitModule.rank(fit);
 
-    /// <summary>The highest degree whose every polynomial is reproduced. Derivatives of a higher order are not to be trusted.</summary>
+    /// <summary>
+    /// The highest degree whose every polynomial is reproduced. Derivatives of a higher order are not to be trusted.
+    /// </summary>
     public int CompleteDegree => Core.FitModule.completeDegree(fit);
 
-    /// <summary>The 1-norm condition number of the weighted and scaled Vandermonde matrix's triangular factor.</summary>
+    /// <summary>
+    /// The 1-norm condition number of the weighted and scaled Vandermonde matrix's triangular factor.
+    /// </summary>
     public double Condition => Core.FitModule.condition(fit);
 
     /// <summary>The basis on a node's stencil, grown until the fit has its full rank or cannot gain it.</summary>
@@ -44,15 +50,21 @@ public sealed class LocalBasis
         Core.FitSettings settings = (options ?? new BasisOptions()).ToCore();
         Core.Stencil stencil = Core.FitModule.stencil(settings, node, mesh.Inner);
         int[] nodes = Core.StencilModule.nodes(stencil);
-        return new(Core.FitModule.fit(settings, mesh.Inner, stencil), Array.ConvertAll(nodes, index => mesh.Nodes[index]), nodes);
+        return new(
+            Core.FitModule.fit(settings, mesh.Inner, stencil),
+            Array.ConvertAll(nodes, index => mesh.Nodes[index]),
+            nodes);
     }
 
     /// <summary>The basis on any points.</summary>
     /// <param name="dimension">2 for points in the xy plane, or 3.</param>
     /// <param name="center">Where the fit is to be most accurate. It need not be one of the points.</param>
-    /// <param name="points">The points, which are copied. A full fit takes at least as many as there are <see cref="Terms"/>.</param>
+    /// <param name="points">
+    /// The points, which are copied. A full fit takes at least as many as there are <see cref="Terms"/>.
+    /// </param>
     /// <param name="options">The degree and the condition limit; a quadratic fit unless given.</param>
-    public static LocalBasis OnPoints(int dimension, Point center, IEnumerable<Point> points, BasisOptions? options = null)
+    public static LocalBasis OnPoints(
+        int dimension, Point center, IEnumerable<Point> points, BasisOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(points);
         Require.That(dimension, dimension is 2 or 3, "The dimension must be 2 or 3");
@@ -62,19 +74,27 @@ public sealed class LocalBasis
         foreach (Point point in copy)
         {
             Require.Finite(point, nameof(points));
-            Require.That(point, dimension == 3 || point.Z == center.Z, "In 2D every point must have the Z of the centre", nameof(points));
+            Require.That(
+                point,
+                dimension == 3 || point.Z == center.Z,
+                "In 2D every point must have the Z of the centre",
+                nameof(points));
         }
 
-        Core.Fit fit = Core.FitModule.ofPoints(
-            (options ?? new BasisOptions()).ToCore(), dimension, center.ToCore(), Array.ConvertAll(copy, point => point.ToCore()));
+        Core.FitSettings settings = (options ?? new BasisOptions()).ToCore();
+        Core.Fit fit = Core.FitModule.ofPoints(settings, dimension, center.ToCore(), [.. copy.Select(Data.ToCore)]);
         return new(fit, copy, [.. Enumerable.Range(0, copy.Length)]);
     }
 
-    /// <summary>Each basis function at a position: the weights that give the fit's value there. They sum to one.</summary>
+    /// <summary>
+    /// Each basis function at a position: the weights that give the fit's value there. They sum to one.
+    /// </summary>
     /// <param name="position">A position near the centre.</param>
     public double[] ValuesAt(Point position) => DerivativesAt(position, 0, 0);
 
-    /// <summary>A derivative of each basis function at a position: the weights that give that derivative of the fit.</summary>
+    /// <summary>
+    /// A derivative of each basis function at a position: the weights that give that derivative of the fit.
+    /// </summary>
     /// <param name="position">A position near the centre.</param>
     /// <param name="x">How many times to differentiate along x. The orders 1, 1 and 0 give ∂²/∂x∂y.</param>
     /// <param name="y">How many times along y.</param>
@@ -93,7 +113,8 @@ public sealed class LocalBasis
     /// <param name="position">A position near the centre.</param>
     public double[] LaplaciansAt(Point position)
     {
-        double[] xx = DerivativesAt(position, 2, 0), yy = DerivativesAt(position, 0, 2), zz = DerivativesAt(position, 0, 0, 2);
+        double[] xx = DerivativesAt(position, 2, 0), yy = DerivativesAt(position, 0, 2);
+        double[] zz = DerivativesAt(position, 0, 0, 2);
         return [.. xx.Select((weight, point) => weight + yy[point] + zz[point])];
     }
 

@@ -5,9 +5,12 @@ namespace AesFem;
 // The boundary conditions.
 public sealed partial class Problem
 {
-    /// <summary>Fixes u on a boundary. A value wins over fluxes and transfers; where two values meet, a node takes their mean.</summary>
+    /// <summary>
+    /// Fixes u on a boundary. A value wins over fluxes and transfers; where two values meet, a node takes their mean.
+    /// </summary>
     /// <param name="boundary">
-    /// A boundary of the mesh; <c>xmin</c>, <c>xmax</c>, <c>ymin</c>, … for a side of its bounding box; or <c>all</c> for
+    /// A boundary of the mesh; <c>xmin</c>, <c>xmax</c>, <c>ymin</c>, … for a side of its bounding box; or <c>all</c>
+    /// for
     /// every outer facet that no other condition names.
     /// </param>
     /// <param name="value">The value.</param>
@@ -18,7 +21,9 @@ public sealed partial class Problem
     public Problem WithValue(string boundary, Func<Point, double> value) =>
         With(boundary, Condition.NewValue(Data.Varying(value)));
 
-    /// <summary>Sets κ∇u·n on a boundary: what enters through a unit of area. Fluxes and transfers on one facet add.</summary>
+    /// <summary>
+    /// Sets κ∇u·n on a boundary: what enters through a unit of area. Fluxes and transfers on one facet add.
+    /// </summary>
     /// <param name="boundary">The boundary's name, as for <see cref="WithValue(string, double)"/>.</param>
     /// <param name="flux">The flux, positive into the domain.</param>
     public Problem WithFlux(string boundary, double flux) =>
@@ -34,7 +39,9 @@ public sealed partial class Problem
     public Problem WithFlow(string boundary, double flow) =>
         With(boundary, Condition.NewFlow(Data.Constant(Require.Finite(flow))));
 
-    /// <summary>Sets a flow that varies. The flux at a point is the function's value there over the boundary's area.</summary>
+    /// <summary>
+    /// Sets a flow that varies. The flux at a point is the function's value there over the boundary's area.
+    /// </summary>
     /// <param name="boundary">The boundary's name, as for <see cref="WithValue(string, double)"/>.</param>
     /// <param name="flow">A function whose mean over the boundary is the total, positive into the domain.</param>
     public Problem WithFlow(string boundary, Func<Point, double> flow) =>
@@ -45,7 +52,9 @@ public sealed partial class Problem
     /// <param name="coefficient">The transfer coefficient, 0 or more.</param>
     /// <param name="ambient">The value outside.</param>
     public Problem WithTransfer(string boundary, double coefficient, double ambient) =>
-        With(boundary, Condition.NewTransfer(Data.Constant(Coefficient(coefficient)), Data.Constant(Require.Finite(ambient))));
+        With(
+            boundary,
+            Condition.NewTransfer(Data.Constant(Coefficient(coefficient)), Data.Constant(Require.Finite(ambient))));
 
     /// <inheritdoc cref="WithTransfer(string, double, double)"/>
     public Problem WithTransfer(string boundary, double coefficient, Func<Point, double> ambient) =>
@@ -66,5 +75,7 @@ public sealed partial class Problem
     }
 
     private static double Coefficient(double coefficient) => Require.That(
-        coefficient, coefficient >= 0 && double.IsFinite(coefficient), "The transfer coefficient must be finite and 0 or more");
+        coefficient,
+        coefficient >= 0 && double.IsFinite(coefficient),
+        "The transfer coefficient must be finite and 0 or more");
 }

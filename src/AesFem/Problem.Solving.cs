@@ -6,7 +6,9 @@ namespace AesFem;
 public sealed partial class Problem
 {
     /// <summary>Solves with the default options: <see cref="Method.Aes"/> of degree 2, on all cores.</summary>
-    /// <exception cref="InvalidProblemException">A datum is out of range somewhere, or the problem has no solution.</exception>
+    /// <exception cref="InvalidProblemException">
+    /// A datum is out of range somewhere, or the problem has no solution.
+    /// </exception>
     /// <exception cref="ConvergenceException">The linear solver did not converge.</exception>
     public Solution Solve() => Solve(new SolveOptions());
 
@@ -22,19 +24,22 @@ public sealed partial class Problem
     /// <param name="options">The method, the degree and the solver's settings.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
-    public Solution Solve(SolveOptions options, CancellationToken cancellationToken) => Solve(options, null, cancellationToken);
+    public Solution Solve(SolveOptions options, CancellationToken cancellationToken) =>
+        Solve(options, null, cancellationToken);
 
     /// <summary>Solves, telling how far it has come.</summary>
     /// <param name="options">The method, the degree and the solver's settings.</param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
-    public Solution Solve(SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellationToken = default)
+    public Solution Solve(
+        SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
         cancellationToken.ThrowIfCancellationRequested();
         long start = Stopwatch.GetTimestamp();
-        Core.Solution solved = Faults.Translate(() => Core.Solver.solveWith(options.ToCore(progress, cancellationToken), Inner));
+        Core.Solution solved = Faults.Translate(
+            () => Core.Solver.solveWith(options.ToCore(progress, cancellationToken), Inner));
         return new Solution(Mesh, options, solved, Stopwatch.GetElapsedTime(start));
     }
 
@@ -44,7 +49,9 @@ public sealed partial class Problem
     /// <param name="cancellationToken">Cancels the task.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
     public Task<Solution> SolveAsync(
-        SolveOptions? options = null, IProgress<SolveProgress>? progress = null, CancellationToken cancellationToken = default) =>
+        SolveOptions? options = null,
+        IProgress<SolveProgress>? progress = null,
+        CancellationToken cancellationToken = default) =>
         Task.Run(() => Solve(options ?? new SolveOptions(), progress, cancellationToken), cancellationToken);
 
     /// <summary>Solves on the thread pool, leaving the calling thread free.</summary>
@@ -54,10 +61,15 @@ public sealed partial class Problem
     public Task<Solution> SolveAsync(SolveOptions options, CancellationToken cancellationToken) =>
         SolveAsync(options, null, cancellationToken);
 
-    /// <summary>Builds the matrix and the load without solving. A part with no fixed level leaves the matrix singular.</summary>
+    /// <summary>
+    /// Builds the matrix and the load without solving. A part with no fixed level leaves the matrix singular.
+    /// </summary>
     /// <param name="options">The method, the degree and the threads; the defaults unless given.</param>
-    /// <exception cref="InvalidProblemException">A datum is out of range somewhere, or the method cannot take the problem.</exception>
-    public LinearSystem Assemble(SolveOptions? options = null) => Assemble(options ?? new SolveOptions(), CancellationToken.None);
+    /// <exception cref="InvalidProblemException">
+    /// A datum is out of range somewhere, or the method cannot take the problem.
+    /// </exception>
+    public LinearSystem Assemble(SolveOptions? options = null) =>
+        Assemble(options ?? new SolveOptions(), CancellationToken.None);
 
     /// <summary>Builds the matrix and the load, unless it is cancelled.</summary>
     /// <param name="options">The method, the degree and the threads.</param>
@@ -66,6 +78,7 @@ public sealed partial class Problem
     public LinearSystem Assemble(SolveOptions options, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(options);
-        return new LinearSystem(Mesh, Faults.Translate(() => Core.Assembly.assemble(options.ToCore(null, cancellationToken), Inner)));
+        return new LinearSystem(
+            Mesh, Faults.Translate(() => Core.Assembly.assemble(options.ToCore(null, cancellationToken), Inner)));
     }
 }

@@ -33,9 +33,11 @@ public sealed partial class Problem
     /// <summary>Sets κ, such as a thermal conductivity.</summary>
     /// <param name="diffusion">A positive number.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithDiffusion(double diffusion, string? region = null) =>
-        With(region, Core.Term.NewDiffusion(
-            Data.Constant(Require.That(diffusion, diffusion > 0 && double.IsFinite(diffusion), "The diffusion must be positive and finite"))));
+    public Problem WithDiffusion(double diffusion, string? region = null)
+    {
+        Require.That(diffusion, diffusion is > 0 and <= double.MaxValue, "The diffusion must be positive and finite");
+        return With(region, Core.Term.NewDiffusion(Data.Constant(diffusion)));
+    }
 
     /// <summary>Sets a κ that varies. Where it jumps between materials, use regions instead.</summary>
     /// <param name="diffusion">Positive throughout.</param>
@@ -46,9 +48,11 @@ public sealed partial class Problem
     /// <summary>Sets a κ that differs with direction.</summary>
     /// <param name="diffusion">A positive definite matrix.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithDiffusion(SymmetricTensor diffusion, string? region = null) =>
-        With(region, Core.Term.NewDiffusionTensor(
-            Data.Constant(Require.That(diffusion, IsPositiveDefinite(diffusion), "The diffusion must be positive definite"))));
+    public Problem WithDiffusion(SymmetricTensor diffusion, string? region = null)
+    {
+        Require.That(diffusion, IsPositiveDefinite(diffusion), "The diffusion must be positive definite");
+        return With(region, Core.Term.NewDiffusionTensor(Data.Constant(diffusion)));
+    }
 
     /// <summary>Sets a κ that differs with direction and varies.</summary>
     /// <param name="diffusion">Positive definite throughout.</param>
@@ -56,7 +60,9 @@ public sealed partial class Problem
     public Problem WithDiffusion(Func<Point, SymmetricTensor> diffusion, string? region = null) =>
         With(region, Core.Term.NewDiffusionTensor(Data.Varying(diffusion)));
 
-    /// <summary>Sets c, which carries u along. For heat it is the fluid's velocity times its density and heat capacity.</summary>
+    /// <summary>
+    /// Sets c, which carries u along. For heat it is the fluid's velocity times its density and heat capacity.
+    /// </summary>
     /// <param name="velocity">The vector.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
     public Problem WithVelocity(Point velocity, string? region = null) =>
@@ -106,12 +112,18 @@ public sealed partial class Problem
     internal Problem Refine() => steps.Aggregate(new Problem(Mesh.Refine()), (problem, step) => problem.With(step));
 
     private Problem With(string? region, Core.Term term) => With(problem =>
-        region is null ? Core.ProblemModule.withTerm(term, problem) : Core.ProblemModule.withTermIn(region, term, problem));
+        region is null
+            ? Core.ProblemModule.withTerm(term, problem)
+            : Core.ProblemModule.withTermIn(region, term, problem));
 
-    private Problem With(Func<Core.Problem, Core.Problem> step) => new(Mesh, Faults.Translate(() => step(Inner)), [.. steps, step]);
+    private Problem With(Func<Core.Problem, Core.Problem> step) =>
+        new(Mesh, Faults.Translate(() => step(Inner)), [.. steps, step]);
 
-    /// <summary>On a flat mesh outside the xy plane only the part along the plane counts, which the core checks on solving.</summary>
+    /// <summary>
+    /// On a flat mesh outside the xy plane only the part along the plane counts, which the core checks on solving.
+    /// </summary>
     private bool IsPositiveDefinite(SymmetricTensor tensor) =>
         double.IsFinite(tensor.XX + tensor.YY + tensor.ZZ + tensor.XY + tensor.XZ + tensor.YZ)
-        && (Math.Abs(Mesh.Inner.Frame.Normal.Z) != 1 || Core.TensorModule.isPositiveDefinite(Mesh.Dimension, tensor.ToCore()));
+        && (Math.Abs(Mesh.Inner.Frame.Normal.Z) != 1
+            || Core.TensorModule.isPositiveDefinite(Mesh.Dimension, tensor.ToCore()));
 }

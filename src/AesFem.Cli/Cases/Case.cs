@@ -25,6 +25,7 @@ internal sealed class Case
         Problem = CaseProblem.Read(root, mesh, data);
         Probes = (root["probes"]?.Children ?? []).ConvertAll(entry => ReadProbe(entry, mesh));
         Exact = root["exact"] is Entry exact ? ReadExact(exact, constants, mesh) : null;
+        Schema.RefuseSettings(constants.Unused);
         ReadTime = Stopwatch.GetElapsedTime(start);
     }
 
@@ -46,7 +47,9 @@ internal sealed class Case
         return root;
     }
 
-    /// <summary>Runs a solve, and gives a refusal the case's name, with the line of the formula at fault if there is one.</summary>
+    /// <summary>
+    /// Runs a solve, and gives a refusal the case's name, with the line of the formula at fault if there is one.
+    /// </summary>
     public T Solving<T>(Func<T> solve)
     {
         try
@@ -88,7 +91,7 @@ internal sealed class Case
         }
 
         string hint = root["scale"] is not null ? " Probes are in the units after scale."
-            : mesh.Dimension == 2 && position.Z != 0 ? " Write decimals with a point, not a comma."
+            : mesh.Dimension == 2 && position.Z != 0 ? DecimalComma.InList
             : "";
         throw entry.Error($"the probe {Names.Quote(entry.Name)} at {Format.Point(position, mesh)} is outside the mesh, "
             + $"which spans {Format.Bounds(mesh)}.{hint}");

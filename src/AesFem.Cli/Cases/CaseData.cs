@@ -1,12 +1,16 @@
 namespace AesFem.Cli.Cases;
 
-/// <summary>A number, vector or tensor of a case. It is a constant too where it does not depend on the position.</summary>
+/// <summary>
+/// A number, vector or tensor of a case. It is a constant too where it does not depend on the position.
+/// </summary>
 internal sealed record Datum<T>(Func<Point, T> At, bool IsConstant)
 {
     public T Constant => At(default);
 }
 
-/// <summary>Reads the data of a problem: numbers and formulas, and lists of them as points, vectors and tensors.</summary>
+/// <summary>
+/// Reads the data of a problem: numbers and formulas, and lists of them as points, vectors and tensors.
+/// </summary>
 internal sealed class CaseData(Constants constants, Mesh mesh)
 {
     /// <summary>Mirror entries typed in two ways may differ by rounding, relative to the diagonal.</summary>
@@ -21,14 +25,19 @@ internal sealed class CaseData(Constants constants, Mesh mesh)
     /// the values, and says where in the mesh; this adds where in the file.
     /// </summary>
     public Entry? Culprit(string refusal) =>
-        suspects.Where(entry => refusal.Contains(entry.Name, StringComparison.OrdinalIgnoreCase)).MinBy(entry => entry.Line);
+        suspects.Where(entry => refusal.Contains(entry.Name, StringComparison.OrdinalIgnoreCase))
+            .MinBy(entry => entry.Line);
 
     public Datum<double> Scalar(Entry entry, double above = double.NegativeInfinity)
     {
         Func<Point, double> function = constants.Function(entry);
-        return constants.Formula(entry).Constant is not null
-            ? new(function, IsConstant: true)
-            : new(point => function(point) is var value && value > above && value <= double.MaxValue ? value : Suspect(entry, value), false);
+        double Watched(Point point)
+        {
+            double value = function(point);
+            return value > above && value <= double.MaxValue ? value : Suspect(entry, value);
+        }
+
+        return constants.Formula(entry).Constant is null ? new(Watched, false) : new(function, true);
     }
 
     public Point Position(Entry entry)
@@ -39,10 +48,11 @@ internal sealed class CaseData(Constants constants, Mesh mesh)
 
     public Datum<Point> Vector(Entry entry)
     {
-        Datum<double>[] parts = Array.ConvertAll(Components(entry, "[1, \"2*y\"]", "[1, \"2*y\", 0]"), item => Scalar(item));
+        Datum<double>[] parts = Array.ConvertAll(
+            Components(entry, "[1, \"2*y\"]", "[1, \"2*y\", 0]"), item => Scalar(item));
         if (InXyPlane && parts is [_, _, not { IsConstant: true, Constant: 0 }])
         {
-            throw entry.Error($"{entry.Name} has a third component, but the mesh is flat. Write decimals with a point, not a comma.");
+            throw entry.Error($"{entry.Name} has a third component, but the mesh is flat.{DecimalComma.InList}");
         }
 
         Func<Point, double> x = parts[0].At, y = parts[1].At, z = parts.Length == 3 ? parts[2].At : _ => 0;
@@ -56,7 +66,7 @@ internal sealed class CaseData(Constants constants, Mesh mesh)
         bool diagonal = Array.TrueForAll(rows, row => row.Value is not Entry[]);
         if (diagonal && InXyPlane && rows.Length == 3)
         {
-            throw entry.Error($"{entry.Name} has three entries, but the mesh is flat. Write decimals with a point, not a comma.");
+            throw entry.Error($"{entry.Name} has three entries, but the mesh is flat.{DecimalComma.InList}");
         }
 
         var zero = new Datum<double>(_ => 0, IsConstant: true);
@@ -64,20 +74,27 @@ internal sealed class CaseData(Constants constants, Mesh mesh)
             Math.Max(i, j) >= rows.Length || (diagonal && i != j) ? zero
             : Scalar(diagonal ? rows[i] : rows[i].Items(rows.Length, rows.Length, "one row of the matrix")[j]);
 
-        Datum<double>[] parts = [Item(0, 0), Item(1, 1), Item(2, 2), Item(0, 1), Item(0, 2), Item(1, 2), Item(1, 0), Item(2, 0), Item(2, 1)];
+        Datum<double>[] parts =
+        [
+            Item(0, 0), Item(1, 1), Item(2, 2),
+            Item(0, 1), Item(0, 2), Item(1, 2),
+            Item(1, 0), Item(2, 0), Item(2, 1),
+        ];
         return new(point => Symmetric(entry, parts, point), Array.TrueForAll(parts, part => part.IsConstant));
     }
 
     private static SymmetricTensor Symmetric(Entry entry, Datum<double>[] parts, Point point)
     {
         var tensor = new SymmetricTensor(
-            parts[0].At(point), parts[1].At(point), parts[2].At(point), parts[3].At(point), parts[4].At(point), parts[5].At(point));
+            parts[0].At(point), parts[1].At(point), parts[2].At(point),
+            parts[3].At(point), parts[4].At(point), parts[5].At(point));
         double asymmetry = Math.Abs(tensor.XY - parts[6].At(point)) + Math.Abs(tensor.XZ - parts[7].At(point))
             + Math.Abs(tensor.YZ - parts[8].At(point));
         return asymmetry <= SymmetryTolerance * (Math.Abs(tensor.XX) + Math.Abs(tensor.YY) + Math.Abs(tensor.ZZ))
             || !double.IsFinite(tensor.XX + tensor.YY + tensor.ZZ + tensor.XY + tensor.XZ + tensor.YZ)
             ? tensor
-            : throw entry.Error($"{entry.Name} must be a symmetric matrix: each entry equal to its mirror across the diagonal.");
+            : throw entry.Error(
+                $"{entry.Name} must be a symmetric matrix: each entry equal to its mirror across the diagonal.");
     }
 
     private Entry[] Components(Entry entry, string inPlane, string inSpace) =>

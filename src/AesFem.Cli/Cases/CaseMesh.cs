@@ -1,6 +1,8 @@
 namespace AesFem.Cli.Cases;
 
-/// <summary>Builds a case's mesh: loads it or makes the grid, then scales, welds, and adds the groups given by `where`.</summary>
+/// <summary>
+/// Builds a case's mesh: loads it or makes the grid, then scales, welds, and adds the groups given by `where`.
+/// </summary>
 internal static class CaseMesh
 {
     public static Mesh Read(Entry root, Constants constants, string? meshFlag)
@@ -40,7 +42,9 @@ internal static class CaseMesh
         }
     }
 
-    /// <summary>Where the case's mesh is. A path typed on Windows, with its backslashes and its letter case, is found too.</summary>
+    /// <summary>
+    /// Where the case's mesh is. A path typed on Windows, with its backslashes and its letter case, is found too.
+    /// </summary>
     public static string PathOf(Entry mesh)
     {
         if (string.IsNullOrWhiteSpace(mesh.Text) || mesh.Text.Contains('\0'))
@@ -74,7 +78,9 @@ internal static class CaseMesh
     {
         var options = new EnumerationOptions { IgnoreInaccessible = true };
         string searched = folder.Length == 0 ? "." : folder;
-        IEnumerable<string> entries = Directory.Exists(searched) ? Directory.EnumerateFileSystemEntries(searched, "*", options) : [];
+        IEnumerable<string> entries = Directory.Exists(searched)
+            ? Directory.EnumerateFileSystemEntries(searched, "*", options)
+            : [];
         return Names.Match(name, entries.Select(entry => Path.GetFileName(entry))) ?? name;
     }
 
@@ -82,8 +88,9 @@ internal static class CaseMesh
     {
         Entry cells = grid["cells"] ?? throw grid.Error("[grid] needs its cells, such as cells = [32, 32].");
         int[] counts = Array.ConvertAll(cells.Items(2, 3, "[32, 32]"), constants.Count);
+        string example = counts.Length == 2 ? "[2, 0.5]" : "[2, 1, 0.5]";
         double[] size = grid["size"] is Entry sides
-            ? Array.ConvertAll(sides.Items(counts.Length, counts.Length, counts.Length == 2 ? "[2, 0.5]" : "[2, 1, 0.5]"), constants.Positive)
+            ? Array.ConvertAll(sides.Items(counts.Length, counts.Length, example), constants.Positive)
             : [1, 1, 1];
         return cells.Blame(() => counts.Length == 2
             ? Mesh.Rectangle(counts[0], counts[1], size[0], size[1])
@@ -97,7 +104,8 @@ internal static class CaseMesh
         {
             0 => false,
             1 => true,
-            double.NaN => throw where.Error($"where is undefined at {point}. Look for the root or logarithm of a negative number."),
+            double.NaN => throw where.Error(
+                $"where is undefined at {point}. Look for the root or logarithm of a negative number."),
             _ => throw where.Error($"where must be a condition, such as \"x < 0.5\", but {where.Kind} is a number."),
         };
     }

@@ -10,13 +10,16 @@ internal static class CaseOptions
         Set(root["degree"], entry => options with { Degree = constants.Count(entry) });
 
         Entry? solver = root["solver"];
-        Set(solver?["preconditioner"], entry => options with { Preconditioner = Choices.Preconditioners.Parse(entry.Text) });
+        Set(
+            solver?["preconditioner"],
+            entry => options with { Preconditioner = Choices.Preconditioners.Parse(entry.Text) });
         Set(solver?["tolerance"], entry => options with { Tolerance = constants.Number(entry) });
         Set(solver?["drop"], entry => options with { DropTolerance = constants.Number(entry) });
         Set(solver?["max_iterations"], entry => options with { MaxIterations = constants.Count(entry) });
         Set(solver?["condition"], entry => options with { EstimateCondition = entry.Flag });
         return options;
 
-        void Set(Entry? entry, Func<Entry, SolveOptions> change) => options = entry?.Blame(() => change(entry)) ?? options;
+        void Set(Entry? entry, Func<Entry, SolveOptions> change) =>
+            options = entry?.Blame(() => change(entry)) ?? options;
     }
 }

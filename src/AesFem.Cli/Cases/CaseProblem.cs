@@ -46,7 +46,8 @@ internal sealed class CaseProblem
             if (!first.TryAdd(group.Name, group) && first[group.Name] is var earlier
                 && (earlier.Name == group.Name || !exact.Contains(group.Name) || !exact.Contains(earlier.Name)))
             {
-                throw group.Error($"{Names.Quote(group.Name)} already has a table on line {earlier.Line}. Join the two.");
+                throw group.Error(
+                    $"{Names.Quote(group.Name)} already has a table on line {earlier.Line}. Join the two.");
             }
         }
 
@@ -55,19 +56,19 @@ internal sealed class CaseProblem
 
     private void ReadCoefficients(Entry table, string? region)
     {
-        if (table["diffusion"] is { Value: Entry[] } matrix)
+        Entry? diffusion = table["diffusion"];
+        if (diffusion?.Value is Entry[])
         {
-            Set(matrix, data.Tensor, value => problem.WithDiffusion(value, region), at => problem.WithDiffusion(at, region));
+            Set(diffusion, data.Tensor, k => problem.WithDiffusion(k, region), k => problem.WithDiffusion(k, region));
         }
         else
         {
-            Set(table["diffusion"], entry => data.Scalar(entry, above: 0),
-                value => problem.WithDiffusion(value, region), at => problem.WithDiffusion(at, region));
+            Set(diffusion, Positive, k => problem.WithDiffusion(k, region), k => problem.WithDiffusion(k, region));
         }
 
-        Set(table["velocity"], data.Vector, value => problem.WithVelocity(value, region), at => problem.WithVelocity(at, region));
-        Set(table["reaction"], Scalar, value => problem.WithReaction(value, region), at => problem.WithReaction(at, region));
-        Set(table["source"], Scalar, value => problem.WithSource(value, region), at => problem.WithSource(at, region));
+        Set(table["velocity"], data.Vector, c => problem.WithVelocity(c, region), c => problem.WithVelocity(c, region));
+        Set(table["reaction"], Scalar, r => problem.WithReaction(r, region), r => problem.WithReaction(r, region));
+        Set(table["source"], Scalar, f => problem.WithSource(f, region), f => problem.WithSource(f, region));
     }
 
     private void ReadConditions(Entry table)
@@ -87,12 +88,13 @@ internal sealed class CaseProblem
         switch (table["transfer"], table["ambient"])
         {
             case (Entry transfer, Entry ambient):
-                problem = transfer.Blame(() => Transfer(name, data.Scalar(transfer, above: -double.Epsilon), Scalar(ambient)));
+                problem = transfer.Blame(() => Transfer(name, NotNegative(transfer), Scalar(ambient)));
                 break;
             case (Entry transfer, null):
                 throw transfer.Error("transfer needs the value outside too, such as ambient = 20.");
             case (null, Entry ambient):
-                throw ambient.Error("ambient needs a coefficient too, such as transfer = 25. To fix the value, use value.");
+                throw ambient.Error(
+                    "ambient needs a coefficient too, such as transfer = 25. To fix the value, use value.");
         }
     }
 
@@ -107,7 +109,13 @@ internal sealed class CaseProblem
 
     private Datum<double> Scalar(Entry entry) => data.Scalar(entry);
 
-    private void Set<T>(Entry? entry, Func<Entry, Datum<T>> read, Func<T, Problem> constant, Func<Func<Point, T>, Problem> varying)
+    private Datum<double> Positive(Entry entry) => data.Scalar(entry, above: 0);
+
+    private Datum<double> NotNegative(Entry entry) => data.Scalar(entry, above: -double.Epsilon);
+
+    /// <summary>Uses the overload for a constant where it can, since constants need no quadrature.</summary>
+    private void Set<T>(
+        Entry? entry, Func<Entry, Datum<T>> read, Func<T, Problem> constant, Func<Func<Point, T>, Problem> varying)
     {
         if (entry is not null)
         {

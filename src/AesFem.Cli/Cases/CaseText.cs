@@ -23,12 +23,14 @@ internal static class CaseText
         int count = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         return count <= MaxBytes
             ? Decode(bytes.AsSpan(0, count))
-            : throw new InputException($"{path}: this is too large for a case file; the limit is {MaxBytes >> 20} MB.{MeshHint(path)}");
+            : throw new InputException(
+                $"{path}: this is too large for a case file; the limit is {MaxBytes >> 20} MB.{MeshHint(path)}");
     }
 
     /// <summary>What to do when the file given as a case is, by its name, something else.</summary>
     public static string MeshHint(string path) =>
-        Path.GetExtension(path).ToLowerInvariant() is ".msh" or ".vtu" or ".vtk" or ".inp" or ".mesh" or ".node" or ".ele"
+        Path.GetExtension(path).ToLowerInvariant()
+            is ".msh" or ".vtu" or ".vtk" or ".inp" or ".mesh" or ".node" or ".ele"
             ? $" It looks like a mesh: `aesfem init {path}` writes a case file for it."
             : "";
 
@@ -43,7 +45,8 @@ internal static class CaseText
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
         };
 
-        string text = encoding?.GetString(bytes) ?? DecodeLineByLine(bytes.StartsWith(Encoding.UTF8.Preamble) ? bytes[3..] : bytes);
+        string text = encoding?.GetString(bytes)
+            ?? DecodeLineByLine(bytes.StartsWith(Encoding.UTF8.Preamble) ? bytes[3..] : bytes);
 
         // U+001A is the end-of-file mark that `copy` appends on Windows.
         text = text.TrimStart('\uFEFF').TrimEnd('\u001A').Replace("\r\n", "\n").Replace('\r', '\n');
@@ -63,7 +66,9 @@ internal static class CaseText
         return string.Join('\n', lines);
     }
 
-    /// <summary>In <c>mesh = "parts\new.msh"</c> TOML sees a line break. A path with a lone backslash is taken as typed.</summary>
+    /// <summary>
+    /// In <c>mesh = "parts\new.msh"</c> TOML sees a line break. A path with a lone backslash is taken as typed.
+    /// </summary>
     private static string EscapeWindowsPath(string line)
     {
         if (line.Split('"', 3) is not [string key, string path, string rest]

@@ -11,6 +11,7 @@ internal sealed class Constants
     private readonly Dictionary<string, Entry> entries = [];
     private readonly Dictionary<string, Formula> defined = [];
     private readonly List<string> beingDefined = [];
+    private readonly HashSet<string> used = [];
     private Binder? binder;
 
     public Constants(Entry? table)
@@ -42,6 +43,9 @@ internal sealed class Constants
         }
     }
 
+    /// <summary>The constants that no formula read so far has used.</summary>
+    public IEnumerable<Entry> Unused => entries.Values.Where(entry => !used.Contains(entry.Name));
+
     /// <summary>A number or a formula. Plain numbers never reach the formula parser, which is slow to start.</summary>
     public Formula Formula(Entry entry)
     {
@@ -68,7 +72,9 @@ internal sealed class Constants
         Formula(entry).Constant ?? throw entry.Error($"{entry.Name} is one number, and cannot depend on x, y or z.");
 
     public double Positive(Entry entry) =>
-        Number(entry) is > 0 and double value ? value : throw entry.Error($"{entry.Name} must be positive, not {entry.Kind}.");
+        Number(entry) is > 0 and double value
+            ? value
+            : throw entry.Error($"{entry.Name} must be positive, not {entry.Kind}.");
 
     public int Count(Entry entry) => Number(entry) switch
     {
@@ -86,12 +92,18 @@ internal sealed class Constants
 
         try
         {
-            return (binder ??= new Binder(entries.Keys, Define)).Bind(text);
+            return (binder ??= new Binder(entries.Keys, Use)).Bind(text);
         }
         catch (FormulaException fault)
         {
             throw entry.Error($"{entry.Name}: {fault.Message}");
         }
+    }
+
+    private Formula Use(string name)
+    {
+        used.Add(name);
+        return Define(name);
     }
 
     private Formula Define(string name)
@@ -103,12 +115,14 @@ internal sealed class Constants
 
         if (beingDefined.IndexOf(name) is >= 0 and int start)
         {
-            throw entries[name].Error($"{name} depends on itself: {string.Join(" uses ", [.. beingDefined[start..], name])}.");
+            throw entries[name].Error(
+                $"{name} depends on itself: {string.Join(" uses ", [.. beingDefined[start..], name])}.");
         }
 
         if (beingDefined.Count == MaxChain)
         {
-            throw entries[name].Error($"constants nest more than {MaxChain} deep. Define each before those that use it.");
+            throw entries[name].Error(
+                $"constants nest more than {MaxChain} deep. Define each before those that use it.");
         }
 
         beingDefined.Add(name);

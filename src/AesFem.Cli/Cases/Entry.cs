@@ -18,7 +18,8 @@ internal sealed class Entry(string file, int line, string name, object value)
     public object Value { get; } = value;
 
     /// <summary>The keys of this table, in the order written.</summary>
-    public List<Entry> Children => Value as List<Entry> ?? throw Error($"{Name} must be a table, such as [{Name}], not {Kind}.");
+    public List<Entry> Children =>
+        Value as List<Entry> ?? throw Error($"{Name} must be a table, such as [{Name}], not {Kind}.");
 
     /// <summary>The number, whether quoted or not, if that is all there is.</summary>
     public double? Number => Value switch
@@ -90,7 +91,7 @@ internal sealed class Entry(string file, int line, string name, object value)
         }
 
         string count = fewest == most ? $"{most}" : $"{fewest} or {most}";
-        string hint = Value is Entry[] many && many.Length > most ? " Write decimals with a point, not a comma." : "";
+        string hint = Value is Entry[] many && many.Length > most ? DecimalComma.InList : "";
         throw Error($"{Name} must be a list of {count}, such as {example}, not {Kind}.{hint}");
     }
 }

@@ -24,13 +24,17 @@ internal static class Schema
         AllowGroups(root["region"], "region", Region);
         AllowGroups(root["boundary"], "boundary", Boundary);
 
-        // TOML files a setting typed below [constants] among the constants, where it would do nothing.
-        foreach (Entry constant in root["constants"]?.Children ?? [])
+        // These take words, so they would otherwise be refused as faulty formulas.
+        RefuseSettings(root["constants"]?.Children.Where(
+            constant => constant.Name is "mesh" or "weld" or "method" or "axisymmetric") ?? []);
+    }
+
+    /// <summary>TOML files a setting that is typed below [constants] among them, where it would do nothing.</summary>
+    public static void RefuseSettings(IEnumerable<Entry> constants)
+    {
+        if (constants.FirstOrDefault(constant => Has(Top, constant.Name) || Has(Equation, constant.Name)) is Entry idle)
         {
-            if (constant.Name is "mesh" or "weld" or "method" or "axisymmetric")
-            {
-                throw constant.Error($"{constant.Name} is a setting, not a constant. {Home(constant.Name)}");
-            }
+            throw idle.Error($"{idle.Name} has no effect under [constants]. {Home(idle.Name)}");
         }
     }
 

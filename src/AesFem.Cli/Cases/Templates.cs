@@ -61,7 +61,8 @@ internal static class Templates
 
         foreach (Region region in mesh.Regions)
         {
-            Add($"\n{Header("region", region.Name, InspectOutput.Describe(region, mesh))}\n# diffusion = 1\n# source = 1");
+            Add($"\n{Header("region", region.Name, InspectOutput.Describe(region, mesh))}");
+            Add("# diffusion = 1\n# source = 1");
         }
 
         Add("""
@@ -79,7 +80,8 @@ internal static class Templates
 
         if (!mesh.Boundaries.Any(boundary => Names.Same(boundary.Name, "all")))
         {
-            Add($"\n# {Header("boundary", "all", "every outer facet that no other table names; or xmin, xmax, ymin, ...")}\n{Conditions}");
+            Add("\n# [boundary.all]           # every outer facet that no other table names; or xmin, xmax, ymin, ...");
+            Add(Conditions);
         }
 
         Point inside = Centroid(mesh, mesh.CellCount / 2);
@@ -93,16 +95,23 @@ internal static class Templates
 
     private static Point Centroid(Mesh mesh, int cell)
     {
-        Point[] corners = [.. mesh.Cells.Skip(cell * (mesh.Dimension + 1)).Take(mesh.Dimension + 1).Select(node => mesh.Nodes[node])];
-        return new Point(corners.Average(corner => corner.X), corners.Average(corner => corner.Y), corners.Average(corner => corner.Z));
+        Point[] corners =
+            [.. mesh.Cells.Skip(cell * (mesh.Dimension + 1)).Take(mesh.Dimension + 1).Select(node => mesh.Nodes[node])];
+        return new Point(
+            corners.Average(corner => corner.X),
+            corners.Average(corner => corner.Y),
+            corners.Average(corner => corner.Z));
     }
 
     private static string Header(string kind, string name, string remark)
     {
-        bool bare = name.Length > 0 && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-');
+        bool bare = name.Length > 0
+            && name.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-');
         return $"{$"[{kind}.{(bare ? name : Quoted(name))}]",-26} # {remark}";
     }
 
-    private static string Quoted(string text) => "\"" + string.Concat(text.Select(character =>
-        character is '"' or '\\' || char.IsControl(character) ? $"\\u{(int)character:X4}" : character.ToString())) + "\"";
+    private static string Quoted(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
+
+    private static string Escaped(char character) =>
+        character is '"' or '\\' || char.IsControl(character) ? $"\\u{(int)character:X4}" : character.ToString();
 }

@@ -12,9 +12,10 @@ internal sealed class Toml
 
     private Toml(string file) => this.file = file;
 
-    public static Entry Parse(string file, string text) => Complaint(text, out DocumentSyntax? document) is (int line, string complaint)
-        ? throw Malformed(file, text, line, complaint)
-        : new Toml(file).Read(document!);
+    public static Entry Parse(string file, string text) =>
+        Complaint(text, out DocumentSyntax? document) is (int line, string complaint)
+            ? throw Malformed(file, text, line, complaint)
+            : new Toml(file).Read(document!);
 
     /// <summary>The parser's first complaint, or null if the text is well formed.</summary>
     private static (int Line, string Message)? Complaint(string text, out DocumentSyntax? document)
@@ -30,7 +31,9 @@ internal sealed class Toml
         }
 
         // The end of the file has the line -1, and must come last.
-        DiagnosticMessage? first = document.HasErrors ? document.Diagnostics.MinBy(message => (uint)message.Span.Start.Line) : null;
+        DiagnosticMessage? first = document.HasErrors
+            ? document.Diagnostics.MinBy(message => (uint)message.Span.Start.Line)
+            : null;
         return first is null ? null : (first.Span.Start.Line + 1, first.Message);
     }
 
@@ -46,7 +49,8 @@ internal sealed class Toml
             Entry table = Descend(root, path, line);
             if (header is TableArraySyntax)
             {
-                throw At(line, "a case file has no [[lists of tables]]. Use single brackets and a name: [boundary.inlet].");
+                throw At(
+                    line, "a case file has no [[lists of tables]]. Use single brackets and a name: [boundary.inlet].");
             }
 
             if (!headed.TryAdd(table, line))
@@ -113,7 +117,8 @@ internal sealed class Toml
     {
         if (!keysByTable[table].TryAdd(child.Name, child))
         {
-            throw child.Error($"{child.Name} is already given on line {keysByTable[table][child.Name].Line}. Keep one of the two.");
+            throw child.Error(
+                $"{child.Name} is already given on line {keysByTable[table][child.Name].Line}. Keep one of the two.");
         }
 
         table.Children.Add(child);
@@ -124,7 +129,8 @@ internal sealed class Toml
 
     private static int LineOf(SyntaxNode node) => node.Span.Start.Line + 1;
 
-    private static List<string> PathOf(KeySyntax key) => [NameOf(key.Key), .. key.DotKeys.Select(item => NameOf(item.Key))];
+    private static List<string> PathOf(KeySyntax key) =>
+        [NameOf(key.Key), .. key.DotKeys.Select(item => NameOf(item.Key))];
 
     private static string NameOf(BareKeyOrStringValueSyntax? key) =>
         (key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "";
@@ -137,7 +143,8 @@ internal sealed class Toml
         string written = lines[line - 1].Trim();
         string advice = CaseText.MeshHint(file) is { Length: > 0 } hint ? hint
             : complaint.Contains("MaxDepth", StringComparison.Ordinal) ? " Its lists or tables nest too deep."
-            : line > 1 && IsSound(written) && !IsSound(string.Join('\n', lines[..(line - 1)])) ? " A bracket or quote above it is still open."
+            : line > 1 && IsSound(written) && !IsSound(string.Join('\n', lines[..(line - 1)]))
+                ? " A bracket or quote above it is still open."
             : Advice(written.Split('#')[0]);
         string cause = advice.Length > 0 ? advice : $" {complaint[..Math.Min(complaint.Length, 200)].TrimEnd('.')}.";
         return new InputException($"{file}:{line}: cannot read {Names.Quote(written)} as TOML.{cause}");
@@ -153,15 +160,18 @@ internal sealed class Toml
             _ when written.AsSpan().ContainsAny("“”„‘’") => " It has curly quotes; type straight ones.",
             _ when written.Trim().AsSpan().ContainsAny('\u00a0', '\u200b', '\ufeff') =>
                 " It has a no-break or invisible space; type a plain one.",
-            ['[', .., ']'] or ['[', .., ']', ' '] => " Put a name with spaces, accents or signs in quotes: [boundary.\"left end\"].",
+            ['[', .., ']'] or ['[', .., ']', ' '] =>
+                " Put a name with spaces, accents or signs in quotes: [boundary.\"left end\"].",
             ['`', ..] => " Remove the Markdown fence.",
             [';', ..] or ['/', '/', ..] => " A comment starts with #.",
             _ when !written.Contains('=') => "",
-            _ when value is ['[', ..] && value.Contains(';') => " Separate a list's items with commas, and write decimals with a point.",
+            _ when value is ['[', ..] && value.Contains(';') =>
+                " Separate a list's items with commas, and write decimals with a point.",
             _ when value is [] => " The value is missing.",
             _ when value is ['"' or '\'' or '[' or '{', ..] => "",
             _ when DecimalComma.Hint(value) is { Length: > 0 } hint => hint,
-            _ => " Put text and formulas in quotes; write numbers like 0.5 or 1e-3, without a unit, and true or false in lower case.",
+            _ => " Put text and formulas in quotes; write numbers like 0.5 or 1e-3, without a unit,"
+                + " and true or false in lower case.",
         };
     }
 }

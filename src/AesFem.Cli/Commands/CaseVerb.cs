@@ -32,9 +32,9 @@ internal abstract class CaseVerb : Verb
         string?[] inputs = [path, meshFlag, root["mesh"] is Entry own ? CaseMesh.PathOf(own) : null];
         foreach (Option<string> output in outputs)
         {
-            if (parsed.GetValue(output) is string target && inputs.Any(input => input is not null && Paths.AreSameFile(input, target)))
+            if (parsed.GetValue(output) is string target && inputs.Any(input => Paths.AreSameFile(input, target)))
             {
-                throw new InputException($"{output.Name}: {target} is an input of this case, and would be overwritten. Choose another name.");
+                throw new InputException($"{output.Name}: {target} is an input of this case. Choose another name.");
             }
         }
 
@@ -52,6 +52,13 @@ internal abstract class CaseVerb : Verb
     private SolveOptions Override(ParseResult parsed, SolveOptions options)
     {
         options = Read(parsed, method, options, text => options with { Method = Choices.Methods.Parse(text) });
+
+        // The case's degree belongs to the case's method: only aes has any other than 2.
+        if (parsed.GetValue(method) is not null && options.Method != Method.Aes)
+        {
+            options = options with { Degree = 2 };
+        }
+
         options = Read(parsed, degree, options, text => options with { Degree = Whole(text) });
         return Read(parsed, threads, options, text => options with { Threads = Whole(text) });
     }

@@ -5,7 +5,9 @@ using AesFem.Cli.Output;
 
 namespace AesFem.Cli.Commands;
 
-/// <summary>Reads the arguments, runs the command, and turns each kind of failure into a message and an exit code.</summary>
+/// <summary>
+/// Reads the arguments, runs the command, and turns each kind of failure into a message and an exit code.
+/// </summary>
 internal static class CommandLine
 {
     public const int Success = 0, BadInput = 2, NotConverged = 3, Interrupted = 130;
@@ -35,7 +37,8 @@ internal static class CommandLine
     {
         ConvergenceException => (NotConverged, fault.Message),
         InputException or AesFemException or IOException or UnauthorizedAccessException => (BadInput, fault.Message),
-        OutOfMemoryException => (BadInput, "the problem is too large for the memory. Use a coarser mesh or a lower degree."),
+        OutOfMemoryException =>
+            (BadInput, "the problem is too large for the memory. Use a coarser mesh or a lower degree."),
         OperationCanceledException => (Interrupted, "interrupted. No file was changed."),
         _ => null,
     };
@@ -43,16 +46,21 @@ internal static class CommandLine
     private static int Invoke(string[] arguments, Terminal terminal)
     {
         var help = new HelpOption();
-        var root = new Command("aesfem", "Solves diffusion, convection and reaction on meshes of triangles and tetrahedra.")
+        var root = new Command(
+            "aesfem", "Solves diffusion, convection and reaction on meshes of triangles and tetrahedra.")
         {
-            new SolveCommand(terminal), new InspectCommand(terminal), new InitCommand(terminal), new StudyCommand(terminal),
-            help, new VersionOption(),
+            new SolveCommand(terminal),
+            new InspectCommand(terminal),
+            new InitCommand(terminal),
+            new StudyCommand(terminal),
+            help,
+            new VersionOption(),
         };
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
 
         // A file may be called @part.msh, so there are no response files.
-        ParseResult parsed = root.Parse(
-            arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, configuration);
         return parsed.Action is ParseErrorAction
             ? throw new InputException(Misuse(parsed))
             : parsed.Invoke(new InvocationConfiguration
@@ -77,8 +85,9 @@ internal static class CommandLine
 
         // An unknown flag is taken for the file if it comes first, so every word is looked at.
         string[] flags = [.. command.Options.Select(option => option.Name)];
-        return parsed.Tokens.Select(token => token.Value.Split('=')[0])
-            .FirstOrDefault(word => word is ['-', not (>= '0' and <= '9'), ..] and not "--" && !flags.Contains(word)) is string unknown
+        string? unknown = parsed.Tokens.Select(token => token.Value.Split('=')[0])
+            .FirstOrDefault(word => word is ['-', not (>= '0' and <= '9'), ..] and not "--" && !flags.Contains(word));
+        return unknown is not null
             ? $"{command.Name} has no flag {unknown}. {Names.Suggest(unknown, flags, "It takes")}"
             : $"{parsed.Errors[0].Message} See `aesfem {command.Name} --help`.";
     }

@@ -14,8 +14,14 @@ internal sealed class InitCommand : Verb
     public InitCommand(Terminal terminal)
         : base("init", "Write a commented case file to start from, and show it.", terminal)
     {
-        file = FileArgument("MESH", "The mesh whose groups the case lists. Without one, the case is on a built-in grid.", optional: true);
-        output = Flag("--out", "FILE", "Where to write. The default is the mesh's name with .toml, or case.toml, in this folder.");
+        file = FileArgument(
+            "MESH",
+            "The mesh whose groups the case lists. Without one, the case is on a built-in grid.",
+            optional: true);
+        output = Flag(
+            "--out",
+            "FILE",
+            "Where to write. The default is the mesh's name with .toml, or case.toml, in this folder.");
     }
 
     public override string Examples => """
@@ -31,7 +37,8 @@ internal sealed class InitCommand : Verb
         string folder = Path.GetDirectoryName(Path.GetFullPath(target)) ?? target;
         string text = mesh is null
             ? Templates.OnGrid
-            : Templates.OnMesh(LoadMesh(mesh), Path.GetRelativePath(folder, mesh).Replace(Path.DirectorySeparatorChar, '/'));
+            : Templates.OnMesh(
+                LoadMesh(mesh), Path.GetRelativePath(folder, mesh).Replace(Path.DirectorySeparatorChar, '/'));
 
         // An empty file holds nothing to lose, and is what `aesfem init > case.toml` starts with.
         if (Directory.Exists(target) || new FileInfo(target) is { Exists: true, Length: > 0 })

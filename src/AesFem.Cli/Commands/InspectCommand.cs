@@ -24,7 +24,8 @@ internal sealed class InspectCommand : Verb
     protected override void Run(ParseResult parsed)
     {
         Mesh mesh = LoadMesh(parsed.GetValue(file)!);
-        Terminal.Output.Write(parsed.GetValue(json) ? Json.Of(writer => InspectOutput.Write(writer, mesh)) : InspectOutput.Summary(mesh));
+        Terminal.Output.Write(
+            parsed.GetValue(json) ? Json.Of(writer => InspectOutput.Write(writer, mesh)) : InspectOutput.Summary(mesh));
         Terminal.Warn(mesh.Warnings);
     }
 }

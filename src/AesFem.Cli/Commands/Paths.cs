@@ -6,7 +6,7 @@ internal static class Paths
     /// <summary>The limit that Linux sets on links followed, which also ends a loop of them.</summary>
     private const int MostLinks = 40;
 
-    public static bool AreSameFile(string first, string second) =>
+    public static bool AreSameFile(string? first, string second) =>
         File.Exists(first) && File.Exists(second) && string.Equals(
             Resolve(Path.GetFullPath(first), MostLinks),
             Resolve(Path.GetFullPath(second), MostLinks),

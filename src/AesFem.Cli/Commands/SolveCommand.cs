@@ -39,7 +39,8 @@ internal sealed class SolveCommand : CaseVerb
         interruption.Token.ThrowIfCancellationRequested();
 
         // The numbers come first, so that a full disk does not cost them too.
-        Terminal.Output.Write(parsed.GetValue(json) ? Json.Of(writer => SolveOutput.Write(writer, result)) : SolveOutput.Summary(result));
+        Terminal.Output.Write(
+            parsed.GetValue(json) ? Json.Of(writer => SolveOutput.Write(writer, result)) : SolveOutput.Summary(result));
         Terminal.Warn(result.Solution.Warnings);
         if (target is not null)
         {

@@ -30,7 +30,8 @@ internal sealed class StudyCommand : CaseVerb
         (Case loaded, SolveOptions options) = Load(parsed);
 
         using var interruption = new Interruption();
-        var output = new StudyOutput(loaded, Solving(loaded, bar => Study.Run(loaded.Problem, count, options, bar, interruption.Token)));
+        var output = new StudyOutput(
+            loaded, Solving(loaded, bar => Study.Run(loaded.Problem, count, options, bar, interruption.Token)));
         Terminal.Output.Write(parsed.GetValue(json) ? Json.Of(output.Write) : output.Summary());
         Terminal.Warn(output.Warnings);
     }

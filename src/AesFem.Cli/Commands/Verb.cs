@@ -30,7 +30,7 @@ internal abstract class Verb : Command
         };
         argument.Validators.Add(given =>
         {
-            if (given.Tokens is [{ Value: var path }] && (string.IsNullOrWhiteSpace(path) || path.StartsWith("--", StringComparison.Ordinal)))
+            if (given.Tokens is [{ Value: var path }] && (string.IsNullOrWhiteSpace(path) || path is ['-', '-', ..]))
             {
                 given.AddError($"{name} must name a file.");
             }
@@ -73,7 +73,8 @@ internal abstract class Verb : Command
     }
 
     protected Mesh LoadMesh(string path) => path.EndsWith(".toml", StringComparison.OrdinalIgnoreCase)
-        ? throw new InputException($"{path} is a case file, and {Name} takes a mesh. To solve the case: aesfem solve {path}")
+        ? throw new InputException(
+            $"{path} is a case file, and {Name} takes a mesh. To solve the case: aesfem solve {path}")
         : Mesh.Load(path);
 
     protected static int Whole(string text, int least = 1) =>

@@ -2,12 +2,16 @@ using System.Globalization;
 
 namespace AesFem.Cli.Formulas;
 
-/// <summary>Gives a formula's names their meaning, folds its constant parts, and shares the parts that repeat.</summary>
+/// <summary>
+/// Gives a formula's names their meaning, folds its constant parts, and shares the parts that repeat.
+/// </summary>
 /// <param name="constants">The names that the user defined.</param>
 /// <param name="define">The formula behind one of those names.</param>
 internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string, Formula> define)
 {
-    /// <summary>Up to this power, multiplying is faster than <see cref="Math.Pow"/> and errs by a few units in the last place.</summary>
+    /// <summary>
+    /// Up to this power, multiplying is faster than <see cref="Math.Pow"/> and errs by a few units in the last place.
+    /// </summary>
     private const int LargestMultipliedPower = 8;
 
     private readonly Dictionary<long, Formula> numbers = [];
@@ -21,7 +25,8 @@ internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string,
         var bound = new Dictionary<Syntax, Formula>();
         foreach (Syntax node in Trees.LeavesFirst(root, node => node.Operands))
         {
-            bound[node] = node.Operands.Length > 0 ? Call(node, Array.ConvertAll(node.Operands, operand => bound[operand]), text)
+            Formula[] operands = Array.ConvertAll(node.Operands, operand => bound[operand]);
+            bound[node] = operands.Length > 0 ? Call(node, operands, text)
                 : Grammar.NameLength(node.Symbol) > 0 ? Name(node.Symbol)
                 : Share(new Formula(double.Parse(node.Symbol, CultureInfo.InvariantCulture)));
         }
@@ -39,7 +44,8 @@ internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string,
         null when Operations.Functions.Contains(name, StringComparer.OrdinalIgnoreCase) =>
             throw new FormulaException($"{name} is a function, and takes its arguments in brackets: {name}(...)."),
         null => throw new FormulaException(
-            $"the name {Names.Quote(name)} is unknown. {Names.Suggest(name, [.. constants, .. BuiltIn], "The names are")}"
+            $"the name {Names.Quote(name)} is unknown. "
+            + Names.Suggest(name, [.. constants, .. BuiltIn], "The names are")
             + (name == "e" ? " For Euler's number write exp(1)." : " Define others under [constants].")),
     };
 
@@ -49,25 +55,28 @@ internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string,
         Delegate operation = Operations.Find(symbol) ?? throw new FormulaException(
             Names.Match(symbol, [.. BuiltIn, .. constants]) is not null
                 ? $"{Names.Quote(symbol)} is not a function. To multiply, write {symbol}*(...)."
-                : $"there is no function {Names.Quote(symbol)}. {Names.Suggest(symbol, Operations.Functions, "There are")}");
+                : $"there is no function {Names.Quote(symbol)}. "
+                    + Names.Suggest(symbol, Operations.Functions, "There are"));
         int arity = Operations.Arity(operation);
         if (operands.Length > arity && symbol.ToLowerInvariant() is "min" or "max" or "hypot")
         {
             // max(x, 0,5) would otherwise be read, without a word, as the largest of three.
-            IEnumerable<string> neighbours = call.Operands.Zip(call.Operands.Skip(1), (left, right) => $"{Edge(left, ^1)},{Edge(right, 0)}");
+            IEnumerable<string> neighbours = call.Operands.Zip(
+                call.Operands.Skip(1), (left, right) => $"{Edge(left, ^1)},{Edge(right, 0)}");
             return neighbours.Where(text.Contains).Select(DecimalComma.Hint).Max() is { Length: > 0 } hint
-                ? throw new FormulaException($"the arguments of {symbol} are ambiguous. Put a space after each comma.{hint}")
+                ? throw new FormulaException(
+                    $"the arguments of {symbol} are ambiguous. Put a space after each comma.{hint}")
                 : operands.Aggregate((left, right) => Apply(operation, left, right));
         }
 
         if (operands.Length != arity)
         {
-            throw new FormulaException(
-                $"{symbol} takes {arity} argument{(arity == 1 ? "" : "s")}, not {operands.Length}.{DecimalComma.Hint(text)}");
+            string wanted = arity == 1 ? "1 argument" : $"{arity} arguments";
+            throw new FormulaException($"{symbol} takes {wanted}, not {operands.Length}.{DecimalComma.Hint(text)}");
         }
 
-        return symbol == "^" && operands[1].Constant is >= 1 and <= LargestMultipliedPower and double power && double.IsInteger(power)
-            && operands[0].Constant is null
+        return (symbol, operands) is ("^", [{ Constant: null }, { Constant: >= 1 and double power }])
+            && power <= LargestMultipliedPower && double.IsInteger(power)
             ? Power(operands[0], (int)power)
             : Apply(operation, operands);
     }
@@ -89,7 +98,9 @@ internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string,
     private Formula Apply(Delegate operation, params Formula[] operands)
     {
         var key = (operation, operands[0], operands.ElementAtOrDefault(1), operands.ElementAtOrDefault(2));
-        return applications.TryGetValue(key, out Formula? known) ? known : applications[key] = Share(Formula.Apply(operation, operands));
+        return applications.TryGetValue(key, out Formula? known)
+            ? known
+            : applications[key] = Share(Formula.Apply(operation, operands));
     }
 
     private Formula Share(Formula formula)

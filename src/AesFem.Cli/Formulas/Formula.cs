@@ -41,7 +41,8 @@ internal sealed class Formula
         }
 
         // A delegate bound to a first argument is called directly; an open static one goes through a thunk.
-        var method = new DynamicMethod("formula", typeof(double), [typeof(object), typeof(Point)], typeof(Formula), true);
+        var method = new DynamicMethod(
+            "formula", typeof(double), [typeof(object), typeof(Point)], typeof(Formula), true);
         ILGenerator code = method.GetILGenerator();
         var locals = new Dictionary<Formula, LocalBuilder>();
         foreach (Formula step in Steps())
@@ -75,7 +76,8 @@ internal sealed class Formula
 
     private List<Formula> Steps()
     {
-        List<Formula> steps = Trees.LeavesFirst(this, formula => formula.operands).FindAll(step => step.operation is not null);
+        List<Formula> steps = Trees.LeavesFirst(this, formula => formula.operands)
+            .FindAll(step => step.operation is not null);
         return steps.Count <= MaxOperations ? steps : throw new FormulaException(
             $"with its constants written out, the formula is too long: the limit is {MaxOperations} operations.");
     }

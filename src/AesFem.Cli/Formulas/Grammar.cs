@@ -16,7 +16,8 @@ internal static class Grammar
     {
         if (written.Length > MaxLength)
         {
-            throw new FormulaException($"the formula is too long: {written.Length} characters, and the limit is {MaxLength}.");
+            throw new FormulaException(
+                $"the formula is too long: {written.Length} characters, and the limit is {MaxLength}.");
         }
 
         // Text pasted from a document brings its own signs and spaces.
@@ -65,13 +66,16 @@ internal static class Grammar
 
     private static Parser<string> Keyword(string word) => Word().When((_, found) => Names.Same(found, word)).Then(word);
 
-    private static Parser<string> Symbols(params string[] symbols) => OneOf([.. symbols.Select(text => Terms.Text(text))]);
+    private static Parser<string> Symbols(params string[] symbols) =>
+        OneOf([.. symbols.Select(text => Terms.Text(text))]);
 
     private static Parser<Syntax> Chain(Parser<Syntax> operand, Parser<string> symbol) =>
         operand.And(ZeroOrMany(symbol.And(operand))).Then(chain =>
             chain.Item2.Aggregate(chain.Item1, (left, next) => new Syntax(next.Item1, left, next.Item2)));
 
-    /// <summary>Powers group from the right and bind tighter than the sign before them: -a^-b^c is -(a^-(b^c)).</summary>
+    /// <summary>
+    /// Powers group from the right and bind tighter than the sign before them: -a^-b^c is -(a^-(b^c)).
+    /// </summary>
     private static Syntax Powers(IReadOnlyList<(IReadOnlyList<string> Signs, Syntax Atom)> tower)
     {
         Syntax? exponent = null;
@@ -119,7 +123,8 @@ internal static class Grammar
             return 0;
         }
 
-        int exponent = text[end..] switch { ['e' or 'E', '+' or '-', ..] => end + 2, ['e' or 'E', ..] => end + 1, _ => end };
+        int exponent =
+            text[end..] switch { ['e' or 'E', '+' or '-', ..] => end + 2, ['e' or 'E', ..] => end + 1, _ => end };
         return DigitsEnd(text, exponent) > exponent ? DigitsEnd(text, exponent) : end;
     }
 
@@ -149,7 +154,9 @@ internal static class Grammar
     private static FormulaException Unexpected(string text, int offset, string expected)
     {
         string rest = text[Math.Min(offset, text.Length)..].TrimStart();
-        string where = rest.Length == 0 ? "at its end" : $"at character {text.Length - rest.Length + 1}, before {Names.Quote(rest)}";
+        string where = rest.Length == 0
+            ? "at its end"
+            : $"at character {text.Length - rest.Length + 1}, before {Names.Quote(rest)}";
         string hint = rest switch
         {
             [',', ..] => DecimalComma.Hint(text),

@@ -65,7 +65,8 @@ internal static class Operations
         ["erfc"] = (Unary)Erfc,
     };
 
-    public static string[] Functions => [.. Table.Keys.Where(name => char.IsLetter(name[0])).Except(["and", "or", "not"])];
+    public static string[] Functions =>
+        [.. Table.Keys.Where(name => char.IsLetter(name[0])).Except(["and", "or", "not"])];
 
     public static Delegate? Find(string symbol) => Table.GetValueOrDefault(symbol);
 

@@ -1,6 +1,8 @@
 namespace AesFem.Cli.Formulas;
 
-/// <summary>A formula as written: a number or a name if it has no operands, and otherwise an operator or a call.</summary>
+/// <summary>
+/// A formula as written: a number or a name if it has no operands, and otherwise an operator or a call.
+/// </summary>
 internal sealed class Syntax(string symbol, params Syntax[] operands)
 {
     public string Symbol { get; } = symbol;

@@ -44,7 +44,7 @@ internal static class InspectOutput
         table.Row("format", mesh.Format);
         table.Row("mesh", $"{Format.Size(mesh)}, {Format.Count(mesh.Parts, "part", "parts")}");
         table.Row("bounds", Format.Bounds(mesh));
-        table.Row(mesh.Dimension == 2 ? "area" : "volume", Format.Number(mesh.Volume));
+        table.Row(Measure(mesh.Dimension), Format.Number(mesh.Volume));
         foreach (string note in mesh.Notes)
         {
             table.Row("note", note);
@@ -63,7 +63,8 @@ internal static class InspectOutput
 
         if (mesh.Boundaries.Count == 0)
         {
-            table.Row("The file names no boundary. A case can use xmin, xmax, ... and all, or select facets with `where`.");
+            table.Row(
+                "The file names no boundary. A case can use xmin, xmax, ... and all, or select facets with `where`.");
         }
 
         table.Break();
@@ -71,25 +72,33 @@ internal static class InspectOutput
         return table.ToString();
     }
 
-    public static string Describe(Region region, Mesh mesh) =>
-        $"{Format.Count(region.CellCount, "cell", "cells")}, {(mesh.Dimension == 2 ? "area" : "volume")} {Format.Number(region.Volume)}";
+    public static string Describe(Region region, Mesh mesh) => Format.Count(region.CellCount, "cell", "cells")
+        + $", {Measure(mesh.Dimension)} {Format.Number(region.Volume)}";
 
-    public static string Describe(Boundary boundary, Mesh mesh) =>
-        $"{Format.Count(boundary.FacetCount, "facet", "facets")}, {(mesh.Dimension == 2 ? "length" : "area")} {Format.Number(boundary.Area)}";
+    public static string Describe(Boundary boundary, Mesh mesh) => Format.Count(boundary.FacetCount, "facet", "facets")
+        + $", {Measure(mesh.Dimension - 1)} {Format.Number(boundary.Area)}";
 
-    private static string Label(string name, long? number) => number is null || $"{number}" == name ? name : $"{name} ({number})";
+    private static string Measure(int dimension) => dimension switch { 1 => "length", 2 => "area", _ => "volume" };
+
+    private static string Label(string name, long? number) =>
+        number is null || $"{number}" == name ? name : $"{name} ({number})";
 
     private static void Quality(Table table, MeshQuality quality)
     {
-        table.Row($"Angles run from {Format.Number(quality.MinAngle, 3)} to {Format.Number(quality.MaxAngle, 4)} degrees; "
-            + $"{Format.Count(quality.Flat)} flat, {Format.Count(quality.Inverted)} inverted. Cells by their smallest angle:");
+        table.Row(
+            $"Angles run from {Format.Number(quality.MinAngle, 3)} to {Format.Number(quality.MaxAngle, 4)} degrees; "
+            + $"{Format.Count(quality.Flat)} flat, {Format.Count(quality.Inverted)} inverted.");
+        table.Row("Cells by their smallest angle:");
         int most = quality.Histogram.Max();
         for (int bin = 0; bin < quality.Histogram.Count; bin++)
         {
             // Rounded up, so that a handful of bad cells among millions still shows.
             int count = quality.Histogram[bin], length = (int)Math.Ceiling((double)BarWidth * count / most);
             string range = bin == quality.Histogram.Count - 1 ? "and up" : $"to {DegreesPerBin * (bin + 1)}";
-            table.Row($"  {DegreesPerBin * bin,2} {range}", Format.Count(count).PadLeft(Format.Count(most).Length), new string('#', length));
+            table.Row(
+                $"  {DegreesPerBin * bin,2} {range}",
+                Format.Count(count).PadLeft(Format.Count(most).Length),
+                new string('#', length));
         }
     }
 }

@@ -48,7 +48,8 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
             ColorSystem = terminal.HasColour ? ColorSystemSupport.Detect : ColorSystemSupport.NoColors,
         });
         console.Progress().AutoClear(true).AutoRefresh(false)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn())
+            .Columns(
+                new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn())
             .Start(context =>
             {
                 // The task never reaches its end, which would stop its clock between stages.
@@ -64,7 +65,8 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
             });
     }
 
-    private static string Describe(SolveProgress progress) => (progress.Level > 0 ? $"refinement {progress.Level}: " : "")
+    private static string Describe(SolveProgress progress) =>
+        (progress.Level > 0 ? $"refinement {progress.Level}: " : "")
         + progress.Stage switch
         {
             SolveStage.Initialization => "preparing",

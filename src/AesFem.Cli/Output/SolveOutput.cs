@@ -40,7 +40,7 @@ internal static class SolveOutput
         SolverStatistics solver = solution.Solver;
         var table = new Table();
         table.Row("mesh", Format.Size(solution.Mesh));
-        table.Row("method", Method(solution));
+        table.Row("method", Describe(solution));
         table.Row("solver", $"{solver.Name}, {Format.Count(solver.Iterations, "iteration", "iterations")}, "
             + $"residual {Format.Rough(solver.Residual)}"
             + (solver.Condition is double condition ? $", condition {Format.Rough(condition)}" : ""));
@@ -70,7 +70,8 @@ internal static class SolveOutput
         return table.ToString();
     }
 
-    public static string Method(Solution solution) => $"{Choices.Methods.WordFor(solution.Method)}, degree {solution.Degree}";
+    public static string Describe(Solution solution) =>
+        Choices.Methods.WordFor(solution.Method) + (solution.Method == Method.Aes ? $", degree {solution.Degree}" : "");
 
     private static void Row(Table table, string name, ErrorNorms? norms)
     {

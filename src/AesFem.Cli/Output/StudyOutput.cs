@@ -16,8 +16,9 @@ internal sealed class StudyOutput
         this.study = study;
         levels = [.. study.Levels.Select(solution => new Result(solved, solution))];
         integral = study.TrendOf(solution => solution.Integral);
-        probes = [.. solved.Probes.Select(probe => (probe.Name, study.TrendOf(solution => solution.ValueAt(probe.Position))))];
-        flows = [.. study.Levels[0].Flows.Keys.Select(name => (name, study.TrendOf(solution => solution.Flows[name])))];
+        probes = [.. solved.Probes
+            .Select(probe => (probe.Name, study.TrendOf(level => level.ValueAt(probe.Position))))];
+        flows = [.. study.Levels[0].Flows.Keys.Select(name => (name, study.TrendOf(level => level.Flows[name])))];
         if (solved.Exact is not null)
         {
             (errorL2, errorMax) = study.ErrorsAgainst(solved.Exact);
@@ -25,7 +26,8 @@ internal sealed class StudyOutput
     }
 
     /// <summary>One warning of each kind, from the finest level that has it.</summary>
-    public IEnumerable<Warning> Warnings => study.Levels.Reverse().SelectMany(level => level.Warnings).DistinctBy(warning => warning.Code);
+    public IEnumerable<Warning> Warnings =>
+        study.Levels.Reverse().SelectMany(level => level.Warnings).DistinctBy(warning => warning.Code);
 
     private double? Rate => errorL2 is null ? study.Rate : errorL2.Rate;
 
@@ -40,7 +42,7 @@ internal sealed class StudyOutput
     public string Summary()
     {
         var table = new Table();
-        table.Row("method", SolveOutput.Method(study.Levels[0]));
+        table.Row("method", SolveOutput.Describe(study.Levels[0]));
         table.Row("rate", Rate is double rate
             ? $"{Format.Fixed(rate, 2)}, from {(errorL2 is null ? "the change in the nodal values" : "the L2 error")}"
             : errorL2 is null && levels.Count < 3 ? "unknown: without an exact solution it takes three levels"
@@ -49,7 +51,8 @@ internal sealed class StudyOutput
         table.Break();
         table.Row(["level", .. levels.Select((_, index) => Format.Count(index + 1)), "rate", "extrapolated"]);
         table.Row(["nodes", .. levels.Select(level => Format.Count(level.Solution.Mesh.NodeCount)), ""]);
-        table.Row(["seconds", .. levels.Select(level => Format.Fixed(level.Solution.Timing.Total.TotalSeconds, 2)), ""]);
+        table.Row(
+            ["seconds", .. levels.Select(level => Format.Fixed(level.Solution.Timing.Total.TotalSeconds, 2)), ""]);
         if (errorL2 is not null && errorMax is not null)
         {
             Row(table, "L2 error", errorL2, Format.Rough);

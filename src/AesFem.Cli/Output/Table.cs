@@ -2,7 +2,9 @@ using System.Text;
 
 namespace AesFem.Cli.Output;
 
-/// <summary>Plain text in columns, the same on a terminal and in a pipe. An empty row starts a new set of columns.</summary>
+/// <summary>
+/// Plain text in columns, the same on a terminal and in a pipe. An empty row starts a new set of columns.
+/// </summary>
 internal sealed class Table
 {
     private readonly List<List<string[]>> blocks = [[]];
@@ -29,7 +31,8 @@ internal sealed class Table
             text.Append(text.Length > 0 ? Environment.NewLine : "");
             foreach (string[] row in block)
             {
-                text.AppendLine(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+                text.AppendLine(
+                    string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
             }
         }
 

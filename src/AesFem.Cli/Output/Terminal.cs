@@ -5,9 +5,12 @@ namespace AesFem.Cli.Output;
 /// <summary>Where a command writes: results to one stream, and progress, warnings and errors to the other.</summary>
 /// <param name="Output">Takes the results.</param>
 /// <param name="Errors">Takes everything else.</param>
-/// <param name="IsInteractive">Whether a person is watching <paramref name="Errors"/>, so that it may be redrawn.</param>
+/// <param name="IsInteractive">
+/// Whether a person is watching <paramref name="Errors"/>, so that it may be redrawn.
+/// </param>
 /// <param name="HasColour">Whether <paramref name="Errors"/> may be coloured.</param>
-internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInteractive = false, bool HasColour = false)
+internal sealed record Terminal(
+    TextWriter Output, TextWriter Errors, bool IsInteractive = false, bool HasColour = false)
 {
     public static Terminal OfProcess()
     {

@@ -32,7 +32,10 @@ internal static class Faults
         }
     }
 
-    /// <summary>The mesh's warnings and then the core's, once each, though the core repeats some of the mesh's.</summary>
+    /// <summary>
+    /// The mesh's warnings and then the core's, once each, though the core repeats some of the mesh's.
+    /// </summary>
     public static IReadOnlyList<Warning> Warnings(Mesh mesh, IEnumerable<Core.Warning> found) =>
-        Array.AsReadOnly<Warning>([.. mesh.Warnings.Union(found.Select(warning => new Warning(warning.Code, warning.Message)))]);
+        Array.AsReadOnly<Warning>(
+            [.. mesh.Warnings.Union(found.Select(warning => new Warning(warning.Code, warning.Message)))]);
 }

@@ -8,19 +8,23 @@ internal static class Settings
     /// <summary>Each thread has scratch of its own, and threads beyond the cores gain nothing.</summary>
     private static readonly int MostThreads = Math.Max(Environment.ProcessorCount, 8);
 
-    public static Core.Options ToCore(this SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation) => new(
-        method: ToCore(options.Method),
-        degree: options.Degree,
-        preconditioner: ToCore(options.Preconditioner),
-        tolerance: options.Tolerance is double tolerance ? FSharpOption<double>.Some(tolerance) : null,
-        drop: options.DropTolerance,
-        maxIterations: options.MaxIterations,
-        condition: options.EstimateCondition,
-        estimate: options.EstimateError,
-        workers: new Core.Workers(Math.Min(options.Threads, MostThreads), cancellation),
-        progress: progress is null
-            ? Core.OptionsModule.standard.Progress
-            : FuncConvert.FromAction((Core.Stage stage, double share) => progress.Report(new SolveProgress(FromCore(stage), share))));
+    public static Core.Options ToCore(
+        this SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+    {
+        void Report(Core.Stage stage, double share) => progress?.Report(new SolveProgress(FromCore(stage), share));
+
+        return new Core.Options(
+            method: ToCore(options.Method),
+            degree: options.Degree,
+            preconditioner: ToCore(options.Preconditioner),
+            tolerance: options.Tolerance is double tolerance ? FSharpOption<double>.Some(tolerance) : null,
+            drop: options.DropTolerance,
+            maxIterations: options.MaxIterations,
+            condition: options.EstimateCondition,
+            estimate: options.EstimateError,
+            workers: new Core.Workers(Math.Min(options.Threads, MostThreads), cancellation),
+            progress: FuncConvert.FromAction<Core.Stage, double>(Report));
+    }
 
     private static Core.Method ToCore(Method method) => method switch
     {

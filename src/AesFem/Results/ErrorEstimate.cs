@@ -7,7 +7,8 @@ namespace AesFem;
 /// </summary>
 public sealed class ErrorEstimate
 {
-    internal ErrorEstimate(Core.Norms norms, double[] values) => (L2, Max, Values) = (norms.L2, norms.Max, Array.AsReadOnly(values));
+    internal ErrorEstimate(Core.Norms norms, double[] values) =>
+        (L2, Max, Values) = (norms.L2, norms.Max, Array.AsReadOnly(values));
 
     /// <summary>The L2 norm of the difference, as in <see cref="ErrorNorms.L2"/>.</summary>
     public double L2 { get; }

@@ -12,7 +12,8 @@ public sealed class LinearSystem
 {
     private readonly Core.LinearSystem inner;
 
-    internal LinearSystem(Mesh mesh, Core.LinearSystem inner) => (this.inner, Warnings) = (inner, Faults.Warnings(mesh, inner.Warnings));
+    internal LinearSystem(Mesh mesh, Core.LinearSystem inner) =>
+        (this.inner, Warnings) = (inner, Faults.Warnings(mesh, inner.Warnings));
 
     /// <summary>The number of unknowns, which is that of the rows and of the columns.</summary>
     public int Size => inner.Nodes.Length;
@@ -20,7 +21,9 @@ public sealed class LinearSystem
     /// <summary>The mesh's node for each unknown, ascending.</summary>
     public IReadOnlyList<int> Nodes => new ReadOnlyCollection<int>(inner.Nodes);
 
-    /// <summary>Where each row starts in <see cref="Columns"/> and <see cref="Values"/>, and last their length.</summary>
+    /// <summary>
+    /// Where each row starts in <see cref="Columns"/> and <see cref="Values"/>, and last their length.
+    /// </summary>
     public IReadOnlyList<int> RowStarts => new ReadOnlyCollection<int>(Matrix.RowStart);
 
     /// <summary>The column of each entry, from zero, ascending within a row.</summary>
@@ -32,7 +35,9 @@ public sealed class LinearSystem
     /// <summary>The right-hand side b.</summary>
     public IReadOnlyList<double> Load => new ReadOnlyCollection<double>(inner.Load);
 
-    /// <summary>Whether A is symmetric, as it is for <see cref="Method.Fem"/> without a velocity. Both halves are stored.</summary>
+    /// <summary>
+    /// Whether A is symmetric, as it is for <see cref="Method.Fem"/> without a velocity. Both halves are stored.
+    /// </summary>
     public bool IsSymmetric => inner.IsSymmetric;
 
     /// <summary>Reasons to doubt a solution of this system, the mesh's among them.</summary>

@@ -3,7 +3,9 @@ using AesFem.Formats;
 
 namespace AesFem;
 
-/// <summary>A solved problem. Immutable, and safe to share. Look at <see cref="Warnings"/> before trusting it.</summary>
+/// <summary>
+/// A solved problem. Immutable, and safe to share. Look at <see cref="Warnings"/> before trusting it.
+/// </summary>
 public sealed class Solution
 {
     private readonly Core.Solution inner;
@@ -32,7 +34,8 @@ public sealed class Solution
             total);
         if (options.EstimateError)
         {
-            Estimate = new ErrorEstimate(Core.SolutionModule.estimate(inner).Value, Core.SolutionModule.estimateField(inner).Value);
+            Estimate = new ErrorEstimate(
+                Core.SolutionModule.estimate(inner).Value, Core.SolutionModule.estimateField(inner).Value);
         }
     }
 
@@ -42,16 +45,21 @@ public sealed class Solution
     /// <summary>The method that it was solved with.</summary>
     public Method Method { get; }
 
-    /// <summary>The order of accuracy asked for. A <c>degree-lowered</c> warning tells where the mesh did not allow it.</summary>
+    /// <summary>
+    /// The order of accuracy asked for. A <c>degree-lowered</c> warning tells where the mesh did not allow it.
+    /// </summary>
     public int Degree { get; }
 
     /// <summary>u at each node, in the order of <see cref="Mesh.Nodes"/>.</summary>
     public IReadOnlyList<double> Values { get; }
 
     /// <summary>∇u at each node. On an interface between materials it is the mean of the sides.</summary>
-    public IReadOnlyList<Point> Gradients => gradients ??= new(Array.ConvertAll(Core.SolutionModule.gradients(inner), Mesh.FromCore));
+    public IReadOnlyList<Point> Gradients =>
+        gradients ??= new(Array.ConvertAll(Core.SolutionModule.gradients(inner), Mesh.FromCore));
 
-    /// <summary>The diffusive flux −κ∇u at each node. On an interface between materials it is the mean of the sides.</summary>
+    /// <summary>
+    /// The diffusive flux −κ∇u at each node. On an interface between materials it is the mean of the sides.
+    /// </summary>
     /// <exception cref="InvalidProblemException">A diffusion that varies is out of range at a node.</exception>
     public IReadOnlyList<Point> Fluxes =>
         fluxes ??= new(Array.ConvertAll(Faults.Translate(() => Core.SolutionModule.fluxes(inner)), Mesh.FromCore));
@@ -65,7 +73,9 @@ public sealed class Solution
     /// <summary>The integral of u over the mesh; if the problem is axisymmetric, over the full turn.</summary>
     public double Integral => Core.SolutionModule.integral(inner);
 
-    /// <summary>The <see cref="Flow"/> through each boundary that the problem names, in the order and spelling given.</summary>
+    /// <summary>
+    /// The <see cref="Flow"/> through each boundary that the problem names, in the order and spelling given.
+    /// </summary>
     public IReadOnlyDictionary<string, double> Flows => flows ??= new(
         Faults.Translate(() => Core.SolutionModule.flows(inner)).ToDictionary(flow => flow.Item1, flow => flow.Item2));
 
@@ -87,7 +97,9 @@ public sealed class Solution
     /// <summary>Where the time went.</summary>
     public SolveTiming Timing { get; }
 
-    /// <summary>Refuses, before a long solve, a path that <see cref="Save(string)"/> would refuse after it. Writes nothing.</summary>
+    /// <summary>
+    /// Refuses, before a long solve, a path that <see cref="Save(string)"/> would refuse after it. Writes nothing.
+    /// </summary>
     /// <param name="path">The file to be written.</param>
     /// <exception cref="MeshFileException">The extension is unknown, or the folder does not exist.</exception>
     public static void CheckSavePath(string path) => ResultFile.Check(path);
@@ -100,9 +112,12 @@ public sealed class Solution
     /// <summary>∇u at any point of the mesh. On an interface between materials it is that of one side.</summary>
     /// <param name="point">A point for which <see cref="Mesh.Contains"/> holds.</param>
     /// <exception cref="ArgumentException">The point is outside the mesh.</exception>
-    public Point GradientAt(Point point) => Mesh.FromCore(Core.SolutionModule.gradientAt(Require.Finite(point).ToCore(), inner));
+    public Point GradientAt(Point point) =>
+        Mesh.FromCore(Core.SolutionModule.gradientAt(Require.Finite(point).ToCore(), inner));
 
-    /// <summary>The total that diffuses into the domain through a boundary, whether or not the problem names it.</summary>
+    /// <summary>
+    /// The total that diffuses into the domain through a boundary, whether or not the problem names it.
+    /// </summary>
     /// <param name="boundary">The boundary's name, in any letter case.</param>
     /// <exception cref="ArgumentException">The mesh has no such boundary.</exception>
     public double Flow(string boundary)
@@ -116,7 +131,8 @@ public sealed class Solution
     /// <exception cref="ArgumentException">The exact solution is not finite at a node.</exception>
     public ErrorNorms ErrorAgainst(Func<Point, double> exact)
     {
-        Core.Norms norms = Faults.OfArgument(nameof(exact), () => Core.SolutionModule.error(Data.Function(exact), inner));
+        Core.Norms norms = Faults.OfArgument(
+            nameof(exact), () => Core.SolutionModule.error(Data.Function(exact), inner));
         return new ErrorNorms(norms.L2, norms.Max);
     }
 
@@ -138,7 +154,8 @@ public sealed class Solution
     }
 
     /// <summary>The range, the solver and the codes of any warnings.</summary>
-    public override string ToString() => FormattableString.Invariant($"Solution on {values.Length} nodes from {Min:g6} to {Max:g6}; {Solver}; ")
+    public override string ToString() =>
+        FormattableString.Invariant($"Solution on {values.Length} nodes from {Min:g6} to {Max:g6}; {Solver}; ")
         + (Warnings.Count == 0 ? "no warning" : string.Join(", ", Warnings.Select(warning => warning.Code)));
 
     private List<NodeField> Fields()

@@ -25,9 +25,12 @@ public sealed class SolverStatistics
     /// <summary>The relative residual at the start, and after each iteration.</summary>
     public IReadOnlyList<double> History { get; }
 
-    /// <summary>The matrix's 1-norm condition number, if <see cref="SolveOptions.EstimateCondition"/> asked for it.</summary>
+    /// <summary>
+    /// The matrix's 1-norm condition number, if <see cref="SolveOptions.EstimateCondition"/> asked for it.
+    /// </summary>
     public double? Condition { get; }
 
     /// <summary>The name, the iterations and the residual.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Name}: {Iterations} iterations, residual {Residual:0.0e+0}");
+    public override string ToString() =>
+        FormattableString.Invariant($"{Name}: {Iterations} iterations, residual {Residual:0.0e+0}");
 }

@@ -18,7 +18,8 @@ public sealed class Study
         noise = 10 * Math.Max(RoundingNoise, levels.Max(level => level.Solver.Residual));
         if (levels is [.., Solution coarse, Solution middle, Solution fine])
         {
-            double earlier = Change(coarse, middle, coarse.Mesh.NodeCount), later = Change(middle, fine, coarse.Mesh.NodeCount);
+            int nodes = coarse.Mesh.NodeCount;
+            double earlier = Change(coarse, middle, nodes), later = Change(middle, fine, nodes);
             Rate = earlier > noise * Size(fine) ? Trend.RateOf(earlier / later) : null;
         }
     }
@@ -32,13 +33,19 @@ public sealed class Study
     /// </summary>
     public double? Rate { get; }
 
-    /// <summary>Solves a problem on its mesh, and again each time that <see cref="Mesh.Refine"/> has halved the edges.</summary>
+    /// <summary>
+    /// Solves a problem on its mesh, and again each time that <see cref="Mesh.Refine"/> has halved the edges.
+    /// </summary>
     /// <param name="problem">The problem on the coarsest mesh.</param>
-    /// <param name="levels">The number of meshes, 2 or more. Each has 4 times the cells of the last in 2D, and 8 times in 3D.</param>
+    /// <param name="levels">
+    /// The number of meshes, 2 or more. Each has 4 times the cells of the last in 2D, and 8 times in 3D.
+    /// </param>
     /// <param name="options">How each level is solved.</param>
     /// <param name="progress">Hears how far each level has come.</param>
     /// <param name="cancellationToken">Stops the study.</param>
-    /// <exception cref="InvalidProblemException">The problem is ill-posed, or the finest mesh cannot fit in memory.</exception>
+    /// <exception cref="InvalidProblemException">
+    /// The problem is ill-posed, or the finest mesh cannot fit in memory.
+    /// </exception>
     /// <exception cref="ConvergenceException">The linear solver did not converge on some level.</exception>
     public static Study Run(
         Problem problem,
@@ -53,8 +60,8 @@ public sealed class Study
         for (int level = 0; level < levels; level++)
         {
             problem = level == 0 ? problem : problem.Refine();
-            solutions[level] = problem.Solve(
-                options ?? new SolveOptions(), progress is null ? null : new OnLevel(progress, level), cancellationToken);
+            OnLevel? listener = progress is null ? null : new OnLevel(progress, level);
+            solutions[level] = problem.Solve(options ?? new SolveOptions(), listener, cancellationToken);
         }
 
         return new Study(solutions);
@@ -80,7 +87,9 @@ public sealed class Study
 
     private static double Size(Solution solution) => Math.Max(Math.Abs(solution.Min), Math.Abs(solution.Max));
 
-    /// <summary>Refinement keeps the old nodes' indices, so the first nodes are the same points on every level.</summary>
+    /// <summary>
+    /// Refinement keeps the old nodes' indices, so the first nodes are the same points on every level.
+    /// </summary>
     private static double Change(Solution before, Solution after, int nodes) =>
         Math.Sqrt(Enumerable.Range(0, nodes).Average(node => Math.Pow(after.Values[node] - before.Values[node], 2)));
 

@@ -3,7 +3,9 @@ namespace AesFem;
 /// <summary>One quantity over the levels of a <see cref="Study"/>.</summary>
 public sealed class Trend
 {
-    /// <summary>Richardson's correction is the last change over 2^rate − 1, which below this rate is mostly guess.</summary>
+    /// <summary>
+    /// Richardson's correction is the last change over 2^rate − 1, which below this rate is mostly guess.
+    /// </summary>
     private const double SlowestExtrapolatedRate = 0.5;
 
     private Trend(double[] values, double? rate, double? extrapolated) =>
@@ -38,7 +40,8 @@ public sealed class Trend
         }
 
         double? rate = RateOf(shrink);
-        return new Trend(values, rate, rate >= SlowestExtrapolatedRate ? fine + ((fine - middle) / (shrink - 1)) : null);
+        return new Trend(
+            values, rate, rate >= SlowestExtrapolatedRate ? fine + ((fine - middle) / (shrink - 1)) : null);
     }
 
     internal static Trend OfErrors(double[] errors, bool aboveNoise) =>

@@ -7,17 +7,22 @@ public sealed record SolveOptions
     public Method Method
     {
         get;
-        init => field = Require.That(value, value is >= Method.Aes and <= Method.Fem, "The method must be one of those named", nameof(Method));
+        init => field = Require.That(
+            value, value is >= Method.Aes and <= Method.Fem, "The method must be one of those named", nameof(Method));
     }
 
-    /// <summary>The degree of the fits, which is the order of accuracy: 2, or with <see cref="Method.Aes"/> also 4 or 6.</summary>
+    /// <summary>
+    /// The degree of the fits, which is the order of accuracy: 2, or with <see cref="Method.Aes"/> also 4 or 6.
+    /// </summary>
     public int Degree
     {
         get;
         init => field = Require.That(value, value is 2 or 4 or 6, "The degree must be 2, 4 or 6", nameof(Degree));
     } = 2;
 
-    /// <summary>The most threads to use; one for each core unless set. The results do not depend on it, to the last bit.</summary>
+    /// <summary>
+    /// The most threads to use; one for each core unless set. The results do not depend on it, to the last bit.
+    /// </summary>
     public int Threads
     {
         get;
@@ -29,33 +34,45 @@ public sealed record SolveOptions
     {
         get;
         init => field = Require.That(
-            value, value is >= Preconditioner.Auto and <= Preconditioner.None, "The preconditioner must be one of those named", nameof(Preconditioner));
+            value,
+            value is >= Preconditioner.Auto and <= Preconditioner.None,
+            "The preconditioner must be one of those named",
+            nameof(Preconditioner));
     }
 
-    /// <summary>The relative residual to reach. Unless set, it is chosen to keep the solver's error below the method's.</summary>
+    /// <summary>
+    /// The relative residual to reach. Unless set, it is chosen to keep the solver's error below the method's.
+    /// </summary>
     public double? Tolerance
     {
         get;
-        init => field = Require.That(value, value is null or (> 0 and < 1), "The tolerance must lie between 0 and 1", nameof(Tolerance));
+        init => field = Require.That(
+            value, value is null or (> 0 and < 1), "The tolerance must lie between 0 and 1", nameof(Tolerance));
     }
 
     /// <summary>The relative size below which the threshold factorisations drop an entry; 0.001 unless set.</summary>
     public double DropTolerance
     {
         get;
-        init => field = Require.That(value, value is >= 0 and < 1, "The drop tolerance must be 0 or more and below 1", nameof(DropTolerance));
+        init => field = Require.That(
+            value, value is >= 0 and < 1, "The drop tolerance must be 0 or more and below 1", nameof(DropTolerance));
     } = 1e-3;
 
     /// <summary>The most iterations, over all the preconditioners tried; 1000 unless set.</summary>
     public int MaxIterations
     {
         get;
-        init => field = Require.That(value, value >= 1, "The limit on iterations must be 1 or more", nameof(MaxIterations));
+        init => field = Require.That(
+            value, value >= 1, "The limit on iterations must be 1 or more", nameof(MaxIterations));
     } = 1000;
 
-    /// <summary>Whether to fill in <see cref="SolverStatistics.Condition"/>, at the cost of several more linear solves.</summary>
+    /// <summary>
+    /// Whether to fill in <see cref="SolverStatistics.Condition"/>, at the cost of several more linear solves.
+    /// </summary>
     public bool EstimateCondition { get; init; }
 
-    /// <summary>Whether to fill in <see cref="Solution.Estimate"/>, by solving again at the neighbouring degree.</summary>
+    /// <summary>
+    /// Whether to fill in <see cref="Solution.Estimate"/>, by solving again at the neighbouring degree.
+    /// </summary>
     public bool EstimateError { get; init; }
 }

@@ -9,7 +9,8 @@ namespace AesFem;
 /// <param name="XY">The entry that couples x and y.</param>
 /// <param name="XZ">The entry that couples x and z.</param>
 /// <param name="YZ">The entry that couples y and z.</param>
-public readonly record struct SymmetricTensor(double XX, double YY, double ZZ, double XY = 0, double XZ = 0, double YZ = 0)
+public readonly record struct SymmetricTensor(
+    double XX, double YY, double ZZ, double XY = 0, double XZ = 0, double YZ = 0)
 {
     /// <summary>The matrix [[xx, xy], [xy, yy]], for a mesh in the xy plane.</summary>
     /// <param name="xx">The first entry of the diagonal.</param>

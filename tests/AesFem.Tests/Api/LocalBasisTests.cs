@@ -9,7 +9,8 @@ public class LocalBasisTests
     public void Weights_on_scattered_points_differentiate_a_cubic()
     {
         var random = new Random(1);
-        Point[] points = [.. Enumerable.Range(0, 40).Select(_ => new Point(5 + random.NextDouble(), random.NextDouble(), random.NextDouble()))];
+        Point[] points = [.. Enumerable.Range(0, 40)
+            .Select(_ => new Point(5 + random.NextDouble(), random.NextDouble(), random.NextDouble()))];
         static double Cubic(Point p) => (p.X * p.X * p.Y) + (3 * p.Z * p.Z * p.Z);
         var at = new Point(5.25, 0.75, 0.5);
 
@@ -28,7 +29,8 @@ public class LocalBasisTests
     {
         Mesh mesh = Mesh.Rectangle(8, 8);
 
-        LocalBasis paper = LocalBasis.AtNode(mesh, 40, BasisOptions.Paper), quartic = LocalBasis.AtNode(mesh, 40, new BasisOptions { Degree = 4 });
+        LocalBasis paper = LocalBasis.AtNode(mesh, 40, BasisOptions.Paper);
+        LocalBasis quartic = LocalBasis.AtNode(mesh, 40, new BasisOptions { Degree = 4 });
 
         Assert.Equal([30, 31, 39, 40, 41, 49, 50], paper.Nodes.Order());
         Assert.Equal((40, mesh.Nodes[40]), (paper.Nodes[0], paper.Center));
@@ -40,7 +42,8 @@ public class LocalBasisTests
     public void Terms_that_the_points_cannot_support_are_dropped()
     {
         LocalBasis line = LocalBasis.OnPoints(2, default, Enumerable.Range(-4, 9).Select(x => new Point(x, 0)));
-        LocalBasis limited = LocalBasis.OnPoints(2, default, Mesh.Rectangle(4, 4).Nodes, new BasisOptions { ConditionLimit = 5 });
+        LocalBasis limited = LocalBasis.OnPoints(
+            2, default, Mesh.Rectangle(4, 4).Nodes, new BasisOptions { ConditionLimit = 5 });
 
         Assert.Equal((6, 3, 0), (line.Terms, line.Rank, line.CompleteDegree));
         Assert.Equal(1, line.ValuesAt(new Point(0.3, 0.2)).Sum(), 1e-12);
@@ -52,9 +55,12 @@ public class LocalBasisTests
     {
         Mesh mesh = Mesh.Rectangle(2, 2);
 
-        Assert.Contains("from 0 to 8, not 9", Assert.Throws<ArgumentOutOfRangeException>("node", () => LocalBasis.AtNode(mesh, 9)).Message);
+        Assert.Contains(
+            "from 0 to 8, not 9",
+            Assert.Throws<ArgumentOutOfRangeException>("node", () => LocalBasis.AtNode(mesh, 9)).Message);
         Assert.Throws<ArgumentOutOfRangeException>("points", () => LocalBasis.OnPoints(2, default, []));
-        Assert.Throws<ArgumentOutOfRangeException>("points", () => LocalBasis.OnPoints(2, default, [new Point(0, 0, 1)]));
+        Assert.Throws<ArgumentOutOfRangeException>(
+            "points", () => LocalBasis.OnPoints(2, default, [new Point(0, 0, 1)]));
         Assert.Throws<ArgumentOutOfRangeException>("y", () => LocalBasis.AtNode(mesh, 0).DerivativesAt(default, 0, -1));
         Assert.Throws<ArgumentOutOfRangeException>("Degree", () => BasisOptions.Paper with { Degree = 4 });
     }

@@ -35,9 +35,13 @@ public class ProblemTests
     [Fact]
     public void A_wrong_number_is_refused_where_it_is_given()
     {
-        Assert.Contains("positive and finite, not -1", Assert.Throws<ArgumentOutOfRangeException>("diffusion", () => Square.WithDiffusion(-1)).Message);
-        Assert.Throws<ArgumentOutOfRangeException>("diffusion", () => Square.WithDiffusion(SymmetricTensor.Planar(1, 1, 2)));
-        Assert.Throws<ArgumentOutOfRangeException>("diffusion", () => new Problem(Mesh.Box(1, 1, 1)).WithDiffusion(SymmetricTensor.Planar(1, 1)));
+        Assert.Contains(
+            "positive and finite, not -1",
+            Assert.Throws<ArgumentOutOfRangeException>("diffusion", () => Square.WithDiffusion(-1)).Message);
+        Assert.Throws<ArgumentOutOfRangeException>(
+            "diffusion", () => Square.WithDiffusion(SymmetricTensor.Planar(1, 1, 2)));
+        Assert.Throws<ArgumentOutOfRangeException>(
+            "diffusion", () => new Problem(Mesh.Box(1, 1, 1)).WithDiffusion(SymmetricTensor.Planar(1, 1)));
         Assert.Throws<ArgumentOutOfRangeException>("velocity", () => Square.WithVelocity(new Point(0, double.NaN)));
         Assert.Throws<ArgumentOutOfRangeException>("flow", () => Square.WithFlow("xmin", double.PositiveInfinity));
         Assert.Throws<ArgumentOutOfRangeException>("coefficient", () => Square.WithTransfer("xmin", -1, 0));
@@ -65,17 +69,21 @@ public class ProblemTests
 
     [Fact]
     public void What_a_function_throws_reaches_the_caller_unwrapped() => Assert.Throws<TimeoutException>(
-        () => new Problem(Mesh.Rectangle(64, 64)).WithValue("all", 0).WithSource(_ => throw new TimeoutException()).Solve());
+        () => new Problem(Mesh.Rectangle(64, 64)).WithValue("all", 0).WithSource(_ => throw new TimeoutException())
+            .Solve());
 
     [Fact]
     public async Task Progress_goes_through_the_stages_in_order()
     {
         var heard = new ConcurrentQueue<SolveProgress>();
 
-        Solution solution = await Heated.SolveAsync(null, new Listener(heard.Enqueue), TestContext.Current.CancellationToken);
+        Solution solution = await Heated.SolveAsync(
+            null, new Listener(heard.Enqueue), TestContext.Current.CancellationToken);
 
         Assert.Equal(Heated.Solve().Values, solution.Values);
-        Assert.Equal([SolveStage.Initialization, SolveStage.Assembly, SolveStage.Solver], heard.Select(report => report.Stage).Distinct());
+        Assert.Equal(
+            [SolveStage.Initialization, SolveStage.Assembly, SolveStage.Solver],
+            heard.Select(report => report.Stage).Distinct());
         Assert.All(heard, report => Assert.InRange(report.Fraction, 0, 1));
         Assert.Equal(1, heard.Last().Fraction);
     }

@@ -40,7 +40,8 @@ public class SolutionTests
     public void A_point_outside_or_an_unknown_boundary_is_a_wrong_call()
     {
         Assert.False(Plate.Contains(new Point(3, 0)));
-        Assert.Contains("outside", Assert.ThrowsAny<ArgumentException>(() => Quadratic.ValueAt(new Point(3, 0))).Message);
+        Assert.Contains(
+            "outside", Assert.ThrowsAny<ArgumentException>(() => Quadratic.ValueAt(new Point(3, 0))).Message);
         Assert.ThrowsAny<ArgumentException>(() => Quadratic.GradientAt(new Point(double.NaN, 0)));
         Assert.Contains("all", Assert.ThrowsAny<ArgumentException>(() => Quadratic.Flow("al")).Message);
         Assert.ThrowsAny<ArgumentException>(() => Quadratic.ErrorAgainst(_ => double.NaN));
@@ -55,7 +56,10 @@ public class SolutionTests
         Assert.Equal((9 * 7, solver.Iterations + 1), (solver.Unknowns, solver.History.Count));
         Assert.Null(solver.Condition);
         Assert.Null(Quadratic.Estimate);
-        Assert.InRange(timing.Initialization + timing.Assembly + timing.Preconditioner + timing.Solver, TimeSpan.FromTicks(1), timing.Total);
+        Assert.InRange(
+            timing.Initialization + timing.Assembly + timing.Preconditioner + timing.Solver,
+            TimeSpan.FromTicks(1),
+            timing.Total);
     }
 
     [Fact]
@@ -63,7 +67,8 @@ public class SolutionTests
     {
         using var folder = new TemporaryFolder();
         Problem problem = new Problem(Plate).WithValue("all", at => Math.Exp(at.X) * Math.Sin(at.Y));
-        Solution solution = problem.Solve(new SolveOptions { EstimateError = true }), finer = problem.Solve(new SolveOptions { Degree = 4 });
+        Solution solution = problem.Solve(new SolveOptions { EstimateError = true });
+        Solution finer = problem.Solve(new SolveOptions { Degree = 4 });
 
         solution.Save(folder.File("u.csv"));
 
@@ -82,14 +87,16 @@ public class SolutionTests
         coordinates[2 * 40] += 0.15;
         Mesh folded = Mesh.FromArrays(2, coordinates, [.. grid.Cells]);
 
-        Assert.Single(new Problem(folded).WithValue("all", 1).Solve().Warnings, warning => warning.Code == "inverted-cells");
+        Assert.Single(
+            new Problem(folded).WithValue("all", 1).Solve().Warnings, warning => warning.Code == "inverted-cells");
     }
 
     [Fact]
     public void A_trend_is_extrapolated_only_where_it_settles()
     {
         Trend steady = Trend.OfValues([9, 7 + 1.0, 7 + (1 / 16.0), 7 + (1 / 256.0)], noise: 1e-9);
-        Trend swinging = Trend.OfValues([1, 1.2, 1.1], 1e-9), growing = Trend.OfValues([1, 2, 4], 1e-9), settled = Trend.OfValues([5, 5, 5], 1e-9);
+        Trend swinging = Trend.OfValues([1, 1.2, 1.1], 1e-9);
+        Trend growing = Trend.OfValues([1, 2, 4], 1e-9), settled = Trend.OfValues([5, 5, 5], 1e-9);
 
         Assert.Equal((4, 7), (steady.Rate, steady.Extrapolated));
         Assert.Equal((null, null), (swinging.Rate, swinging.Extrapolated));

@@ -4,8 +4,8 @@ namespace AesFem.Tests.Api;
 
 public class SurfaceTests
 {
-    private const BindingFlags Declared =
-        BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+    private const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic
+        | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
 
     private static readonly Type[] Exported = typeof(Problem).Assembly.GetExportedTypes();
 
@@ -25,8 +25,10 @@ public class SurfaceTests
         Assert.Equal([typeof(AesFemException)], Exported.Where(type => !type.IsSealed));
         Assert.DoesNotContain(
             Exported.SelectMany(type => type.GetProperties(Declared)),
-            property => property.SetMethod is { IsPublic: true } setter && setter.ReturnParameter.GetRequiredCustomModifiers().Length == 0);
-        Assert.DoesNotContain(Exported.SelectMany(type => type.GetProperties()), property => property.PropertyType.IsArray);
+            property => property.SetMethod is { IsPublic: true } setter
+                && setter.ReturnParameter.GetRequiredCustomModifiers().Length == 0);
+        Assert.DoesNotContain(
+            Exported.SelectMany(type => type.GetProperties()), property => property.PropertyType.IsArray);
     }
 
     private static IEnumerable<string> Leaks(Type type)

@@ -90,15 +90,19 @@ public class FormulaTests
             3 => $"(-{Any(depth - 1)})",
             _ => $"({Any(depth - 1)}{operators[random.Next(operators.Length)]}{Any(depth - 1)})",
         };
-        string Call(string name, int depth) =>
-            $"{name}({string.Join(", ", Enumerable.Range(0, Operations.Arity(Operations.Find(name)!)).Select(_ => Any(depth - 1)))})";
+        string Call(string name, int depth)
+        {
+            int arity = Operations.Arity(Operations.Find(name)!);
+            return $"{name}({string.Join(", ", Enumerable.Range(0, arity).Select(_ => Any(depth - 1)))})";
+        }
 
         for (int trial = 0; trial < 300; trial++)
         {
             string pattern = Any(4);
             var at = new Point(random.NextDouble(), 2 * random.NextDouble(), 3 * random.NextDouble());
-            double folded = Bind(string.Format(CultureInfo.InvariantCulture, pattern, at.X, at.Y, at.Z)).Constant!.Value;
-            Assert.Equal(folded, Bind(string.Format(CultureInfo.InvariantCulture, pattern, "x", "y", "z")).Compile()(at));
+            Formula folded = Bind(string.Format(CultureInfo.InvariantCulture, pattern, at.X, at.Y, at.Z));
+            Formula compiled = Bind(string.Format(CultureInfo.InvariantCulture, pattern, "x", "y", "z"));
+            Assert.Equal(folded.Constant, compiled.Compile()(at));
         }
     }
 
@@ -107,7 +111,7 @@ public class FormulaTests
     {
         for (int power = -2; power <= 10; power++)
         {
-            Assert.Equal(1, Bind($"x^{power}".Replace('−', '-')).Compile()(new Point(-1.3, 0)) / Math.Pow(-1.3, power), 1e-15);
+            Assert.Equal(1, Bind($"x^{power}").Compile()(new Point(-1.3, 0)) / Math.Pow(-1.3, power), 1e-15);
         }
     }
 }

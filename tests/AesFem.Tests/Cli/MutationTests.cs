@@ -48,8 +48,9 @@ public class MutationTests
 
     private static readonly string[] Splinters =
     [
-        "", "\"", "'", "\"\"\"", "[", "]", "[]", "{", "}", "{}", "(", ")", "()", ",", ".", "=", "#", "\\", "\n", "\0", " ", "-", "^",
-        "0", "-1", "1e308", "1e-320", "1e999", "nan", "inf", "true", "x", "not", "\"\"", "1979-05-27", "\\uD800", "é", "😀",
+        "", "\"", "'", "\"\"\"", "[", "]", "[]", "{", "}", "{}", "(", ")", "()", ",", ".", "=", "#", "\\", "\n", "\0",
+        " ", "-", "^", "0", "-1", "1e308", "1e-320", "1e999", "nan", "inf", "true", "x", "not", "\"\"", "1979-05-27",
+        "\\uD800", "é", "😀",
     ];
 
     [Fact]
@@ -60,7 +61,8 @@ public class MutationTests
         for (int trial = 0; trial < 3000; trial++)
         {
             string text = Mutate(Formula, random);
-            Exception? fault = Record.Exception(() => new Binder(["k"], _ => new Formula(2)).Bind(text).Compile()(new Point(0.3, 0.2)));
+            Exception? fault = Record.Exception(
+                () => new Binder(["k"], _ => new Formula(2)).Bind(text).Compile()(new Point(0.3, 0.2)));
             Assert.True(fault is null or FormulaException, $"{text}\n{fault}");
             _ = fault is null ? compiled++ : refused++;
         }
@@ -86,7 +88,9 @@ public class MutationTests
             Finished? run = null;
             Exception? fault = Record.Exception(() => run = Tool.Run("solve", folder.File("case.toml"), "--json"));
             string story = $"{Encoding.UTF8.GetString(bytes)}\n{fault}{run}";
-            Assert.True(run is { ExitCode: 0 } or { ExitCode: 2 or 3, Output: "", Errors: ['e', 'r', 'r', 'o', 'r', ..] }, story);
+            Assert.True(
+                run is { ExitCode: 0 } or { ExitCode: 2 or 3, Output: "", Errors: ['e', 'r', 'r', 'o', 'r', ..] },
+                story);
             Assert.True(run.ExitCode != 0 || JsonNode.Parse(run.Output)!["max"] is not null, story);
             _ = run.ExitCode == 0 ? solved++ : refused++;
         }
@@ -116,7 +120,8 @@ public class MutationTests
         string[] lines = text.Split('\n');
         int line = random.Next(lines.Length);
         string splinter = Splinters[random.Next(Splinters.Length)];
-        string[] values = [splinter, $"\"{splinter}\"", $"[{splinter}, 1]", $"\"x*{splinter}\"", lines[random.Next(lines.Length)].Split(" = ", 2)[^1]];
+        string another = lines[random.Next(lines.Length)].Split(" = ", 2)[^1];
+        string[] values = [splinter, $"\"{splinter}\"", $"[{splinter}, 1]", $"\"x*{splinter}\"", another];
         lines[line] = $"{lines[line].Split(" = ")[0].Trim('[', ']')} = {values[random.Next(values.Length)]}";
         return string.Join('\n', lines);
     }

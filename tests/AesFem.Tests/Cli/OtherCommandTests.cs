@@ -26,14 +26,17 @@ public class OtherCommandTests
     {
         JsonNode found = Tool.Json("inspect", HeatSink);
 
-        Assert.Equal((3, 2684, 7759, 1), (found.At("dimension"), found.At("nodes"), found.At("cells"), found.At("parts")));
+        Assert.Equal(
+            (3, 2684, 7759, 1), (found.At("dimension"), found.At("nodes"), found.At("cells"), found.At("parts")));
         Assert.Equal(12800, found.At("volume"), 1e-6);
         Assert.Equal(12800, found.At("regions.aluminium.volume"), 1e-6);
         Assert.Equal(144, found.At("boundaries.chip.area"), 1e-6);
         Assert.Equal("[[0,0,0],[40,40,24]]", found["bounds"]!.ToJsonString());
         Assert.Equal(7759, found["quality"]!["histogram"]!.AsArray().Sum(count => (int)count!));
         Assert.Empty(found.Codes());
-        Assert.Matches(@"boundary +chip \(\d+\) +66 facets, area 144\r?\n(.*\n)+ +50 and up +[\d,]+ +#+", Tool.Run("inspect", HeatSink).Output);
+        Assert.Matches(
+            @"boundary +chip \(\d+\) +66 facets, area 144\r?\n(.*\n)+ +50 and up +[\d,]+ +#+",
+            Tool.Run("inspect", HeatSink).Output);
     }
 
     [Fact]
@@ -56,7 +59,8 @@ public class OtherCommandTests
         using var folder = new TemporaryFolder();
         Directory.CreateDirectory(folder.File("my meshes"));
         string mesh = folder.File("my meshes/part.msh"), path = folder.File("part.toml");
-        Mesh.Rectangle(4, 4).WithRegion("Stahl gehärtet", at => at.X > 0.5).WithBoundary(@"a.b\c", at => at.X == 1).Save(mesh);
+        Mesh.Rectangle(4, 4).WithRegion("Stahl gehärtet", at => at.X > 0.5).WithBoundary(@"a.b\c", at => at.X == 1)
+            .Save(mesh);
 
         string text = Tool.Run("init", mesh, "--out", path).Output;
 
@@ -94,7 +98,8 @@ public class OtherCommandTests
         JsonNode study = Tool.Json("study", path, "--method", "fem");
 
         Assert.Equal(2, study.At("rate"), 0.1);
-        Assert.Equal(Torsion, study.At("extrapolated.integral"), Math.Abs(study["levels"]![2]!.At("integral") - Torsion) / 20);
+        Assert.Equal(
+            Torsion, study.At("extrapolated.integral"), Math.Abs(study["levels"]![2]!.At("integral") - Torsion) / 20);
         Assert.Equal(-4, study.At("extrapolated.flows.all"), 1e-7);
         Assert.Null(Tool.Json("study", path, "--levels", "2")["rate"]);
         Assert.Contains("too many", Tool.Run("study", path, "--levels", "30").Errors);

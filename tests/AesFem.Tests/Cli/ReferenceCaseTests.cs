@@ -23,7 +23,8 @@ public class ReferenceCaseTests
     [InlineData(Cases + "two-materials", 4, "error.max", 0, 6e-7)]
     [InlineData(Cases + "gear", 2, "min", 0.0580, 0.003)]
     [InlineData(Cases + "gear", 2, "max", 0.0717, 0.003)]
-    public void A_real_case_gives_its_reference_value(string name, int degree, string quantity, double reference, double within)
+    public void A_real_case_gives_its_reference_value(
+        string name, int degree, string quantity, double reference, double within)
     {
         JsonNode answer = Tool.Json("solve", Repository.File(name + ".toml"), "--degree", $"{degree}");
 

@@ -9,6 +9,8 @@ public class RefusalTests
     [InlineData("degree = 4", 5, "top of the file")]
     [InlineData("[probes]\ndegree = 4", 6, "top of the file")]
     [InlineData("[constants]\nmethod = 1", 6, "top of the file")]
+    [InlineData("[constants]\nscale = 0.001", 6, "top of the file")]
+    [InlineData("[constants]\ndiffusion = 5", 6, "under [equation]")]
     [InlineData("[equation]\nvalue = 1", 6, "under [boundary.NAME]")]
     [InlineData("[region]\ndiffusion = 1", 6, "needs the name of a group")]
     [InlineData("Value = 1", 5, "already given on line 4")]
@@ -45,7 +47,8 @@ public class RefusalTests
     [InlineData("[equation]\ndiffusion = [[2, 1], [1]]", 6, "a list of 2")]
     [InlineData("[equation]\nvelocity = 1", 6, "a list of 2 or 3")]
     [InlineData("[equation]\nvelocity = [1,5, 2]", 6, "not a comma")]
-    [InlineData("[probes]\nsensor = [3, 3]", 6, "\"sensor\" at (3, 3) is outside the mesh, which spans (0, 0) to (1, 1)")]
+    [InlineData(
+        "[probes]\nsensor = [3, 3]", 6, "\"sensor\" at (3, 3) is outside the mesh, which spans (0, 0) to (1, 1)")]
     [InlineData("[probes]\nsensor = [0,5, 0,5]", 6, "not a comma")]
     [InlineData("[constants]\na = \"b\"\nb = \"a + 1\"", 6, "a uses b uses a")]
     [InlineData("[constants]\nx = 1", 6, "built in")]
@@ -74,14 +77,17 @@ public class RefusalTests
     [InlineData("[grid]\ncells = [100000, 100000, 100000]", "case.toml:2: ")]
     [InlineData("[grid]\ncells = [2, 2]\nsize = [1, 1, 1]", "case.toml:3: size must be a list of 2")]
     [InlineData(Tool.Square + "[equation]\nsource = 1", "net")]
-    public void A_case_that_cannot_be_solved_is_refused(string text, string cause) => Assert.Contains(cause, Tool.Refusal(text));
+    public void A_case_that_cannot_be_solved_is_refused(string text, string cause) =>
+        Assert.Contains(cause, Tool.Refusal(text));
 
     [Theory]
     [InlineData("[", "]")]
     [InlineData("{a=", "}")]
-    public void Deeply_nested_TOML_is_refused(string open, string close) => Assert.StartsWith(
-        "error: case.toml:1: ",
-        Tool.Refusal($"exact = {string.Concat(Enumerable.Repeat(open, 100_000))}1{string.Concat(Enumerable.Repeat(close, 100_000))}"));
+    public void Deeply_nested_TOML_is_refused(string open, string close)
+    {
+        static string Repeated(string text) => string.Concat(Enumerable.Repeat(text, 100_000));
+        Assert.Matches("case.toml:1: .* too deep", Tool.Refusal($"exact = {Repeated(open)}1{Repeated(close)}"));
+    }
 
     [Fact]
     public void A_long_chain_of_constants_is_refused()
@@ -97,7 +103,8 @@ public class RefusalTests
     [InlineData("--mesh: the value is empty.", "--mesh", "")]
     [InlineData("solve has no flag --degre. Did you mean \"--degree\"?", "--degre", "4")]
     [InlineData("aesfem solve --help", "--degree")]
-    public void A_wrong_flag_is_refused(string cause, params string[] flags) => Assert.Contains(cause, Tool.Refusal(Tool.Fixed, 2, flags));
+    public void A_wrong_flag_is_refused(string cause, params string[] flags) =>
+        Assert.Contains(cause, Tool.Refusal(Tool.Fixed, 2, flags));
 
     [Theory]
     [InlineData("Did you mean \"solve\"?", "slove", "a.toml")]

@@ -27,17 +27,23 @@ public class SolveCommandTests
         JsonNode plain = Tool.Solve(Tool.Fixed), full = Tool.Solve(Wave + "[solver]\ncondition = true", "--estimate");
 
         Assert.Equal(
-            ["method", "degree", "dimension", "nodes", "cells", "unknowns", "min", "max", "integral", "probes", "flows", "imbalance",
-                "solver", "seconds", "warnings"],
+            [
+                "method", "degree", "dimension", "nodes", "cells", "unknowns", "min", "max", "integral", "probes",
+                "flows", "imbalance", "solver", "seconds", "warnings",
+            ],
             plain.Keys());
         Assert.Equal(["error", "estimate"], full.Keys().Except(plain.Keys()));
         Assert.Equal(["name", "iterations", "residual"], plain["solver"].Keys());
         Assert.Equal(["read", "assemble", "solve", "total", "split"], plain["seconds"].Keys());
-        Assert.Equal((2, 81, 128, 49), (plain.At("dimension"), plain.At("nodes"), plain.At("cells"), plain.At("unknowns")));
+        Assert.Equal(
+            (2, 81, 128, 49), (plain.At("dimension"), plain.At("nodes"), plain.At("cells"), plain.At("unknowns")));
         Assert.Empty(plain.Codes());
         Assert.InRange(full.At("solver.condition"), 10, 1e4);
         Assert.Equal(1, full.At("estimate.max") / full.At("error.max"), 0.3);
-        Assert.InRange(full.At("seconds.read") + full.At("seconds.assemble") + full.At("seconds.solve"), 1e-6, full.At("seconds.total"));
+        Assert.InRange(
+            full.At("seconds.read") + full.At("seconds.assemble") + full.At("seconds.solve"),
+            1e-6,
+            full.At("seconds.total"));
     }
 
     [Theory]
@@ -58,7 +64,8 @@ public class SolveCommandTests
     [Fact]
     public void The_tolerance_and_the_drop_reach_the_solver()
     {
-        static double Iterations(string settings) => Tool.Solve($"{Wave}[solver]\npreconditioner = \"ilut\"\n{settings}").At("solver.iterations");
+        static double Iterations(string settings) =>
+            Tool.Solve($"{Wave}[solver]\npreconditioner = \"ilut\"\n{settings}").At("solver.iterations");
 
         Assert.True(Iterations("drop = 0.1\ntolerance = 1e-3") < Iterations("drop = 0.1"));
         Assert.True(Iterations("drop = 1e-8") < Iterations("drop = 0.1"));
@@ -70,9 +77,11 @@ public class SolveCommandTests
         using var folder = new TemporaryFolder();
         Mesh.Rectangle(12, 12).Save(folder.File("other.msh"));
 
-        JsonNode answer = Tool.Solve("method = \"fem\"\ndegree = 6\n" + Wave, "--method", "AES", "--degree=4", "--mesh", folder.File("other.msh"));
+        JsonNode answer = Tool.Solve(
+            "method = \"fem\"\ndegree = 6\n" + Wave, "--method=AES", "--degree=4", "--mesh", folder.File("other.msh"));
 
         Assert.Equal(("aes", 4, 169), ((string)answer["method"]!, answer.At("degree"), answer.At("nodes")));
+        Assert.Equal(2, Tool.Solve("degree = 6\n" + Wave, "--method", "fem").At("degree"));
     }
 
     [Fact]
@@ -84,7 +93,9 @@ public class SolveCommandTests
 
         string[] lines = File.ReadAllLines(folder.File("one.csv"));
         Assert.Equal("x,y,z,u", lines[0]);
-        Assert.Equal(answer.At("max"), lines.Skip(1).Max(line => double.Parse(line.Split(',')[3], CultureInfo.InvariantCulture)));
+        Assert.Equal(
+            answer.At("max"),
+            lines.Skip(1).Max(line => double.Parse(line.Split(',')[3], CultureInfo.InvariantCulture)));
         Assert.Equal(lines, File.ReadAllLines(folder.File("three.csv")));
     }
 
@@ -102,7 +113,8 @@ public class SolveCommandTests
         Directory.CreateSymbolicLink(folder.File("link"), ".");
         File.CreateSymbolicLink(folder.File("alias.msh"), "link/part.msh");
 
-        Finished run = Tool.Run("solve", folder.Write("case.toml", "mesh = \"part.msh\""), "--out", folder.File(target));
+        Finished run = Tool.Run(
+            "solve", folder.Write("case.toml", "mesh = \"part.msh\""), "--out", folder.File(target));
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(cause, run.Errors);
@@ -113,7 +125,9 @@ public class SolveCommandTests
     public void The_program_prints_plain_text_to_a_pipe()
     {
         using var folder = new TemporaryFolder();
-        string path = folder.Write("case.toml", Tool.Square + "[boundary.xmin]\nvalue = 0\n[boundary.xmax]\nflow = 2\n[probes]\n\"[red]é\" = [1, 1]");
+        string path = folder.Write(
+            "case.toml",
+            Tool.Square + "[boundary.xmin]\nvalue = 0\n[boundary.xmax]\nflow = 2\n[probes]\n\"[red]é\" = [1, 1]");
 
         Finished run = Processes.Run("dotnet", [Tool.Assembly, "solve", path]);
 
@@ -150,7 +164,9 @@ public class SolveCommandTests
             // A shell starts background jobs with SIGINT ignored; SIGTERM takes the same path.
             Processes.Run(kill, ["-TERM", $"{process.Id}"]);
             Assert.True(process.WaitForExit(TimeSpan.FromMinutes(1)));
-            Assert.Equal((130, "error: interrupted. No file was changed."), (process.ExitCode, process.StandardError.ReadToEnd().Trim()));
+            Assert.Equal(
+                (130, "error: interrupted. No file was changed."),
+                (process.ExitCode, process.StandardError.ReadToEnd().Trim()));
             Assert.Equal("kept", File.ReadAllText(earlier));
             Assert.Equal(2, Directory.GetFiles(folder.Path).Length);
         }

@@ -49,9 +49,11 @@ internal static class Tool
 
     /// <summary>The number at a path such as "probes.tip".</summary>
     public static double At(this JsonNode json, string path) =>
-        path.Split('.').Aggregate(json, (node, key) => node[key] ?? throw new KeyNotFoundException(path)).GetValue<double>();
+        path.Split('.').Aggregate(json, (node, key) => node[key] ?? throw new KeyNotFoundException(path))
+            .GetValue<double>();
 
     public static string[] Keys(this JsonNode? json) => [.. json!.AsObject().Select(member => member.Key)];
 
-    public static string[] Codes(this JsonNode json) => [.. json["warnings"]!.AsArray().Select(warning => (string)warning!["code"]!)];
+    public static string[] Codes(this JsonNode json) =>
+        [.. json["warnings"]!.AsArray().Select(warning => (string)warning!["code"]!)];
 }
