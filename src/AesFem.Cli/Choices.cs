@@ -8,6 +8,9 @@ internal static class Choices
         ["aes", "aes1", "aes2", "gfd", "fem"],
         [Method.Aes, Method.Aes1, Method.Aes2, Method.Gfd, Method.Fem]);
 
+    /// <summary>Whether the engine is PETSc.</summary>
+    public static Choices<bool> Engines { get; } = new("engine", ["managed", "petsc"], [false, true]);
+
     public static Choices<Preconditioner> Preconditioners { get; } = new(
         "preconditioner",
         ["auto", "amg", "ilu", "ilut", "ic", "gauss-seidel", "none"],

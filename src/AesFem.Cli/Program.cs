@@ -1,4 +1,5 @@
 using AesFem.Cli.Commands;
 using AesFem.Cli.Output;
 
+Launch.KeepOutputPlain();
 return CommandLine.Run(args, Terminal.OfProcess());

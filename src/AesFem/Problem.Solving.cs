@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using AesFem.Engines;
 
 namespace AesFem;
 
@@ -36,8 +37,20 @@ public sealed partial class Problem
         SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
-        cancellationToken.ThrowIfCancellationRequested();
         long start = Stopwatch.GetTimestamp();
+        if (options.Engine is Engine engine)
+        {
+            Solution? shared = null;
+            engine.Together(() =>
+            {
+                Core.Solution own = Faults.Translate(
+                    () => EngineTeam.Solve(engine, options, Inner, progress, cancellationToken));
+                shared = new Solution(Mesh, options, own, Stopwatch.GetElapsedTime(start));
+            });
+            return shared!;
+        }
+
+        cancellationToken.ThrowIfCancellationRequested();
         Core.Solution solved = Faults.Translate(
             () => Core.Solver.solveWith(options.ToCore(progress, cancellationToken), Inner));
         return new Solution(Mesh, options, solved, Stopwatch.GetElapsedTime(start));
@@ -52,7 +65,9 @@ public sealed partial class Problem
         SolveOptions? options = null,
         IProgress<SolveProgress>? progress = null,
         CancellationToken cancellationToken = default) =>
-        Task.Run(() => Solve(options ?? new SolveOptions(), progress, cancellationToken), cancellationToken);
+        Task.Run(
+            () => Solve(options ?? new SolveOptions(), progress, cancellationToken),
+            options?.Engine is null ? cancellationToken : default); // A cancelled rank must still tell the others.
 
     /// <summary>Solves on the thread pool, leaving the calling thread free.</summary>
     /// <param name="options">The method, the degree and the solver's settings.</param>

@@ -8,7 +8,8 @@ namespace AesFem.Cli.Commands;
 internal abstract class CaseVerb : Verb
 {
     private readonly Argument<string?> file;
-    private readonly Option<string> mesh, method, degree, threads;
+    private readonly Option<string> mesh, method, degree, threads, engineFlag;
+    private Engine? engine;
 
     protected CaseVerb(string name, string description, Terminal terminal)
         : base(name, description, terminal)
@@ -18,7 +19,12 @@ internal abstract class CaseVerb : Verb
         method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
         degree = Flag("--degree", "P", "2, 4 or 6. The default is 2.");
         threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
+        engineFlag = Flag("--engine", "E", "managed, the default, or petsc to share the solve among mpirun's processes.");
+        SetAction(RunOnEngine);
     }
+
+    /// <summary>Whether this process prints and writes files. Of several ranks, only the first does.</summary>
+    protected bool IsFirstRank => engine is null or { Rank: 0 };
 
     /// <summary>Reads the case. Whatever can be refused without the mesh is refused before the mesh is read.</summary>
     /// <param name="parsed">The arguments.</param>
@@ -49,8 +55,24 @@ internal abstract class CaseVerb : Verb
         return loaded.Solving(() => solve(bar));
     }
 
+    private void RunOnEngine(ParseResult parsed)
+    {
+        engine = Launch.StartEngine(Read<bool?>(parsed, engineFlag, null, text => Choices.Engines.Parse(text)), Terminal);
+        Terminal = IsFirstRank ? Terminal : new Terminal(TextWriter.Null, TextWriter.Null);
+        if (engine is null)
+        {
+            Run(parsed);
+        }
+        else
+        {
+            engine.Together(() => Run(parsed));
+        }
+    }
+
     private SolveOptions Override(ParseResult parsed, SolveOptions options)
     {
+        // Ranks are usually started one to a core.
+        options = options with { Engine = engine, Threads = engine is { Ranks: > 1 } ? 1 : options.Threads };
         options = Read(parsed, method, options, text => options with { Method = Choices.Methods.Parse(text) });
 
         // The case's degree belongs to the case's method: only aes has any other than 2.

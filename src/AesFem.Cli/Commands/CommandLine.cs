@@ -28,7 +28,11 @@ internal static class CommandLine
         }
         catch (Exception fault) when (Explain(fault) is (int code, string message))
         {
-            terminal.Fail(message);
+            if (Launch.AwaitTurnToFail())
+            {
+                terminal.Fail(message);
+            }
+
             return code;
         }
     }

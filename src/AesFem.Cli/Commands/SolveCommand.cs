@@ -14,7 +14,7 @@ internal sealed class SolveCommand : CaseVerb
         : base("solve", "Solve a case, and print its probes, flows and balance.", terminal)
     {
         estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring degree.");
-        output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv.");
+        output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv, or as .pvtu with a piece a rank.");
         json = Switch("--json", "Print JSON in place of the summary.");
     }
 
@@ -22,6 +22,7 @@ internal sealed class SolveCommand : CaseVerb
         aesfem solve part.toml --out part.vtu
         aesfem solve part.toml --degree 4 --estimate
         aesfem solve part.toml --mesh finer.msh --json
+        mpirun -n 4 aesfem solve part.toml --engine petsc --out part.pvtu
         """;
 
     protected override void Run(ParseResult parsed)
@@ -42,7 +43,7 @@ internal sealed class SolveCommand : CaseVerb
         Terminal.Output.Write(
             parsed.GetValue(json) ? Json.Of(writer => SolveOutput.Write(writer, result)) : SolveOutput.Summary(result));
         Terminal.Warn(result.Solution.Warnings);
-        if (target is not null)
+        if (target is not null && (IsFirstRank || target.EndsWith(".pvtu", StringComparison.OrdinalIgnoreCase)))
         {
             result.Solution.Save(target, interruption.Token);
             Terminal.Note($"Wrote {target}.");

@@ -17,7 +17,7 @@ internal abstract class Verb : Command
     /// <summary>The lines that end this command's help.</summary>
     public abstract string Examples { get; }
 
-    protected Terminal Terminal { get; }
+    protected Terminal Terminal { get; set; }
 
     protected abstract void Run(ParseResult parsed);
 

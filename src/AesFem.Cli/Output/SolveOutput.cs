@@ -22,7 +22,7 @@ internal static class SolveOutput
         json.Number("imbalance", solution.Imbalance);
         Write(json, "error", result.Error);
         Write(json, "estimate", result.Estimate);
-        json.Object("solver", () => Write(json, solution.Solver));
+        json.Object("solver", () => Write(json, solution.Solver, solution.Engine));
         json.Object("seconds", () =>
         {
             json.Number("read", result.ReadSeconds);
@@ -43,7 +43,8 @@ internal static class SolveOutput
         table.Row("method", Describe(solution));
         table.Row("solver", $"{solver.Name}, {Format.Count(solver.Iterations, "iteration", "iterations")}, "
             + $"residual {Format.Rough(solver.Residual)}"
-            + (solver.Condition is double condition ? $", condition {Format.Rough(condition)}" : ""));
+            + (solver.Condition is double condition ? $", condition {Format.Rough(condition)}" : "")
+            + (solution.Engine is Engine engine ? $", on {Format.Count(engine.Ranks, "rank", "ranks")}" : ""));
         table.Row("seconds", $"{Format.Fixed(result.TotalSeconds, 2)} (read {Format.Fixed(result.ReadSeconds, 2)}, "
             + $"assemble {Format.Fixed(result.AssembleSeconds, 2)}, solve {Format.Fixed(result.SolveSeconds, 2)})");
 
@@ -93,7 +94,7 @@ internal static class SolveOutput
         }
     }
 
-    private static void Write(Json json, SolverStatistics solver)
+    private static void Write(Json json, SolverStatistics solver, Engine? engine)
     {
         json.Text("name", solver.Name);
         json.Number("iterations", solver.Iterations);
@@ -101,6 +102,11 @@ internal static class SolveOutput
         if (solver.Condition is not null)
         {
             json.Number("condition", solver.Condition);
+        }
+
+        if (engine is not null)
+        {
+            json.Number("ranks", engine.Ranks);
         }
     }
 

@@ -47,18 +47,46 @@ internal static class ResultFile
     /// fields are the whole ones.
     /// </summary>
     public static void SavePiece(
-        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, CancellationToken cancellation = default)
+        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, CancellationToken cancellation = default) =>
+        SavePiece(path, mesh, fields, rank, ranks, null, cancellation);
+
+    /// <summary>
+    /// The same, but no file is replaced until <paramref name="awaitOthers"/> returns, so that a rank that fails leaves
+    /// no mixture of old and new pieces.
+    /// </summary>
+    public static void SavePiece(
+        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, Action? awaitOthers, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rank);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rank, ranks);
         Check(path);
         string PiecePath(int piece) => $"{Path.ChangeExtension(path, null)}_{piece}.vtu";
         Output share = Output.Share(mesh, fields, rank, ranks);
-        SafeFile.Write(PiecePath(rank), stream => VtuWriter.Write(stream, share), cancellation);
-        if (rank == 0)
+        void WritePiece() => SafeFile.Write(
+            PiecePath(rank),
+            stream =>
+            {
+                VtuWriter.Write(stream, share);
+                stream.Flush();
+                cancellation.ThrowIfCancellationRequested();
+                awaitOthers?.Invoke();
+            },
+            CancellationToken.None);
+
+        if (rank > 0)
         {
-            IEnumerable<string> pieces = Enumerable.Range(0, ranks).Select(piece => Path.GetFileName(PiecePath(piece)));
-            SafeFile.Write(path, stream => VtuWriter.WriteIndex(stream, share, pieces), cancellation);
+            WritePiece();
+            return;
         }
+
+        SafeFile.Write(
+            path,
+            stream =>
+            {
+                VtuWriter.WriteIndex(stream, share, Enumerable.Range(0, ranks).Select(piece => Path.GetFileName(PiecePath(piece))));
+                stream.Flush();
+                WritePiece();
+            },
+            CancellationToken.None);
     }
 }

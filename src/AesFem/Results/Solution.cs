@@ -19,6 +19,7 @@ public sealed class Solution
     internal Solution(Mesh mesh, SolveOptions options, Core.Solution inner, TimeSpan total)
     {
         (Mesh, Method, Degree, this.inner) = (mesh, options.Method, options.Degree, inner);
+        Engine = options.Engine;
         values = Core.SolutionModule.values(inner);
         Values = Array.AsReadOnly(values);
         (Min, Max) = (Core.SolutionModule.min(inner), Core.SolutionModule.max(inner));
@@ -49,6 +50,9 @@ public sealed class Solution
     /// The order of accuracy asked for. A <c>degree-lowered</c> warning tells where the mesh did not allow it.
     /// </summary>
     public int Degree { get; }
+
+    /// <summary>The engine that it was solved on, or null for the managed one. Each rank has the whole solution.</summary>
+    public Engine? Engine { get; }
 
     /// <summary>u at each node, in the order of <see cref="Mesh.Nodes"/>.</summary>
     public IReadOnlyList<double> Values { get; }
@@ -138,7 +142,8 @@ public sealed class Solution
 
     /// <summary>
     /// Writes the mesh with <c>u</c>, <c>flux</c> and any <c>estimate</c> at its nodes; a table leaves out the flux.
-    /// An earlier file is replaced only by a whole new one.
+    /// An earlier file is replaced only by a whole new one. On an <see cref="Engine"/>, all the ranks save a
+    /// <c>.pvtu</c> together, a piece each; any other file is written whole by the rank that asks.
     /// </summary>
     /// <param name="path">Ends in <c>.vtu</c>, <c>.vtk</c>, <c>.msh</c> or <c>.csv</c>.</param>
     /// <exception cref="MeshFileException">The extension is unknown, or the file cannot be written.</exception>
@@ -149,6 +154,13 @@ public sealed class Solution
     /// <param name="cancellationToken">Stops the writing, and leaves any earlier file as it was.</param>
     public void Save(string path, CancellationToken cancellationToken)
     {
+        if (Engine is not null && ResultFile.IsInPieces(path))
+        {
+            Engine.Together(() =>
+                ResultFile.SavePiece(path, Mesh, Fields(), Engine.Rank, Engine.Ranks, Engine.Meet, cancellationToken));
+            return;
+        }
+
         ResultFile.Check(path);
         ResultFile.Save(path, Mesh, Fields(), cancellationToken);
     }

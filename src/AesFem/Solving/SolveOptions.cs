@@ -75,4 +75,7 @@ public sealed record SolveOptions
     /// Whether to fill in <see cref="Solution.Estimate"/>, by solving again at the neighbouring degree.
     /// </summary>
     public bool EstimateError { get; init; }
+
+    /// <summary>The processes that share the solve, and their solver; this process and the managed solvers unless set.</summary>
+    public Engine? Engine { get; init; }
 }

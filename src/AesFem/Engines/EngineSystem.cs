@@ -1,0 +1,41 @@
+namespace AesFem.Engines;
+
+/// <summary>
+/// One rank's consecutive rows of a square linear system, in compressed sparse rows; there may be none. All its numbers
+/// are finite. To spare a copy, an engine may rearrange the arrays if it puts them back before it returns.
+/// </summary>
+public sealed class EngineSystem
+{
+    private readonly Action<double> report;
+
+    internal EngineSystem(SolveOptions options, Action<double> report)
+    {
+        Options = options;
+        this.report = report;
+    }
+
+    /// <summary>The number of rows on all the ranks together, at least 1.</summary>
+    public int Unknowns { get; internal init; }
+
+    /// <summary>The number of this rank's first row. Lower ranks hold the rows before it.</summary>
+    public int FirstRow { get; internal init; }
+
+    /// <summary>Where each row starts in <see cref="Columns"/> and <see cref="Values"/>, and where the last ends.</summary>
+    public Memory<int> RowStarts { get; internal init; }
+
+    /// <summary>The column of each entry, among all the unknowns, ascending within a row.</summary>
+    public Memory<int> Columns { get; internal init; }
+
+    /// <summary>The value of each entry.</summary>
+    public Memory<double> Values { get; internal init; }
+
+    /// <summary>The right-hand side of each row.</summary>
+    public ReadOnlyMemory<double> Load { get; internal init; }
+
+    /// <summary>The solver's settings. The tolerance is never null here.</summary>
+    public SolveOptions Options { get; }
+
+    /// <summary>Reports progress. All the ranks call it alike, and it throws on all if the solve is cancelled on any.</summary>
+    /// <param name="residual">The relative residual so far.</param>
+    public void Report(double residual) => report(residual);
+}
