@@ -116,7 +116,7 @@ internal static class MeshFile
 
     private static ReadOnlySpan<byte> PastComments(ReadOnlySpan<byte> head)
     {
-        while (head.StartsWith("#"u8) && head.IndexOf((byte)'\n') is > 0 and int end)
+        while (head.StartsWith("#"u8) && head.IndexOfAny("\r\n"u8) is > 0 and int end)
         {
             head = head[end..].TrimStart(" \t\r\n"u8);
         }

@@ -109,8 +109,7 @@ internal sealed class LegacyVtkReader
         int count = Count("cells");
         long size = Math.Clamp(scanner.Integer(), 0, int.MaxValue);
         scanner.Reading = $"the {count} cells";
-        scanner.Line();
-        if (!scanner.Peek(12).TrimStart(" \r\n"u8).StartsWith("OFFSETS"u8))
+        if (!scanner.Peek(64).TrimStart(" \r\n"u8).StartsWith("OFFSETS"u8))
         {
             cellLists.Add(new CellList(type, count, null, ReadValues("int", size, 1)!));
             return;

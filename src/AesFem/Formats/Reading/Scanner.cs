@@ -129,7 +129,7 @@ internal sealed class Scanner(Stream stream, string name, int firstLine = 1)
     public void NextLine()
     {
         Line();
-        position += Peek(2).SequenceEqual("\r\n"u8) ? 2 : Peek(1).Length;
+        Bytes(Peek(2).SequenceEqual("\r\n"u8) ? 2 : Peek(1).Length);
     }
 
     /// <summary>Moves past the next occurrence of a marker.</summary>

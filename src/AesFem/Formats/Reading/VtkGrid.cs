@@ -98,7 +98,7 @@ internal sealed class VtkGrid(MeshDraft draft)
             ? rank
             : RegionNames.Length;
 
-    /// <summary>The shape and the node count of a type. Lagrange and Bézier cells have any count, given as zero.</summary>
+    /// <summary>The shape of a type, and the fewest nodes it has; zero where its corners are enough.</summary>
     private static (Shape Shape, int Nodes)? Describe(long type, int count) => type switch
     {
         3 => (Shape.Line, 2),
@@ -140,13 +140,15 @@ internal sealed class VtkGrid(MeshDraft draft)
             (Shape shape, int count) = Describe(type, own.Length) ?? throw draft.Error(
                 $"cell {CellCount} is of type {type} with {own.Length} nodes; polygons, polyhedra and the like are not "
                 + "read. In ParaView, apply Tetrahedralize and save again.");
-            if (count > 0 ? own.Length != count : own.Length < shape.NodeCount())
+
+            // Gmsh gives the linear type to the high-order cells that it knows no type for.
+            if (own.Length < Math.Max(count, shape.NodeCount()))
             {
                 throw draft.Error($"cell {CellCount} has {own.Length} nodes, which type {type} cannot. Save the mesh again.");
             }
 
             // Pixels and voxels list their corners row by row, not round the face.
-            for (int face = 0; type is Pixel or Voxel && face < own.Length; face += 4)
+            for (int face = 0; type is Pixel or Voxel && face < count; face += 4)
             {
                 own.Slice(face + 2, 2).Reverse();
             }
