@@ -1,7 +1,6 @@
 namespace AesFem.Core
 
 open System
-open System.Collections.Generic
 
 /// The nodes from `First` up to, but not including, `Limit`.
 [<Struct>]
@@ -26,23 +25,22 @@ type internal Rows =
         Doubtful: bool[]
     }
 
-/// Sums shares into rows, in waves of nodes. A wave computes the runs of shares that its rows are the first to need,
-/// and frees those it is the last to need, so only a front of shares is ever held. Each row adds its shares in the
-/// mesh's own order: threads, waves and ranges change no bit.
+/// What one thread assembles with.
+[<NoEquality; NoComparison>]
+type private Tools = { Kernel: IKernel; Sum: RowSum; Store: ShareStore }
+
+/// Sums shares into rows, in waves of nodes. Where shares spread over several rows, a wave computes those that its rows
+/// are the first to need and frees those it is the last to need, so only a front of them is ever held. Each row adds its
+/// shares in the mesh's own order: threads, waves and ranges change no bit.
 [<Sealed>]
 type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownOf: int[], known: float[], range: NodeRange) =
-    /// The nodes that one thread sums at a time.
-    [<Literal>]
-    static let Block = 64
-
     let pieces, topology = model.Pieces, Model.topology model
     let neighbours = topology.Neighbours
     let nodes = unknownOf.Length
-    let runs = (Pieces.count pieces + Runs.Size - 1) / Runs.Size
-    let stores = Array.zeroCreate<ShareStore> runs
 
-    /// A wave should last a few milliseconds, and its shares should stay in cache.
-    let waveSize = (if scheme.Spreads then 8 else 64) * Block * max 2 (min workers.Threads 32)
+    /// The nodes that one thread sums at a time. A wave should last a millisecond or more, and stay in cache.
+    let block = if scheme.Spreads then 16 else 128
+    let waveSize = 16 * block * max 2 (min workers.Threads 32)
     let waves = (range.Limit - range.First + waveSize - 1) / waveSize
 
     let loads = Array.zeroCreate<float> (Pieces.count pieces)
@@ -50,121 +48,145 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
     let counts = Array.zeroCreate<int> loads.Length
     let degrees = Array.zeroCreate<byte> loads.Length
     let doubtful = Array.zeroCreate<bool> loads.Length
+    let stored = Array.zeroCreate<nativeint> (if scheme.Spreads then loads.Length else 0)
+    let tools = Array.zeroCreate<Tools> workers.Threads
     let mutable doubts = 0
 
-    /// The first and the last wave that need each run, as tables by wave. Runs that none needs come after the last.
-    member private _.Schedule() : Table * Table =
-        let firsts, lasts = Array.create runs waves, Array.create runs waves
+    member private _.ToolsOf(worker: int) : Tools =
+        if isNull (box tools[worker]) then
+            tools[worker] <- { Kernel = scheme.Kernel(); Sum = RowSum nodes; Store = new ShareStore(worker) }
 
-        Workers.ranges workers 128 runs (fun _ firstRun lastRun ->
-            for run in firstRun..lastRun do
-                let first, limit = run * Runs.Size, min loads.Length ((run + 1) * Runs.Size)
-                let reach = if scheme.Spreads then neighbours.Start[limit] - neighbours.Start[first] else 0
+        tools[worker]
+
+    /// The stored shares that each wave is the first and the last to need. Those that none needs follow the last wave.
+    member private _.Schedule() : Table * Table =
+        let firsts, lasts = Array.create stored.Length waves, Array.create stored.Length waves
+
+        Workers.ranges workers 4096 stored.Length (fun _ first last ->
+            Jit.optimise ()
+
+            for piece in first..last do
                 let mutable low = Int32.MaxValue
                 let mutable high = -1
 
-                for index in first - limit .. reach - 1 do
-                    let piece = if index < 0 then limit + index else neighbours.Items[neighbours.Start[first] + index]
-                    let node = Pieces.owner piece pieces
+                for index in neighbours.Start[piece] - 1 .. neighbours.Start[piece + 1] - 1 do
+                    let node = Pieces.owner (if index < neighbours.Start[piece] then piece else neighbours.Items[index]) pieces
 
                     if node >= range.First && node < range.Limit then
-                        low <- min low node
-                        high <- max high node
+                        low <- Math.Min(low, node)
+                        high <- Math.Max(high, node)
 
                 if high >= 0 then
-                    firsts[run] <- (low - range.First) / waveSize
-                    lasts[run] <- (high - range.First) / waveSize)
+                    firsts[piece] <- (low - range.First) / waveSize
+                    lasts[piece] <- (high - range.First) / waveSize)
 
         Table.invert (waves + 1) firsts, Table.invert (waves + 1) lasts
 
-    member private _.ComputeRun(run: int, kernel: IKernel) : unit =
-        Jit.optimise ()
-        for piece in run * Runs.Size .. min loads.Length ((run + 1) * Runs.Size) - 1 do
-            let share = kernel.Compute piece
-            let node = Pieces.owner piece pieces
-            stores[run].Put(piece % Runs.Size, &share)
+    /// Computes a share, and keeps what is not in its rows.
+    member private _.Compute(piece: int, kernel: IKernel) : Share =
+        let share, node = kernel.Compute piece, Pieces.owner piece pieces
 
-            if node >= range.First && node < range.Limit then
-                loads[piece] <- share.Load + Model.boundaryLoad piece model
-                sources[piece] <- share.Source
-                counts[piece] <- share.Count
-                degrees[piece] <- byte share.Degree
-                doubtful[piece] <- share.Doubtful
-                if share.Doubtful then Threading.Interlocked.Increment &doubts |> ignore
+        if node >= range.First && node < range.Limit then
+            let hasExchange = Table.count piece model.Exchanges.AtNode > 0
+            loads[piece] <- if hasExchange then share.Load + Model.boundaryLoad piece model else share.Load
+            sources[piece] <- share.Source
+            counts[piece] <- share.Count
+            degrees[piece] <- byte share.Degree
+            doubtful[piece] <- share.Doubtful
+            if share.Doubtful then Threading.Interlocked.Increment &doubts |> ignore
+
+        share
+
+    /// Adds a piece's part of its node's row, or of its sinks, from the stored shares.
+    member private _.AddStored(piece: int, sinks: bool, sum: RowSum) : unit =
+        Jit.optimise ()
+        ShareStore.AddRow(stored[piece], (if sinks then -1 else 0), sum)
+
+        if not sinks then
+            Table.iter piece neighbours (fun other ->
+                let ring = ReadOnlySpan(neighbours.Items, neighbours.Start[other], Table.count other neighbours)
+                ShareStore.AddRow(stored[other], 1 + MemoryExtensions.IndexOf(ring, piece), sum))
 
     /// Sums a node's row into one of the first two buffers and its sinks into the third. Returns its load.
-    member private _.SumRow(node: int, sum: RowSum, free: RowBuffer, reactions: RowBuffer, sinks: RowBuffer) : float =
+    member private this.SumRow(node: int, own: Tools, free: RowBuffer, reactions: RowBuffer, sinks: RowBuffer) : float =
         Jit.optimise ()
-        let inline addRow (piece: int) (row: int) =
-            stores[int (uint32 piece / uint32 Runs.Size)].AddRow(piece &&& (Runs.Size - 1), row, sum)
-
-        let first, last = Pieces.first node pieces, Pieces.first (node + 1) pieces - 1
+        let first, last, sum = Pieces.first node pieces, Pieces.first (node + 1) pieces - 1, own.Sum
+        let mutable share = Unchecked.defaultof<Share>
         let mutable load = 0.0
+
+        for piece in first..last do
+            if scheme.Spreads then
+                this.AddStored(piece, false, sum)
+            else
+                share <- this.Compute(piece, own.Kernel)
+                sum.Add(&share, 0, pieces)
+
+            load <- load + loads[piece]
+
+        if unknownOf[node] >= 0 then
+            load <- load - sum.Flush(unknownOf, known, free)
+        else
+            sum.Flush(Array.Empty(), known, reactions) |> ignore
 
         if model.HasSinks then
             for piece in first..last do
-                addRow piece -1
+                if scheme.Spreads then
+                    this.AddStored(piece, true, sum)
+                else
+                    // A kernel holds one share, so those of a node in several pieces are computed again.
+                    if first < last then share <- own.Kernel.Compute piece
+                    sum.Add(&share, 1, pieces)
 
-            sum.Flush([||], known, sinks) |> ignore
+            sum.Flush(Array.Empty(), known, sinks) |> ignore
 
-        for piece in first..last do
-            addRow piece 0
-            load <- load + loads[piece]
+        load
 
-            if scheme.Spreads then
-                Table.iter piece neighbours (fun other ->
-                    let ring = ReadOnlySpan(neighbours.Items, neighbours.Start[other], Table.count other neighbours)
-                    addRow other (1 + MemoryExtensions.IndexOf(ring, piece)))
+    member private this.RunWave(wave: int, needed: int[], buffers: RowBuffer[][], nodeLoads: float[]) : int =
+        let first = range.First + wave * waveSize
+        let count = min waveSize (range.Limit - first)
 
-        if unknownOf[node] >= 0 then load - sum.Flush(unknownOf, known, free) else load - sum.Flush([||], known, reactions)
+        Workers.ranges workers 4 needed.Length (fun worker low high ->
+            let own = this.ToolsOf worker
+
+            for index in low..high do
+                let share = this.Compute(needed[index], own.Kernel)
+                stored[needed[index]] <- own.Store.Put(&share, share.Rows + (if model.HasSinks then 1 else 0), pieces, own.Sum))
+
+        Workers.ranges workers block count (fun worker low high ->
+            let own, free, reactions, sinks = this.ToolsOf worker, buffers.[0].[low / block], buffers.[1].[low / block], buffers.[2].[low / block]
+            free.Clear()
+            reactions.Clear()
+            sinks.Clear()
+
+            for node in first + low .. first + high do
+                nodeLoads[node - range.First] <- this.SumRow(node, own, free, reactions, sinks))
+
+        (count + block - 1) / block
 
     /// Assembles the range. It stops early, with rows missing, once more than `patience` pieces are doubtful.
     member this.Run(unknowns: int, patience: int, progress: float -> unit) : Rows =
         let size = range.Limit - range.First
         let held = MemoryExtensions.Count(ReadOnlySpan(unknownOf, range.First, size), -1)
         let targets = [| RowStore(size - held, unknowns); RowStore(held, nodes); RowStore((if model.HasSinks then size else 0), nodes) |]
-        let blocks = (min size waveSize + Block - 1) / Block
-        let buffers = Array.init 3 (fun _ -> Array.init blocks (fun _ -> RowBuffer()))
+        let buffers = Array.init 3 (fun _ -> Array.init ((min size waveSize + block - 1) / block) (fun _ -> RowBuffer()))
         let nodeLoads = Array.zeroCreate<float> size
         let starting, ending = this.Schedule()
-        let spare, kernels = Stack<ShareStore>(), Collections.Concurrent.ConcurrentQueue<IKernel>()
 
-        let kernelOf =
-            Workers.scratch workers (fun () ->
-                let kernel = scheme.Kernel()
-                kernels.Enqueue kernel
-                kernel)
+        try
+            for wave in 0 .. waves - 1 do
+                if doubts <= patience then
+                    let blocks = this.RunWave(wave, Table.row wave starting, buffers, nodeLoads)
 
-        let sumOf = Workers.scratch workers (fun () -> RowSum nodes)
+                    for kind in 0..2 do
+                        targets[kind].Append(workers, buffers[kind], blocks)
 
-        for wave in 0 .. waves - 1 do
-            if doubts <= patience then
-                let needed, first = Table.row wave starting, range.First + wave * waveSize
-                let count = min waveSize (range.Limit - first)
-
-                for run in needed do
-                    stores[run] <- if spare.Count > 0 then spare.Pop() else ShareStore(pieces, model.HasSinks)
-
-                Workers.run workers needed.Length (fun worker index -> this.ComputeRun(needed[index], kernelOf worker))
-
-                Workers.ranges workers Block count (fun worker low high ->
-                    let inline buffer (kind: int) = buffers.[kind].[low / Block]
-                    let sum, free, reactions, sinks = sumOf worker, buffer 0, buffer 1, buffer 2
-                    free.Clear()
-                    reactions.Clear()
-                    sinks.Clear()
-
-                    for node in first + low .. first + high do
-                        nodeLoads[node - range.First] <- this.SumRow(node, sum, free, reactions, sinks))
-
-                for kind in 0..2 do
-                    targets[kind].Append(workers, buffers[kind], (count + Block - 1) / Block)
-
-                Table.iter wave ending (fun run -> spare.Push stores[run])
-                progress (float (wave + 1) / float waves)
-
-        for kernel in kernels do
-            kernel.Dispose()
+                    Table.iter wave ending (fun piece -> tools[int (ShareStore.HeadOf stored[piece]).Worker].Store.Free stored[piece])
+                    progress (float (wave + 1) / float waves)
+        finally
+            for own in tools do
+                if not (isNull (box own)) then
+                    own.Kernel.Dispose()
+                    (own.Store :> IDisposable).Dispose()
 
         let load, reactionLoad = Array.zeroCreate<float> (size - held), ResizeArray<float> held
 

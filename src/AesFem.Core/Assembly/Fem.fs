@@ -8,7 +8,7 @@ open AesFem.Core.Simd
 type internal FemKernel(model: Model) =
     /// A cell this much smaller than its neighbours stiffens the solution around it.
     [<Literal>]
-    static let Sliver = 0.01
+    static let Sliver = 0.002
 
     let topology, measure = Model.topology model, model.Measure
     let dimension = topology.Dimension
@@ -119,17 +119,7 @@ type internal FemKernel(model: Model) =
                 for k in 0 .. ring.Count - 1 do
                     add entries (2 * k) (get entries (2 * k + 1))
 
-            {
-                Columns = ring.Nodes
-                Count = ring.Count
-                Rows = 1
-                Entries = entries
-                Spacing = 2
-                Load = source
-                Source = source
-                Degree = 1
-                Doubtful = hasSliver
-            }
+            Share.ofRow ring.Nodes ring.Count entries source 1 hasSliver
 
         member _.Dispose() = (ring :> IDisposable).Dispose()
 

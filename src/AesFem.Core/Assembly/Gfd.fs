@@ -24,54 +24,35 @@ module internal Gfd =
             if topology.OnBoundary[node] && Double.IsNaN model.Fixed[node] then
                 refuse $"the insulated boundary at {model.Mesh.Positions[node]}: it needs a fixed value on the whole boundary"
 
-    /// The moments of −κ:∇∇P and of c·∇P + r P at the node. The monomials run 1, x, y, (z,) xx, xy, (xz,) yy, (yz, zz).
-    let private addStrongForm (model: Model) (rows: FittedRows) (piece: int) : unit =
-        let topology, material, chart = Model.topology model, rows.Integrals.Material, rows.NodeFitter.Fitter.Chart
-        let position = topology.Points[piece]
+    /// −κ:∇∇P and c·∇P + r P at a node. The monomials run 1, x, y, (z,) xx, xy, (xz,) yy, (yz, zz).
+    let private strongForm (dimension: int) (chart: Chart) (position: Point) (material: Material) : float[] =
         let k = Chart.tensor chart (Datum.at position material.Diffusion)
-        let inline set (row: int) (alpha: int) (value: float) = put rows.Moments (alpha * rows.Spacing + row) value
-
-        if topology.Dimension = 2 then
-            set 0 3 -k.XX
-            set 0 4 (-2.0 * k.XY)
-            set 0 5 -k.YY
-        else
-            set 0 4 -k.XX
-            set 0 5 (-2.0 * k.XY)
-            set 0 6 (-2.0 * k.XZ)
-            set 0 7 -k.YY
-            set 0 8 (-2.0 * k.YZ)
-            set 0 9 -k.ZZ
-
-        if model.HasSinks then
-            let c = Chart.apply chart (Datum.at position material.Velocity)
-            set 1 0 (Datum.at position material.Reaction)
-
-            for axis in 0 .. topology.Dimension - 1 do
-                set 1 (axis + 1) (Point.along axis c)
+        let c, r = Chart.apply chart (Datum.at position material.Velocity), Datum.at position material.Reaction
+        let lower = if dimension = 2 then [| r; c.X; c.Y |] else [| r; c.X; c.Y; c.Z |]
+        let second = if dimension = 2 then [| k.XX; 2.0 * k.XY; k.YY |] else [| k.XX; 2.0 * k.XY; 2.0 * k.XZ; k.YY; 2.0 * k.YZ; k.ZZ |]
+        let moments = Array.zeroCreate<float> (2 * (lower.Length + second.Length))
+        lower |> Array.iteri (fun alpha moment -> moments[2 * alpha + 1] <- moment)
+        second |> Array.iteri (fun index moment -> moments[2 * (lower.Length + index)] <- -moment)
+        moments
 
     let scheme (model: Model) : Scheme =
         check model
 
         let compute (paper: PaperRows) =
-            let rows = paper.Rows
-            let weakForm = Action<int>(fun _ -> paper.AddWeakForm())
-            let strongForm = Action<int>(addStrongForm model rows)
-
             Func<int, Share>(fun piece ->
-                if Model.isFixed piece model then
-                    paper.Build(piece, weakForm) |> ignore
-                    rows.Finish(AesPaper.fittedSource rows piece, 2, false)
-                else
-                    let sound = paper.Build(piece, strongForm) && rows.NodeFitter.IsComplete
-                    let share = rows.Finish(model.Sources[piece], 2, not sound)
-                    let volume = rows.Integrals.HatVolume()
+                let isFree = not (Model.isFixed piece model)
+                let sound = paper.Build(piece, isFree)
+
+                if isFree then
+                    let share, volume = paper.Finish(model.Sources[piece], sound), paper.HatVolume()
 
                     // The balance needs integrals, where the row holds point values.
                     if model.HasSinks then
                         for k in 0 .. share.Count - 1 do
                             put share.Entries (k * share.Spacing + 1) (volume * get share.Entries (k * share.Spacing + 1))
 
-                    { share with Source = volume * share.Load })
+                    { share with Source = volume * share.Load }
+                else
+                    paper.Finish(paper.FittedSource(), sound))
 
-        PaperRows.Scheme(model, compute)
+        PaperRows.Scheme(model, Some(strongForm (Mesh.dimension model.Mesh)), compute)

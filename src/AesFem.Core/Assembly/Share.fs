@@ -24,6 +24,21 @@ type internal Share =
         Doubtful: bool
     }
 
+module internal Share =
+    /// The share of a method with one row a piece, whose entries alternate with those of its sinks.
+    let inline ofRow (columns: int[]) (count: int) (entries: Doubles) (source: float) (degree: int) (doubtful: bool) : Share =
+        {
+            Columns = columns
+            Count = count
+            Rows = 1
+            Entries = entries
+            Spacing = 2
+            Load = source
+            Source = source
+            Degree = degree
+            Doubtful = doubtful
+        }
+
 /// Computes shares, on one thread.
 type internal IKernel =
     inherit IDisposable

@@ -1,58 +1,97 @@
 namespace AesFem.Core
 
 open System
-open System.Runtime.CompilerServices
+open System.Collections.Generic
+open System.Numerics
+open System.Runtime.InteropServices
+open Microsoft.FSharp.NativeInterop
 
-module internal Runs =
-    /// The pieces in a run.
+/// The head of a stored share. Its entries follow row by row, then the masks of its columns, then the columns.
+[<Struct>]
+type internal StoredShare = { Count: int; Rows: int; Masks: int; Worker: int16; SizeClass: int16 }
+
+/// Holds one thread's shares until every row that needs them is summed.
+///
+/// Shares are many times the size of the rows they make, and only a front of them is alive at once. Their memory is
+/// therefore reused by size, outside the collector, and goes back to the system before the solver asks for its own.
+[<Sealed>]
+type internal ShareStore(worker: int) =
     [<Literal>]
-    let Size = 32
+    static let SlabDoubles = 32768
 
-/// The shares of a run of consecutive pieces, kept row by row until every row that needs them is summed.
-[<Sealed; AllowNullLiteral>]
-type internal ShareStore(pieces: Pieces, hasSinks: bool) =
-    member val private ColumnStart = Array.zeroCreate<int> (Runs.Size + 1)
-    member val private EntryStart = Array.zeroCreate<int> (Runs.Size + 1)
-    member val private Columns: int[] = [||] with get, set
-    member val private Entries: float[] = [||] with get, set
+    /// A head takes this many doubles.
+    [<Literal>]
+    static let Head = 2
 
-    /// Makes room for `used` items, and for the rest of the run at the same rate with a margin.
-    static member private Widen(items: 'T[], kept: int, used: int, place: int) : 'T[] =
-        let wider = GC.AllocateUninitializedArray<'T>(used + used / (place + 1) * (Runs.Size - place - 1) * 5 / 4)
-        Array.Copy(items, wider, kept)
-        wider
+    let slabs = List<nativeint>()
+    let spare = Array.zeroCreate<Stack<nativeint>> 128
+    let mutable next: Doubles = NativePtr.nullPtr
+    let mutable left = 0
 
-    /// Stores the share of the piece at a place in the run. Places are filled in order.
-    member this.Put(place: int, share: inref<Share>) : unit =
+    /// There are four sizes to each doubling.
+    static member private SizeOf(sizeClass: int) : int = (4 + sizeClass % 4) <<< (sizeClass / 4)
+
+    static member private ClassOf(doubles: int) : int =
+        let shift = BitOperations.Log2(uint32 (max 4 doubles)) - 2
+        4 * shift + (max 4 doubles >>> shift) - 3
+
+    member private _.Allocate(sizeClass: int) : Doubles =
+        if isNull spare[sizeClass] then spare[sizeClass] <- Stack()
+
+        if spare[sizeClass].Count > 0 then
+            NativePtr.ofNativeInt (spare[sizeClass].Pop())
+        else
+            let size = ShareStore.SizeOf sizeClass
+
+            if size > left then
+                left <- max size SlabDoubles
+                next <- NativePtr.ofVoidPtr (NativeMemory.Alloc(unativeint left, 8un))
+                slabs.Add(NativePtr.toNativeInt next)
+
+            left <- left - size
+            next <- Simd.at next size
+            Simd.at next -size
+
+    static member HeadOf(address: nativeint) : StoredShare = NativePtr.read (NativePtr.ofNativeInt address)
+
+    /// Stores the first `rows` rows of a share. `sum` must be empty, and is left so.
+    member this.Put(share: inref<Share>, rows: int, pieces: Pieces, sum: RowSum) : nativeint =
         Jit.optimise ()
-        let count, rows = share.Count, (if hasSinks then share.Rows + 1 else share.Rows)
-        let firstColumn, firstEntry = this.ColumnStart[place], this.EntryStart[place]
-        this.ColumnStart[place + 1] <- firstColumn + count
-        this.EntryStart[place + 1] <- firstEntry + rows * count
+        let count, spacing = share.Count, share.Spacing
+        let masks = sum.Mark(share.Columns, count, pieces)
+        let sizeClass = ShareStore.ClassOf(Head + rows * count + 2 * masks + (count + 1) / 2)
+        let start = this.Allocate sizeClass
+        let head = { Count = count; Rows = rows; Masks = masks; Worker = int16 worker; SizeClass = int16 sizeClass }
+        NativePtr.write (Simd.retype start) head
+        let entries = Simd.at start Head
+        sum.MoveMarks(Simd.retype (Simd.at entries (rows * count)))
+        let columns = Simd.retype<int> (Simd.at entries (rows * count + 2 * masks))
 
-        if firstColumn + count > this.Columns.Length then
-            this.Columns <- ShareStore.Widen(this.Columns, firstColumn, firstColumn + count, place)
-
-        if firstEntry + rows * count > this.Entries.Length then
-            this.Entries <- ShareStore.Widen(this.Entries, firstEntry, firstEntry + rows * count, place)
-
-        let columns = Span(this.Columns, firstColumn, count)
-        let spacing = share.Spacing
-
-        for k in 0 .. columns.Length - 1 do
-            columns[k] <- Pieces.owner share.Columns[k] pieces
+        for k in 0 .. count - 1 do
+            NativePtr.set columns k (Pieces.owner share.Columns[k] pieces)
 
         for row in 0 .. rows - 1 do
-            let target = Span(this.Entries, firstEntry + row * count, count)
+            let target = Simd.at entries (row * count)
             let mutable source = Simd.at share.Entries row
 
-            for k in 0 .. target.Length - 1 do
-                target[k] <- Simd.get source 0
+            for k in 0 .. count - 1 do
+                Simd.put target k (Simd.get source 0)
                 source <- Simd.at source spacing
 
-    /// Adds one row of a share to a sum. Row -1 is the last: the sinks.
-    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    member this.AddRow(place: int, row: int, sum: RowSum) : unit =
-        let count = this.ColumnStart[place + 1] - this.ColumnStart[place]
-        let first = if row < 0 then this.EntryStart[place + 1] - count else this.EntryStart[place] + row * count
-        sum.Add(ReadOnlySpan(this.Columns, this.ColumnStart[place], count), ReadOnlySpan(this.Entries, first, count))
+        NativePtr.toNativeInt start
+
+    /// Adds one row of a stored share to a sum. Row -1 is the last: the sinks.
+    static member AddRow(address: nativeint, row: int, sum: RowSum) : unit =
+        let head, entries = ShareStore.HeadOf address, Simd.at (NativePtr.ofNativeInt address) Head
+        let masks = Simd.at entries (head.Rows * head.Count)
+        let values = Simd.at entries ((if row < 0 then head.Rows - 1 else row) * head.Count)
+        sum.Add(Simd.retype masks, head.Masks, Simd.retype (Simd.at masks (2 * head.Masks)), values, head.Count)
+
+    member _.Free(address: nativeint) : unit = spare[int (ShareStore.HeadOf address).SizeClass].Push address
+
+    interface IDisposable with
+        member _.Dispose() =
+            for slab in slabs do
+                NativeMemory.Free(slab.ToPointer())
+
+            slabs.Clear()

@@ -30,6 +30,9 @@ type internal PivotedQr(columns: int) =
     let places = Array.zeroCreate<int> columns
     let betas = Array.zeroCreate<float> columns
 
+    /// The scalar product of reflectors 2i and 2i + 1.
+    let overlaps = Array.zeroCreate<float> columns
+
     let ranks = Array.zeroCreate<int> (columns + 1)
     let conditions = Array.zeroCreate<float> (columns + 1)
     let mutable rows = 0
@@ -52,47 +55,30 @@ type internal PivotedQr(columns: int) =
     /// The column as given that was taken at a step.
     member _.Pivot(step: int) : int = pivots[step]
 
-    /// Applies the reflector in column `place` to all later columns, four at a time.
-    member private _.Reflect(place: int, beta: float) : unit =
+    member inline private _.Column(place: int) : Doubles = at matrixMemory.Start (place * stride)
+
+    /// Applies all the reflectors so far to the columns of a group, which stay in cache meanwhile.
+    member private this.CatchUp(first: int, limit: int) : unit =
         Jit.optimise ()
-        let first, stride = rank &&& ~~~(Width - 1), stride
-        let v = at matrixMemory.Start (place * stride)
-        let mutable column = place + 1
+        let blocked = (limit - first) &&& ~~~3
 
-        while column + 4 <= columns do
-            let a = at matrixMemory.Start (column * stride)
-            let b, c, d = at a stride, at a (2 * stride), at a (3 * stride)
-            let mutable sa = Lanes.Zero
-            let mutable sb = Lanes.Zero
-            let mutable sc = Lanes.Zero
-            let mutable sd = Lanes.Zero
-            let mutable k = first
+        for block in 0 .. blocked / 4 - 1 do
+            for pair in 0 .. rank / 2 - 1 do
+                let step = 2 * pair
 
-            while k < stride do
-                let x = load v k
-                sa <- fma x (load a k) sa
-                sb <- fma x (load b k) sb
-                sc <- fma x (load c k) sc
-                sd <- fma x (load d k) sd
-                k <- k + Width
+                Reflectors.applyPair
+                    (this.Column places[step], betas[step])
+                    (this.Column places[step + 1], betas[step + 1])
+                    overlaps[pair]
+                    (step &&& ~~~(Width - 1))
+                    stride
+                    (this.Column(first + 4 * block))
 
-            let ta, tb = splat (-beta * sum sa), splat (-beta * sum sb)
-            let tc, td = splat (-beta * sum sc), splat (-beta * sum sd)
+        for step in 0 .. rank - 1 do
+            let start = if step < (rank &&& ~~~1) then first + blocked else first
 
-            vectors first stride (fun k ->
-                let x = load v k
-                store a k (fma x ta (load a k))
-                store b k (fma x tb (load b k))
-                store c k (fma x tc (load c k))
-                store d k (fma x td (load d k)))
-
-            column <- column + 4
-
-        while column < columns do
-            let a = at matrixMemory.Start (column * stride)
-            let t = splat (-beta * dot (at v first) (at a first) (stride - first))
-            vectors first stride (fun k -> store a k (fma (load v k) t (load a k)))
-            column <- column + 1
+            if start < limit then
+                Reflectors.apply (this.Column places[step]) betas[step] (step &&& ~~~(Width - 1)) stride (this.Column start) (limit - start)
 
     /// The squared norm of what the reflectors so far leave of a column.
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
@@ -102,7 +88,7 @@ type internal PivotedQr(columns: int) =
         sum (fma head head (fold (first + Width) stride (fun total k -> fma (load column k) (load column k) total)))
 
     /// Takes the column at `place` as the next step, unless the condition would pass the limit.
-    member private this.TryStep(place: int, limit: float) : bool =
+    member private this.TryStep(place: int, groupEnd: int, limit: float) : bool =
         Jit.optimise ()
         let step, inverse = rank, inverseMemory.Start
         let column = at matrixMemory.Start (place * stride)
@@ -152,7 +138,11 @@ type internal PivotedQr(columns: int) =
             pivots[step] <- originals[place]
             places[step] <- place
             betas[step] <- 1.0 / (squared - top * diagonal)
-            this.Reflect(place, betas[step])
+            Reflectors.apply column betas[step] first stride (at column stride) (groupEnd - place - 1)
+
+            if step % 2 = 1 then
+                overlaps[step / 2] <- dot (at column first) (at (this.Column places[step - 1]) first) (stride - first)
+
             rank <- step + 1
             true
         else
@@ -189,6 +179,8 @@ type internal PivotedQr(columns: int) =
 
         for group in 0 .. ends.Length - 1 do
             if rank < rows then
+                this.CatchUp(place, ends[group])
+
                 for column in place .. ends[group] - 1 do
                     originals[column] <- column
                     remaining[column] <- this.Tail(at matrix (column * stride))
@@ -196,7 +188,7 @@ type internal PivotedQr(columns: int) =
             while place < ends[group] && rank < rows do
                 this.BringLongest(place, ends[group])
 
-                if this.TryStep(place, limit) then
+                if this.TryStep(place, ends[group], limit) then
                     for column in place + 1 .. ends[group] - 1 do
                         let taken = get matrix (column * stride + rank - 1)
                         remaining[column] <- remaining[column] - taken * taken
@@ -227,16 +219,11 @@ type internal PivotedQr(columns: int) =
             let mutable k = max step 0 &&& ~~~3
             let mutable row = at y (k * spacing)
 
-            let inline advance (row: Doubles) (k: int) (total: Lanes) =
-                let entry = fma (splat (get u k)) t (load row 0)
-                store row 0 entry
-                fma (splat (get v k)) entry total
-
             while k < limit do
-                s0 <- advance row k s0
-                s1 <- advance (at row spacing) (k + 1) s1
-                s2 <- advance (at row (2 * spacing)) (k + 2) s2
-                s3 <- advance (at row (3 * spacing)) (k + 3) s3
+                s0 <- Reflectors.advance row (get u k) t (get v k) s0
+                s1 <- Reflectors.advance (at row spacing) (get u (k + 1)) t (get v (k + 1)) s1
+                s2 <- Reflectors.advance (at row (2 * spacing)) (get u (k + 2)) t (get v (k + 2)) s2
+                s3 <- Reflectors.advance (at row (3 * spacing)) (get u (k + 3)) t (get v (k + 3)) s3
                 row <- at row (4 * spacing)
                 k <- k + 4
 
@@ -267,10 +254,7 @@ type internal PivotedQr(columns: int) =
         clear small steps
 
         for step in 0 .. steps - 1 do
-            let first = step &&& ~~~(Width - 1)
-            let v = at matrixMemory.Start (places[step] * stride)
-            let t = splat (-betas[step] * dot (at v first) (at b first) (stride - first))
-            vectors first stride (fun k -> store b k (fma (load v k) t (load b k)))
+            Reflectors.applyToOne (at matrixMemory.Start (places[step] * stride)) betas[step] (step &&& ~~~(Width - 1)) stride b
             let column, share = at inverse (step * inverseStride), splat (get b step)
             vectors 0 (step + 1) (fun k -> store small k (fma (load column k) share (load small k)))
 

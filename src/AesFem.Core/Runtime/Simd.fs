@@ -20,6 +20,7 @@ module internal Simd =
     let inline padded (count: int) : int = (count + Width - 1) &&& ~~~(Width - 1)
 
     let inline at (memory: Doubles) (index: int) : Doubles = NativePtr.add memory index
+    let inline retype<'T when 'T: unmanaged> (memory: Doubles) : nativeptr<'T> = NativePtr.ofVoidPtr (NativePtr.toVoidPtr memory)
     let inline get (memory: Doubles) (index: int) : float = NativePtr.get memory index
     let inline put (memory: Doubles) (index: int) (value: float) : unit = NativePtr.set memory index value
     let inline add (memory: Doubles) (index: int) (value: float) : unit = put memory index (get memory index + value)
@@ -50,8 +51,11 @@ module internal Simd =
 
         total
 
-    let inline dot (a: Doubles) (b: Doubles) (count: int) : float =
-        sum (fold 0 count (fun total index -> fma (load a index) (load b index) total))
+    /// Eight scalar products, one a lane.
+    let inline laneDot (a: Doubles) (b: Doubles) (count: int) : Lanes =
+        fold 0 count (fun total index -> fma (load a index) (load b index) total)
+
+    let inline dot (a: Doubles) (b: Doubles) (count: int) : float = sum (laneDot a b count)
 
     let inline largest (lanes: Lanes) : float =
         let half = Vector256.MaxNative(lanes.GetLower(), lanes.GetUpper())

@@ -3,6 +3,7 @@ namespace AesFem.Core
 open System
 open System.Buffers
 open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
 
 /// Gathers the stencil of one node after another: the node, its 1-ring, then more on request (Conley et al., §5.2).
 /// A stencil grows either by fractional rings or by nearest nodes, never both. It only grows at its end, so every
@@ -17,8 +18,10 @@ type internal StencilBuilder(topology: Topology) =
     let cells = topology.Cells
     let points = topology.Points
 
-    // A sparse set: `slots` may hold anything, and counts only where `seen` points back at it.
-    let slots = ArrayPool<int>.Shared.Rent(Topology.nodeCount topology)
+    // A node has been seen if its mark is at least `epoch`; the rest is its place in `seen`.
+    let marks = ArrayPool<int>.Shared.Rent(Topology.nodeCount topology)
+    do Array.Clear(marks, 0, Topology.nodeCount topology)
+    let mutable epoch = 1
     let mutable seen = Array.zeroCreate<int> 256
     let mutable seenCount = 0
 
@@ -40,31 +43,26 @@ type internal StencilBuilder(topology: Topology) =
     member _.Chart: Chart = chart
 
     /// The place in the stencil of a node of the 1-ring.
-    member _.SlotOf(node: int) : int = slots[node]
+    member _.SlotOf(node: int) : int = marks[node] - epoch
 
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    member private _.IsAmong(node: int, first: int) : bool =
-        let slot = slots[node]
-        uint32 slot < uint32 first && seen[slot] = node
+    member private _.IsAmong(node: int, first: int) : bool = uint32 (marks[node] - epoch) < uint32 first
 
-    member private _.Widen() : unit =
-        Array.Resize(&seen, 2 * seenCount)
-        Array.Resize(&nodes, 2 * seenCount)
-        Array.Resize(&distances, 2 * seenCount)
-
-    [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    member private this.See(node: int, distance: float) : unit =
-        if seenCount = seen.Length then this.Widen()
-        slots[node] <- seenCount
-        seen[seenCount] <- node
-        distances[seenCount] <- distance
-        seenCount <- seenCount + 1
+    /// Makes room for more seen nodes, and for padding after them.
+    member private _.Widen(more: int) : unit =
+        let size = 2 * Simd.padded (seenCount + more)
+        Array.Resize(&seen, size)
+        Array.Resize(&nodes, size)
+        Array.Resize(&distances, size)
 
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
     member private this.Append(node: int) : unit =
-        this.See(node, infinity)
+        if seenCount = seen.Length then this.Widen 1
+        marks[node] <- epoch + count
+        distances[count] <- infinity
         nodes[count] <- node
         count <- count + 1
+        seenCount <- count
 
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
     member private this.Include(node: int) : unit =
@@ -73,6 +71,12 @@ type internal StencilBuilder(topology: Topology) =
     /// Starts on a node, with its 1-ring in the order of `Topology.Neighbours`.
     member this.Start(node: int, followStretch: bool) : unit =
         Jit.optimise ()
+        epoch <- epoch + seenCount
+
+        if epoch > Int32.MaxValue - marks.Length then
+            Array.Clear marks
+            epoch <- 1
+
         seenCount <- 0
         count <- 0
         this.Append node
@@ -127,48 +131,66 @@ type internal StencilBuilder(topology: Topology) =
     /// Notes the distance of every new neighbour of the stencil.
     member private this.Expand() : unit =
         Jit.optimise ()
-        let centre = points[nodes[0]]
+        let known, items = seenCount, topology.Neighbours.Items
 
         while expanded < count do
-            Table.iter nodes[expanded] topology.Neighbours (fun neighbour ->
-                if not (this.IsAmong(neighbour, seenCount)) then
-                    let offset = Chart.apply chart (points[neighbour] - centre)
-                    this.See(neighbour, Point.dot offset offset))
+            let first, limit = topology.Neighbours.Start[nodes[expanded]], topology.Neighbours.Start[nodes[expanded] + 1]
+            if seenCount + limit - first > seen.Length then this.Widen(limit - first)
+            let seen, marks, epoch = seen, marks, epoch
+            let mutable next = seenCount
 
+            // Whether a neighbour is new cannot be predicted, so there is no branch on it: `isNew` is -1 or 0.
+            for index in first .. limit - 1 do
+                let neighbour = items[index]
+                let mark = marks[neighbour]
+                let isNew = (mark - epoch) >>> 31
+                marks[neighbour] <- mark + ((epoch + next - mark) &&& isNew)
+                seen[next] <- neighbour
+                next <- next - isNew
+
+            seenCount <- next
             expanded <- expanded + 1
 
-    /// The least distance of a seen node that is not yet taken.
-    member private _.Nearest() : float =
-        Jit.optimise ()
-        Span(distances, seenCount, Simd.padded seenCount - seenCount).Fill infinity
-        use memory = fixed &distances[0]
-        let mutable least = Simd.splat infinity
-        let mutable index = 0
+        let centre = points[nodes[0]]
 
-        while index < seenCount do
-            least <- Runtime.Intrinsics.Vector512.MinNative(least, Simd.load memory index)
-            index <- index + Simd.Width
+        for slot in known .. seenCount - 1 do
+            let offset = Chart.apply chart (points[seen[slot]] - centre)
+            distances[slot] <- Point.dot offset offset
 
-        -Simd.largest -least
-
-    /// Takes every seen node within a squared distance.
-    member private _.Take(limit: float) : unit =
+    /// Takes the nearest seen node that is not yet taken, with its ties. False if there is none.
+    member private _.TakeNearest() : bool =
         Jit.optimise ()
         use memory = fixed &distances[0]
+        let whole = seenCount &&& ~~~(Simd.Width - 1)
+        let far = Simd.splat infinity
+        let tail = if whole = seenCount then far else Vector512.ConditionalSelect(Simd.below (seenCount - whole), Simd.load memory whole, far)
+        let mutable least = tail
+
+        for block in 0 .. whole / Simd.Width - 1 do
+            least <- Vector512.MinNative(least, Simd.load memory (block * Simd.Width))
+
+        let nearest = -Simd.largest -least
+        let limit = Simd.splat (min (nearest * (1.0 + Tie)) Double.MaxValue)
         let mutable index = 0
 
+        // The hits of 64 nodes are gathered before any is looked at, which spares a branch a vector.
         while index < seenCount do
-            let within = Runtime.Intrinsics.Vector512.LessThanOrEqual(Simd.load memory index, Simd.splat limit)
-            let mutable bits = Runtime.Intrinsics.Vector512.ExtractMostSignificantBits within
+            let first = index
+            let mutable hits = 0UL
 
-            while bits <> 0UL do
-                let slot = index + Numerics.BitOperations.TrailingZeroCount bits
+            while index < seenCount && index < first + 64 do
+                let lanes = if index = whole then tail else Simd.load memory index
+                hits <- hits ||| (Vector512.ExtractMostSignificantBits(Vector512.LessThanOrEqual(lanes, limit)) <<< index)
+                index <- index + Simd.Width
+
+            while hits <> 0UL do
+                let slot = first + Numerics.BitOperations.TrailingZeroCount hits
                 distances[slot] <- infinity
                 nodes[count] <- seen[slot]
                 count <- count + 1
-                bits <- bits &&& (bits - 1UL)
+                hits <- hits &&& (hits - 1UL)
 
-            index <- index + Simd.Width
+        nearest < infinity
 
     /// Adds the nearest neighbour of the stencil, with its ties, until there are `wanted` nodes or no more.
     member this.GrowByNearest(wanted: int) : unit =
@@ -176,8 +198,7 @@ type internal StencilBuilder(topology: Topology) =
 
         while count < wanted && not exhausted do
             this.Expand()
-            let nearest = this.Nearest()
-            if nearest = infinity then exhausted <- true else this.Take(nearest * (1.0 + Tie))
+            exhausted <- not (this.TakeNearest())
 
     interface IDisposable with
-        member _.Dispose() = ArrayPool<int>.Shared.Return slots
+        member _.Dispose() = ArrayPool<int>.Shared.Return marks
