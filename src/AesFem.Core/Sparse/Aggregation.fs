@@ -9,24 +9,41 @@ open AesFem.Core
 [<Literal>]
 let Free = -1
 
-/// Makes a root of each row whose strong neighbours are all free and lie from `lowest` to `highest`.
+/// Makes a root of each row whose mutually strong neighbours are all free and lie from `lowest` to `highest`.
 let private plant (block: StrongBlock) (lowest: int) (highest: int) (root: int[]) : unit =
     Jit.optimise ()
-    let start, index = block.Links.Start, block.Links.Index
+    let start, index, weight = block.Links.Start, block.Links.Index, block.Links.Weight
+    let inline available (row: int) = row >= lowest && row <= highest && root[row] = Free
 
     for row in block.First .. block.Last do
         if root[row] = Free then
             let first, limit = start[row - block.First], start[row - block.First + 1]
             let mutable entry = first
 
-            while entry < limit && index[entry] >= lowest && index[entry] <= highest && root[index[entry]] = Free do
+            while entry < limit && (weight[entry] <= 0.0f || available index[entry]) do
                 entry <- entry + 1
 
-            if entry = limit && limit > first then
-                root[row] <- row
-
+            if entry = limit then
                 for link in first .. limit - 1 do
-                    root[index[link]] <- row
+                    if weight[link] > 0.0f then
+                        root[index[link]] <- row
+                        root[row] <- row
+
+/// A row left free joins the aggregate of its strongest neighbour that has one.
+let private attach (block: StrongBlock) (before: int[]) (after: int[]) : unit =
+    Jit.optimise ()
+    let links = block.Links
+
+    for row in block.First .. block.Last do
+        after[row] <- before[row]
+
+        if before[row] = Free then
+            let mutable strongest = 0.0f
+
+            for entry in links.Start[row - block.First] .. links.Start[row - block.First + 1] - 1 do
+                if before[links.Index[entry]] <> Free && abs links.Weight[entry] > strongest then
+                    strongest <- abs links.Weight[entry]
+                    after[row] <- before[links.Index[entry]]
 
 /// Numbers a block's roots from `next` on, and gives the next free number.
 let private number (block: StrongBlock) (root: int[]) (next: int) (numbers: int[]) : int =
@@ -39,30 +56,18 @@ let private number (block: StrongBlock) (root: int[]) (next: int) (numbers: int[
 
     count
 
-/// A row left free joins the aggregate of its strongest neighbour that has one.
-let private attach (block: StrongBlock) (root: int[]) (numbers: int[]) (aggregate: int[]) : unit =
+/// Replaces each row's root by that root's number.
+let private rename (block: StrongBlock) (numbers: int[]) (root: int[]) : unit =
     Jit.optimise ()
-    let links = block.Links
 
     for row in block.First .. block.Last do
-        let mutable chosen = root[row]
-
-        if chosen = Free then
-            let mutable strongest = 0.0f
-
-            for entry in links.Start[row - block.First] .. links.Start[row - block.First + 1] - 1 do
-                if root[links.Index[entry]] <> Free && links.Weight[entry] > strongest then
-                    strongest <- links.Weight[entry]
-                    chosen <- root[links.Index[entry]]
-
-        aggregate[row] <- if chosen = Free then Free else numbers[chosen]
+        if root[row] <> Free then root[row] <- numbers[root[row]]
 
 /// The number of aggregates, and the aggregate of each row. They are numbered in the order of their roots, which keeps
 /// the rows' locality. A row with no strong coupling may have none.
 let group (workers: Workers) (rows: int) (blocks: StrongBlock[]) : int * int[] =
-    let root, numbers, aggregate = uninitialised rows, uninitialised rows, uninitialised rows
+    let root, spare, counts = uninitialised rows, uninitialised rows, Array.zeroCreate blocks.Length
     let each (body: int -> StrongBlock -> unit) = Workers.run workers blocks.Length (fun _ at -> body at blocks[at])
-    let counts = Array.zeroCreate blocks.Length
 
     each (fun _ block ->
         Array.Fill(root, Free, block.First, block.Last - block.First + 1)
@@ -72,8 +77,11 @@ let group (workers: Workers) (rows: int) (blocks: StrongBlock[]) : int * int[] =
         for block in blocks do
             plant block 0 (rows - 1) root
 
-    each (fun at block -> counts[at] <- number block root 0 numbers)
+    // Twice, for the rows that follow, one-sidedly, a row that was itself left free.
+    each (fun _ block -> attach block root spare)
+    each (fun _ block -> attach block spare root)
+    each (fun at block -> counts[at] <- number block root 0 spare)
     let firsts = Array.scan (+) 0 counts
-    each (fun at block -> number block root firsts[at] numbers |> ignore)
-    each (fun _ block -> attach block root numbers aggregate)
-    Array.last firsts, aggregate
+    each (fun at block -> number block root firsts[at] spare |> ignore)
+    each (fun _ block -> rename block spare root)
+    Array.last firsts, root

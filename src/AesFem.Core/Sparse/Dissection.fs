@@ -1,24 +1,29 @@
-/// A fill-reducing order by nested dissection (George and Liu, 1978): the middle level of a breadth-first search from
-/// a far node splits the graph, and is eliminated after both sides.
+/// A fill-reducing order by nested dissection (George and Liu, 1978): a separator splits the graph, and is eliminated
+/// after both sides. It is the best cut across one of two sweeps: a breadth-first search from a far row, or the rows'
+/// own order, which follows a space-filling curve when they come from a mesh.
 module internal AesFem.Core.Sparse.Dissection
 
 open System.Collections.Generic
 open AesFem.Core
 
 /// A piece this small is not split further.
-let private mostLeafRows = 32
+let private mostLeafRows = 48
 
-/// The level of a row that the current piece holds and no search has reached. Rows outside the piece have others.
+/// The mark of a row that the current piece holds and no search has reached. Rows outside the piece have zero.
 [<Literal>]
 let private Unreached = -1
 
-/// Lists in `queue` the unreached rows connected to `seed`, sets their levels, and gives their number.
-let private search (graphs: SparseMatrix[]) (level: int[]) (queue: int[]) (seed: int) : int =
+let private setMarks (marks: int[]) (value: int) (rows: int[]) : unit =
+    for row in rows do
+        marks[row] <- value
+
+/// The unreached rows connected to `seed`, nearest first. They are marked with zero.
+let private search (graphs: SparseMatrix[]) (marks: int[]) (queue: int[]) (seed: int) : int[] =
     Jit.optimise ()
     let mutable head = 0
     let mutable count = 1
     queue[0] <- seed
-    level[seed] <- 0
+    marks[seed] <- 0
 
     while head < count do
         let row = queue[head]
@@ -28,42 +33,74 @@ let private search (graphs: SparseMatrix[]) (level: int[]) (queue: int[]) (seed:
             for entry in graph.RowStart[row] .. graph.RowStart[row + 1] - 1 do
                 let column = graph.ColumnIndex[entry]
 
-                if level[column] = Unreached && graph.Values[entry] <> 0.0 then
-                    level[column] <- level[row] + 1
+                if marks[column] = Unreached && graph.Values[entry] <> 0.0 then
+                    marks[column] <- 0
                     queue[count] <- column
                     count <- count + 1
 
-    count
+    Array.sub queue 0 count
 
-/// The rows in the order to eliminate them. An entry on either side of the diagonal links two rows.
-let order (workers: Workers) (matrix: SparseMatrix) : int[] =
+/// A separator is the rows before some place in a sweep that are linked to rows after it. This gives the one of least
+/// cost, which is its size over the product of the two sides' sizes, with that cost and the other rows.
+let private bestCut (graphs: SparseMatrix[]) (marks: int[]) (sweep: int[]) : float * int[] * int[] =
+    Jit.optimise ()
+    let count = sweep.Length
+    let reach, ending = Array.init count id, Array.zeroCreate<int> count
+    sweep |> Array.iteri (fun position row -> marks[row] <- position)
+    let mutable best, leastCost, size = 0, infinity, 0
+
+    for position in 0 .. count - 1 do
+        for graph in graphs do
+            for entry in graph.RowStart[sweep[position]] .. graph.RowStart[sweep[position] + 1] - 1 do
+                if graph.Values[entry] <> 0.0 then
+                    reach[position] <- max reach[position] marks[graph.ColumnIndex[entry]]
+
+        ending[reach[position]] <- ending[reach[position]] + 1
+        size <- size + 1 - ending[position]
+        let before, after = position + 1 - size, count - position - 1
+        let cost = float size / (float before * float after)
+
+        // A lopsided cut would make the recursion deep.
+        if cost < leastCost && 8 * min before after >= count then
+            leastCost <- cost
+            best <- position + 1
+
+    let place = best
+    let separator, sides = sweep |> Array.partition (fun row -> marks[row] < place && reach[marks[row]] >= place)
+    setMarks marks 0 sweep
+    leastCost, separator, sides
+
+/// The separators and the smallest pieces, in the order to eliminate them. A nonzero on either side of the diagonal
+/// links two rows.
+let groups (workers: Workers) (matrix: SparseMatrix) : int[][] =
     let graphs = [| matrix; SparseMatrix.transpose matrix |]
-    let level, queue = Array.zeroCreate matrix.Rows, Array.zeroCreate matrix.Rows
-    let reversed = ResizeArray<int> matrix.Rows
-    let pieces = Stack [ Array.init matrix.Rows id ]
+    let marks, queue = Array.zeroCreate matrix.Rows, Array.zeroCreate matrix.Rows
+    let reversed = ResizeArray<int[]>()
+    let pieces = Stack [ Array.init matrix.Rows id, -1 ]
 
-    let release (rows: int[]) =
-        for row in rows do
-            level[row] <- Unreached
+    let split (part: int[]) =
+        setMarks marks Unreached part
+        let sweeps = [ search graphs marks queue (Array.last part); Array.sort part ]
+
+        match sweeps |> List.map (bestCut graphs marks) |> List.minBy (fun (cost, _, _) -> cost) with
+        | _, [||], _ -> reversed.Add(Array.rev part)
+        | _, separator, sides ->
+            pieces.Push((sides, reversed.Count))
+            reversed.Add separator
 
     while pieces.Count > 0 do
         workers.Cancellation.ThrowIfCancellationRequested()
-        let piece = pieces.Pop()
-        release piece
+        let piece, parent = pieces.Pop()
+        setMarks marks Unreached piece
 
         for seed in piece do
-            if level[seed] = Unreached then
-                let count = search graphs level queue seed
-                release (Array.sub queue 0 count)
-                let part = Array.sub queue 0 (search graphs level queue queue[count - 1])
-                let middle = level[part[count / 2]]
+            if marks[seed] = Unreached then
+                let part = search graphs marks queue seed
 
-                if count <= mostLeafRows || middle < 2 then
-                    reversed.AddRange part
-                else
-                    let cut = min middle (level[Array.last part] - 1)
-                    reversed.AddRange(part |> Array.filter (fun row -> level[row] = cut))
-                    pieces.Push(part |> Array.filter (fun row -> level[row] <> cut))
+                // A crumb in a group of its own would cost as much as the whole separator around it.
+                if parent >= 0 && part.Length < mostLeafRows / 4 then reversed[parent] <- Array.append part reversed[parent]
+                elif part.Length <= mostLeafRows then reversed.Add(Array.rev part)
+                else split part
 
     reversed.Reverse()
     reversed.ToArray()

@@ -17,11 +17,11 @@ module internal Factors =
     [<Literal>]
     let LeastPivot = 1e-14
 
-    /// Stops a factorisation that holds over 10⁸ entries (1.2 GB) beyond eight times the matrix, or was cancelled.
-    let check (workers: Workers) (matrix: SparseMatrix) (entries: int) : unit =
+    /// Stops a factorisation that holds over 2·10⁸ entries beyond three times the matrix, or was cancelled.
+    let check (workers: Workers) (matrix: SparseMatrix) (entries: int64) : unit =
         workers.Cancellation.ThrowIfCancellationRequested()
 
-        if int64 entries > min 1_000_000_000L (100_000_000L + 8L * int64 (SparseMatrix.entryCount matrix)) then
+        if entries > min 1_000_000_000L (200_000_000L + 3L * int64 (SparseMatrix.entryCount matrix)) then
             raise (TooMuchFillException())
 
     /// Overwrites x with the solution of L U x = x.
@@ -45,9 +45,9 @@ module internal Factors =
 
         if largest > 0.0 then largest else 1.0
 
-    /// The inverse from the factors of B = S A S with its rows and columns taken in `order`. The diagonal S brings each
-    /// row's largest entry near 1, so that one drop tolerance suits every material.
-    let reordered (order: int[]) (matrix: SparseMatrix) (factorise: SparseMatrix -> Factors) : Inverse =
+    /// The inverse from a solver in place for S A S with its rows and columns taken in `order`. The diagonal S brings
+    /// each row's largest entry near 1, so that one drop tolerance suits every material.
+    let reordered (order: int[]) (matrix: SparseMatrix) (factorise: SparseMatrix -> float[] -> unit) : Inverse =
         let size = matrix.Rows
         let scale = Array.init size (fun row -> 1.0 / sqrt (rowScale matrix row))
         let place = Array.zeroCreate size
@@ -64,14 +64,14 @@ module internal Factors =
             System.Array.Sort(scaled.Columns, scaled.Values, start, scaled.Count - start)
             scaled.EndRow()
 
-        let factors = factorise (scaled.ToMatrix size)
+        let solveInPlace = factorise (scaled.ToMatrix size)
         let work, x = Array.zeroCreate size, Array.zeroCreate size
 
         fun load ->
             for row in 0 .. size - 1 do
                 work[place[row]] <- scale[row] * load[row]
 
-            solve factors work
+            solveInPlace work
 
             for row in 0 .. size - 1 do
                 x[row] <- scale[row] * work[place[row]]

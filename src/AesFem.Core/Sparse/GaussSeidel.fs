@@ -13,7 +13,7 @@ type private Block = { First: int; Scale: float; Lower: PackedRows; Rest: Packed
 let private outsideMargin = 1.25
 
 /// The least pivot of an unsymmetric row, over its other magnitudes. It keeps a sweep from blowing up in a fast flow.
-let private leastDominance = 0.5
+let private leastDominance = 0.4
 
 /// Lists in `kept` the entries of a row that reach `drop` times the smaller of their two diagonals.
 let inline private select (matrix: SparseMatrix) (diagonal: float[]) (drop: float) (row: int) (kept: int[]) =

@@ -128,11 +128,11 @@ type internal Ladder(workers: Workers, settings: SolverSettings, symmetric: bool
                 | Some inverse -> climb progress criterion history x inverse start
                 | None -> start
 
-            let exhausted = rungs.Tail.IsEmpty || built.IsNone || history.Count > settings.MaxIterations
+            let exhausted = rungs.Tail.IsEmpty || (built.IsSome && rungs.Head.IsExact)
 
             match reached.Verdict with
             | Verdict.Converged -> reached
-            | Verdict.Unconverged when not exhausted ->
+            | Verdict.Unconverged when not exhausted && history.Count <= settings.MaxIterations ->
                 rungs <- rungs.Tail
                 built <- None
 

@@ -9,6 +9,8 @@ type internal Rung =
         Label: string
         /// Whether it is symmetric when the matrix is, as CG needs.
         KeepsSymmetry: bool
+        /// Whether it inverts the matrix, so that no other can succeed where it fails.
+        IsExact: bool
         /// The steps of GMRES between restarts.
         Restart: int
         Build: unit -> Inverse
@@ -17,19 +19,27 @@ type internal Rung =
 /// The table of preconditioners.
 module internal Preconditioners =
     /// The multigrid smoother leaves out entries below this share of the diagonal; the coarse levels still see them.
-    let private smootherDrop = 0.005
+    let private smootherDrop = 0.01
 
     /// The preconditioners to try, in turn.
     let ladder (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: SparseMatrix) : Rung list =
-        let rung label build = { Label = label; KeepsSymmetry = true; Restart = 60; Build = fun () -> build matrix }
+        let rung label build =
+            { Label = label; KeepsSymmetry = true; IsExact = false; Restart = 60; Build = fun () -> build matrix }
+
         let multigrid label smoother = { rung label (Multigrid.inverse workers smoother) with Restart = 30 }
         let amg = multigrid "amg" (GaussSeidel.smoother smootherDrop workers symmetric)
+        let amgIlu = multigrid "amg-ilu" (IncompleteLu.smoother workers)
         let ilut drop = { rung "ilut" (ThresholdLu.inverse workers drop) with KeepsSymmetry = false }
 
         match settings.Preconditioner with
         | Preconditioner.Auto ->
-            let drops = List.distinct [ settings.Drop; 1e-2 * settings.Drop; 1e-5 * settings.Drop; 0.0 ]
-            amg :: multigrid "amg-ilu" (IncompleteLu.smoother workers) :: List.map ilut drops
+            [ amg
+              amgIlu
+              ilut settings.Drop
+              { rung "lu" (FrontalLu.inverse workers) with KeepsSymmetry = false; IsExact = true }
+              // For a system whose complete factors are too large. The last rung is never left for being slow.
+              ilut (1e-3 * settings.Drop)
+              { amgIlu with Restart = 120 } ]
         | Preconditioner.Amg -> [ amg ]
         | Preconditioner.Ilu -> [ rung "ilu" (IncompleteLu.inverse workers) ]
         | Preconditioner.Ilut -> [ ilut settings.Drop ]

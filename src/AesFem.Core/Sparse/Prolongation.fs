@@ -6,7 +6,7 @@ open System
 open AesFem.Core
 
 /// ω = 4/3 over the spectral radius of D⁻¹ A, which is at most 2 for the strong couplings.
-let private damping = 0.67
+let private damping = 0.72
 
 /// Adds a weight to a short list of aggregates, and gives the list's new length.
 let inline private accumulate (targets: int[]) (weights: float[]) (count: int) (target: int) (weight: float) : int =
@@ -42,7 +42,8 @@ let private smoothRows (block: StrongBlock) (aggregate: int[]) (result: PackedRo
             sum <- own
 
         for entry in start .. limit - 1 do
-            let target, weight = read aggregate (read links.Index entry), damping * float (read links.Weight entry)
+            let target = read aggregate (read links.Index entry)
+            let weight = damping * abs (float (read links.Weight entry))
 
             if target <> Aggregation.Free then
                 count <- accumulate targets weights count target weight

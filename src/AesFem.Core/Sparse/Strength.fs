@@ -4,14 +4,19 @@ open System
 open AesFem.Core
 
 /// The strong couplings of the rows from `First` on: the neighbours whose values a smooth error follows.
-/// A row's weights are positive and sum to at most 1; they fall short where the row is tied to a fixed value.
+/// The magnitudes of a row's weights sum to at most 1; they fall short where the row is tied to a fixed value.
+/// A weight is negative where the coupling is one-sided: a poor conductor follows a good one, which ignores it.
 [<NoEquality; NoComparison>]
 type internal StrongBlock = { First: int; Last: int; Links: PackedRows }
 
 /// Finds the strong couplings of a matrix, block by block.
 module internal Strength =
     /// A coupling is strong when it reaches this share of the geometric mean of its two rows' strongest.
-    let private threshold = 0.25
+    /// The other row's counts as within a factor of four of the row's own, so each row keeps its best couplings.
+    let private threshold = 0.35
+
+    /// A coupling is one-sided when it is below this share of the other row's strongest.
+    let private oneSided = 0.03
 
     /// Couplings below this share of the diagonal leave the smoother nothing to miss.
     let private negligible = 0.02
@@ -32,7 +37,6 @@ module internal Strength =
             roots[row] <- if -lowest > negligible * sum then sqrt -lowest else 0.0
             sums[row] <- Double.MaxNative(sum, 0.0)
 
-    /// A row's own strongest couplings always count, so that a poor conductor follows the good one beside it.
     let private link (matrix: SparseMatrix) (roots: float[]) (sums: float[]) (links: PackedRowsBuilder) first last =
         Jit.optimise ()
         let columns, values = matrix.ColumnIndex, matrix.Values
@@ -41,13 +45,13 @@ module internal Strength =
         for row in first..last do
             let start, limit = matrix.RowStart[row], matrix.RowStart[row + 1]
             if limit - start > kept.Length then kept <- Array.zeroCreate (2 * (limit - start))
-            let factor, ceiling = -threshold * roots[row], 2.0 * roots[row]
+            let factor, low, high = -threshold * roots[row], 0.5 * roots[row], 2.0 * roots[row]
             let mutable count = 0
 
             if roots[row] > 0.0 then
                 for entry in start .. limit - 1 do
                     let column = read columns entry
-                    let bound = factor * Double.MinNative(ceiling, Double.MaxNative(read roots column, 0.25 * ceiling))
+                    let bound = factor * Double.MinNative(high, Double.MaxNative(read roots column, low))
                     write kept count entry
                     count <- count + (oneIf (read values entry < bound) &&& oneIf (column <> row))
 
@@ -60,7 +64,9 @@ module internal Strength =
             links.BeginRow count
 
             for position in 0 .. count - 1 do
-                links.Add(read columns (read kept position), float32 (scale * read values (read kept position)))
+                let column, value = read columns (read kept position), read values (read kept position)
+                let mutual = -value >= oneSided * read roots column * read roots column
+                links.Add(column, float32 (if mutual then scale * value else -scale * value))
 
             links.EndRow row
 

@@ -25,7 +25,7 @@ let factorise (workers: Workers) (drop: float) (shift: float) (matrix: SparseMat
     let mutable positive = true
 
     while positive && row < size do
-        Factors.check workers matrix (2 * upper.Count)
+        Factors.check workers matrix (2L * int64 upper.Count)
         let mutable count = Accumulator.add work 0 row shift
 
         for entry in matrix.RowStart[row] .. matrix.RowStart[row + 1] - 1 do
@@ -75,4 +75,4 @@ let inverse (workers: Workers) (drop: float) (matrix: SparseMatrix) : Inverse =
         | Some factors -> factors
         | None -> attempt (max (8.0 * shift) (max (0.1 * min drop 1.0) (sqrt Vectors.Epsilon))) scaled
 
-    Factors.reordered (Dissection.order workers matrix) matrix (attempt 0.0)
+    Factors.reordered (Array.concat (Dissection.groups workers matrix)) matrix (attempt 0.0 >> Factors.solve)

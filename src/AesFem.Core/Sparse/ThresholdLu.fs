@@ -16,7 +16,7 @@ let factorise (workers: Workers) (drop: float) (matrix: SparseMatrix) : Factors 
     let pending = PriorityQueue<int, int>()
 
     for row in 0 .. size - 1 do
-        Factors.check workers matrix (lower.Count + upper.Count)
+        Factors.check workers matrix (int64 lower.Count + int64 upper.Count)
         let mutable count = 0
         let mutable queued = 0
 
@@ -61,4 +61,4 @@ let factorise (workers: Workers) (drop: float) (matrix: SparseMatrix) : Factors 
 
 /// ILUT as a preconditioner.
 let inverse (workers: Workers) (drop: float) (matrix: SparseMatrix) : Inverse =
-    Factors.reordered (Dissection.order workers matrix) matrix (factorise workers drop)
+    Factors.reordered (Array.concat (Dissection.groups workers matrix)) matrix (factorise workers drop >> Factors.solve)

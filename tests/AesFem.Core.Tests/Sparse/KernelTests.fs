@@ -127,19 +127,26 @@ let private factorisations =
           let needsPivots = SparseMatrix.ofEntries matrix.Rows matrix.Rows rowsReversed
           expectNear 1e-11 x (DenseLu.inverse needsPivots (times needsPivots x)) "dense LU")
 
+      property "the frontal factors invert an unsymmetric pattern, with the same bits on two threads" 20 (fun random ->
+          let matrix = dominant random false (random.Next(1, 700)) (random.Next 7)
+          let x = randomVector random matrix.Rows
+          let solved = FrontalLu.inverse Workers.one matrix (times matrix x)
+          expectNear 1e-11 x solved "the solution"
+          Expect.isTrue (FrontalLu.inverse (threads 2) matrix (times matrix x) = solved) "the bits")
+
       property "dissection gives a permutation" 50 (fun random ->
           let size = random.Next(1, 400)
-          let order = Dissection.order Workers.one (scattered random size size (random.Next 6))
+          let order = Array.concat (Dissection.groups Workers.one (scattered random size size (random.Next 6)))
           Expect.equal (Array.sort order) [| 0 .. size - 1 |] "the rows")
 
       testCase "dissection more than halves the fill of a band" (fun () ->
           let matrix, fill = matrixOf (poisson 80), ResizeArray()
 
-          for order in [ [| 0 .. matrix.Rows - 1 |]; Dissection.order Workers.one matrix ] do
+          for order in [ [| 0 .. matrix.Rows - 1 |]; Array.concat (Dissection.groups Workers.one matrix) ] do
               Factors.reordered order matrix (fun ordered ->
                   let factors = ThresholdLu.factorise Workers.one 0.0 ordered
                   fill.Add(SparseMatrix.entryCount factors.Upper)
-                  factors)
+                  Factors.solve factors)
               |> ignore<Inverse>
 
           Expect.isLessThan (2 * fill[1]) fill[0] "entries of U") ]

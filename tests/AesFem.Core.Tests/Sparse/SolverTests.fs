@@ -103,6 +103,18 @@ let private hardSystems =
                   let solution = recover accuracy { standard with Tolerance = 1e-17 } symmetric (matrixOf square)
                   Expect.isLessThan solution.Iterations 120 "iterations")
 
+      testCase "multigrid keeps islands that conduct a million times better apart" (fun () ->
+          let inside (x, y) = x % 9 < 8 && y % 9 < 8 && min x y > 8 && max x y < 80
+          let conductance one other = if inside one && inside other then 1e6 else 1.0
+          let matrix = matrixOf { poisson 90 with Conductance = conductance }
+          let solution = solve standard true matrix (Array.create matrix.Rows 1.0)
+          Expect.equal solution.Name "cg+amg" "the method"
+          Expect.isLessThan solution.Iterations 30 "iterations")
+
+      testCase "auto ends on complete factors where nothing else works" (fun () ->
+          let shifted = matrixOf (poisson 40) |> mapEntries (fun row at value -> if row = at then 1.3 else value)
+          Expect.equal (recover 1e-6 { standard with Drop = 0.5 } false shifted).Name "gmres+lu" "the method")
+
       testCase "a weak boundary under a net load is solved, though rounding hides the tolerance" (fun () ->
           let solution = solve standard true (matrixOf { poisson 50 with Rim = 1e-9 }) (Array.create 2500 1.0)
           Expect.isGreaterThan solution.Residual standard.Tolerance "the residual"
