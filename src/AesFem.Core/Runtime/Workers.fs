@@ -62,13 +62,20 @@ type private Job(threads: int, cancellation: CancellationToken, count: int, body
         let mutable candidate = 1
 
         while seat = 0 && candidate < threads do
-            if Interlocked.Exchange(&seated[candidate], 1) = 0 then seat <- candidate
+            if Interlocked.Exchange(&seated[candidate], 1) = 0 then
+                seat <- candidate
+
             candidate <- candidate + 1
 
         if seat > 0 then
             let worker = seat
             Interlocked.Increment &helping |> ignore
-            if isNull context then work worker else ExecutionContext.Run(context, (fun _ -> work worker), null)
+
+            if isNull context then
+                work worker
+            else
+                ExecutionContext.Run(context, (fun _ -> work worker), null)
+
             Interlocked.Decrement &helping |> ignore
 
         max seat 1
@@ -80,7 +87,10 @@ type private Job(threads: int, cancellation: CancellationToken, count: int, body
         let mutable wait = SpinWait()
 
         while Volatile.Read &helping > 0 do
-            if Stopwatch.GetElapsedTime(start).TotalMilliseconds < 5.0 then wait.SpinOnce -1 else Thread.Sleep 1
+            if Stopwatch.GetElapsedTime(start).TotalMilliseconds < 5.0 then
+                wait.SpinOnce -1
+            else
+                Thread.Sleep 1
 
         failure
 

@@ -106,10 +106,14 @@ type internal Criterion(workers: Workers, matrix: SparseMatrix, load: float[], t
         let significant = abs sums[4] > EnergyRoundings * Vectors.Epsilon * sums[5]
 
         let verdict =
-            if worst <= tolerance then Verdict.Converged
-            elif not (Double.IsFinite worst && plain <= plainAim && scaled <= scaledAim) then Verdict.Unconverged
-            elif significant && min plain scaled <= HighestFloor then Verdict.Converged
-            else Verdict.Singular
+            if worst <= tolerance then
+                Verdict.Converged
+            elif not (Double.IsFinite worst && plain <= plainAim && scaled <= scaledAim) then
+                Verdict.Unconverged
+            elif significant && min plain scaled <= HighestFloor then
+                Verdict.Converged
+            else
+                Verdict.Singular
 
         // Aiming at half leaves room for the rounding that the last cycle turned out to need.
         if verdict = Verdict.Unconverged then

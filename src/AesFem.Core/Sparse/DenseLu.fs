@@ -14,7 +14,8 @@ let private factorise (rows: float[][]) : int[] =
         let mutable best = step
 
         for row in step + 1 .. size - 1 do
-            if abs (rows[row][step]) > abs (rows[best][step]) then best <- row
+            if abs (rows[row][step]) > abs (rows[best][step]) then
+                best <- row
 
         let pivotRow, pivotIndex = rows[best], order[best]
         rows[best] <- rows[step]

@@ -98,9 +98,12 @@ let groups (workers: Workers) (matrix: SparseMatrix) : int[][] =
                 let part = search graphs marks queue seed
 
                 // A crumb in a group of its own would cost as much as the whole separator around it.
-                if parent >= 0 && part.Length < mostLeafRows / 4 then reversed[parent] <- Array.append part reversed[parent]
-                elif part.Length <= mostLeafRows then reversed.Add(Array.rev part)
-                else split part
+                if parent >= 0 && part.Length < mostLeafRows / 4 then
+                    reversed[parent] <- Array.append part reversed[parent]
+                elif part.Length <= mostLeafRows then
+                    reversed.Add(Array.rev part)
+                else
+                    split part
 
     reversed.Reverse()
     reversed.ToArray()

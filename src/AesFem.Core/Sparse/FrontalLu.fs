@@ -36,12 +36,19 @@ let private analyse (workers: Workers) (matrix: SparseMatrix) (transposed: Spars
 
             for side in [| matrix; transposed |] do
                 for entry in side.RowStart[row] .. side.RowStart[row + 1] - 1 do
-                    if side.Values[entry] <> 0.0 then add side.ColumnIndex[entry]
+                    if side.Values[entry] <> 0.0 then
+                        add side.ColumnIndex[entry]
 
         children[group] |> List.iter (fun child -> Array.iter add fronts[child].Unknowns)
         unknowns.Sort()
         let pivots = sizes[group]
-        fronts[group] <- { Unknowns = unknowns.ToArray(); Pivots = pivots; Children = children[group]; Dense = [||] }
+
+        fronts[group] <-
+            { Unknowns = unknowns.ToArray()
+              Pivots = pivots
+              Children = children[group]
+              Dense = [||] }
+
         entries.Value <- entries.Value + int64 pivots * int64 (2 * unknowns.Count - pivots)
         Factors.check workers matrix entries.Value
 

@@ -42,7 +42,10 @@ let private split (matrix: SparseMatrix) diagonal (symmetric: bool) drop (scale:
 
     for row in first..last do
         let length = matrix.RowStart[row + 1] - matrix.RowStart[row]
-        if length > kept.Length then kept <- Array.zeroCreate (2 * length)
+
+        if length > kept.Length then
+            kept <- Array.zeroCreate (2 * length)
+
         let struct (count, sum) = select matrix diagonal drop row kept
         lower.BeginRow count
         rest.BeginRow(count + 1)
@@ -77,7 +80,11 @@ let private split (matrix: SparseMatrix) diagonal (symmetric: bool) drop (scale:
         rest.EndRow(2 * size)
         inversePivot[row - first] <- if pivot = 0.0 then 0.0 else 1.0 / pivot
 
-    { First = first; Scale = scale; Lower = lower.Take(); Rest = rest.Take(); InversePivot = inversePivot }
+    { First = first
+      Scale = scale
+      Lower = lower.Take()
+      Rest = rest.Take()
+      InversePivot = inversePivot }
 
 let private forward (block: Block) (load: float[]) (x: float[]) (size: int) : unit =
     Jit.optimise ()
@@ -99,7 +106,9 @@ let private remainder (block: Block) (x: float[]) (residual: float[]) : unit =
 
 let private backward (block: Block) (load: float[]) (x: float[]) : unit =
     Jit.optimise ()
-    let lower, rest, inversePivot, first, scale = block.Lower, block.Rest, block.InversePivot, block.First, block.Scale
+
+    let lower, rest, inversePivot, first, scale =
+        block.Lower, block.Rest, block.InversePivot, block.First, block.Scale
 
     for local in inversePivot.Length - 1 .. -1 .. 0 do
         let known = PackedRows.total (PackedRows.products lower local x + PackedRows.products rest local x)
@@ -134,8 +143,7 @@ let smoother (drop: float) (workers: Workers) (symmetric: bool) (matrix: SparseM
             Workers.run workers blocks.Length (fun _ block -> forward blocks[block] load x matrix.Rows)
             Workers.run workers blocks.Length (fun _ block -> remainder blocks[block] x residual)
 
-        member _.After(load, x, _) =
-            Workers.run workers blocks.Length (fun _ block -> backward blocks[block] load x) }
+        member _.After(load, x, _) = Workers.run workers blocks.Length (fun _ block -> backward blocks[block] load x) }
 
 /// A forward sweep from zero and, for a symmetric matrix, a backward one.
 let inverse (workers: Workers) (symmetric: bool) (matrix: SparseMatrix) : Inverse =

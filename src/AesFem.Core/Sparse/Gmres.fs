@@ -71,13 +71,16 @@ let private update (run: Run) (basis: ResizeArray<float[]>) (lengths: ResizeArra
 /// Iterates until the run arrives, is stopped, or has made `restart` steps.
 let iterate (restart: int) (run: Run) : unit =
     let square =
-        Vectors.sums run.Workers (SparseMatrix.blockSize run.Matrix) run.Matrix.Rows 1 (
-            let weighted = run.Vector 0
+        Vectors.sums
+            run.Workers
+            (SparseMatrix.blockSize run.Matrix)
+            run.Matrix.Rows
+            1
+            (let weighted = run.Vector 0
 
-            fun first last sums ->
-                Vectors.times run.Weights run.Residual weighted first last
-                sums[0] <- Vectors.dot weighted run.Residual first last
-        )
+             fun first last sums ->
+                 Vectors.times run.Weights run.Residual weighted first last
+                 sums[0] <- Vectors.dot weighted run.Residual first last)
 
     let initial = sqrt square[0]
     let basis, lengths, triangle = ResizeArray [| run.Residual |], ResizeArray [| initial |], ResizeArray<float[]>()
@@ -108,4 +111,5 @@ let iterate (restart: int) (run: Run) : unit =
             let distance = abs right[step + 1]
             going <- run.Proceed(distance / initial) && distance > 1.0 && step + 1 < restart
 
-    if triangle.Count > 0 then update run basis lengths triangle right
+    if triangle.Count > 0 then
+        update run basis lengths triangle right

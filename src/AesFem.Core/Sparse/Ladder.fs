@@ -95,7 +95,12 @@ type internal Ladder(workers: Workers, settings: SolverSettings, symmetric: bool
                   Proceed = proceed }
 
             let triedCg = usesCg ()
-            if triedCg then definite <- ConjugateGradient.iterate run else Gmres.iterate rungs.Head.Restart run
+
+            if triedCg then
+                definite <- ConjugateGradient.iterate run
+            else
+                Gmres.iterate rungs.Head.Restart run
+
             let after = criterion.Assess x
 
             if after.Verdict <> Verdict.Unconverged || not (mayGoOn ()) then

@@ -54,7 +54,10 @@ module LinearSolver =
             )
 
         let largest = Vectors.largest load
-        if not (Double.IsFinite largest) then raise (notFinite "load")
+
+        if not (Double.IsFinite largest) then
+            raise (notFinite "load")
+
         let ladder = Ladder(workers, settings, symmetric, matrix)
         let best = ref 1.0
 
@@ -63,6 +66,9 @@ module LinearSolver =
             progress (min 1.0 (abs (log best.Value / log settings.Tolerance)))
 
         let solution = if largest = 0.0 then ladder.Zero else ladder.Solve(report, load)
-        if not (Double.IsFinite(Vectors.largest solution.Values)) then raise (notFinite "solution")
+
+        if not (Double.IsFinite(Vectors.largest solution.Values)) then
+            raise (notFinite "solution")
+
         progress 1.0
         solution

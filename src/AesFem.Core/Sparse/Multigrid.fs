@@ -30,7 +30,12 @@ let private coarsen (workers: Workers) (matrix: SparseMatrix) : (SparseMatrix * 
         let restriction = Prolongation.transpose workers count prolongation
         Some(Galerkin.product workers restriction matrix prolongation, prolongation, restriction)
 
-let rec private level (workers: Workers) (smootherOf: SparseMatrix -> ISmoother) budget (matrix: SparseMatrix) : Inverse =
+let rec private level
+    (workers: Workers)
+    (smootherOf: SparseMatrix -> ISmoother)
+    budget
+    (matrix: SparseMatrix)
+    : Inverse =
     let rows, size = matrix.Rows, SparseMatrix.blockSize matrix
 
     if rows <= mostDenseRows then

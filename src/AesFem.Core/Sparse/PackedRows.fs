@@ -72,12 +72,14 @@ module internal PackedRows =
     /// product ← M x, on the rows `first` to `last`.
     let multiply (rows: PackedRows) (x: float[]) (product: float[]) (first: int) (last: int) : unit =
         Jit.optimise ()
+
         for row in first..last do
             write product row (total (products rows row x))
 
     /// x ← x + M y, on the rows `first` to `last`, and the same again from x[copy] on.
     let addProduct (rows: PackedRows) (y: float[]) (x: float[]) (copy: int) (first: int) (last: int) : unit =
         Jit.optimise ()
+
         for row in first..last do
             let value = read x row + total (products rows row y)
             write x row value

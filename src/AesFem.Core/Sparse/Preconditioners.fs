@@ -24,7 +24,11 @@ module internal Preconditioners =
     /// The preconditioners to try, in turn.
     let ladder (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: SparseMatrix) : Rung list =
         let rung label build =
-            { Label = label; KeepsSymmetry = true; IsExact = false; Restart = 60; Build = fun () -> build matrix }
+            { Label = label
+              KeepsSymmetry = true
+              IsExact = false
+              Restart = 60
+              Build = fun () -> build matrix }
 
         let multigrid label smoother = { rung label (Multigrid.inverse workers smoother) with Restart = 30 }
         let amg = multigrid "amg" (GaussSeidel.smoother smootherDrop workers symmetric)

@@ -68,13 +68,23 @@ let private smoothRows (block: StrongBlock) (aggregate: int[]) (result: PackedRo
 
         for position in 0..3 do
             let used = position < count
-            result.Index[4 * row + position] <- if used then targets[position] elif count > 0 then targets[0] else 0
+
+            result.Index[4 * row + position] <-
+                if used then targets[position]
+                elif count > 0 then targets[0]
+                else 0
+
             result.Weight[4 * row + position] <- if used then float32 (scale * weights[position]) else 0.0f
 
 /// P, from the strong couplings and each row's aggregate.
 let smoothed (workers: Workers) (blocks: StrongBlock[]) (aggregate: int[]) : PackedRows =
     let rows = aggregate.Length
-    let result = { Start = uninitialised (rows + 1); Index = uninitialised (4 * rows); Weight = uninitialised (4 * rows) }
+
+    let result =
+        { Start = uninitialised (rows + 1)
+          Index = uninitialised (4 * rows)
+          Weight = uninitialised (4 * rows) }
+
     result.Start[0] <- 0
     Workers.run workers blocks.Length (fun _ block -> smoothRows blocks[block] aggregate result)
     result
@@ -119,6 +129,10 @@ let transpose (workers: Workers) (columns: int) (prolongation: PackedRows) : Pac
     for column in 0 .. columns - 1 do
         start[column + 1] <- start[column] + ((counts[column] + 3) &&& ~~~3)
 
-    let result = { Start = start; Index = uninitialised start[columns]; Weight = uninitialised start[columns] }
+    let result =
+        { Start = start
+          Index = uninitialised start[columns]
+          Weight = uninitialised start[columns] }
+
     Workers.ranges workers share columns (fun _ first last -> fillColumns prolongation counts result first last)
     result

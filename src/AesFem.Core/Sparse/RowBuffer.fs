@@ -10,7 +10,9 @@ type internal Accumulator = { Sum: float[]; Seen: byte[]; Touched: int[] }
 
 module internal Accumulator =
     let create (columns: int) : Accumulator =
-        { Sum = Array.zeroCreate columns; Seen = Array.zeroCreate columns; Touched = uninitialised (columns + 1) }
+        { Sum = Array.zeroCreate columns
+          Seen = Array.zeroCreate columns
+          Touched = uninitialised (columns + 1) }
 
     /// Adds to a column of a row that has `count` of them, and gives the new count. It has no branch to mispredict.
     let inline add (row: Accumulator) (count: int) (column: int) (value: float) : int =
@@ -63,4 +65,8 @@ type internal RowBuffer(rows: int, capacity: int) =
 
     /// The rows ended, as a matrix that shares the buffer's arrays.
     member _.ToMatrix(columnCount: int) : SparseMatrix =
-        { Rows = ended; Columns = columnCount; RowStart = start; ColumnIndex = columns; Values = values }
+        { Rows = ended
+          Columns = columnCount
+          RowStart = start
+          ColumnIndex = columns
+          Values = values }

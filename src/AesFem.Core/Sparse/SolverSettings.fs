@@ -36,7 +36,10 @@ type SolverSettings =
 module SolverSettings =
     /// `Auto`, to a tolerance of 1e-10, with a drop of 1e-3 and at most 1000 iterations.
     let standard: SolverSettings =
-        { Preconditioner = Preconditioner.Auto; Tolerance = 1e-10; Drop = 1e-3; MaxIterations = 1000 }
+        { Preconditioner = Preconditioner.Auto
+          Tolerance = 1e-10
+          Drop = 1e-3
+          MaxIterations = 1000 }
 
 module internal Scientific =
     /// A number as 1.5e-7, in any culture.

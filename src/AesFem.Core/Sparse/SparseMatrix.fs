@@ -116,6 +116,7 @@ module SparseMatrix =
 
     let private diagonalRows (matrix: SparseMatrix) (diagonal: float[]) (first: int) (last: int) : unit =
         Jit.optimise ()
+
         for row in first..last do
             let start = matrix.RowStart[row]
             let offset = ReadOnlySpan(matrix.ColumnIndex, start, matrix.RowStart[row + 1] - start).IndexOf row
@@ -124,7 +125,10 @@ module SparseMatrix =
     /// The diagonal, with zero where no entry is stored.
     let internal diagonal (workers: Workers) (matrix: SparseMatrix) : float[] =
         let result = uninitialised matrix.Rows
-        Workers.ranges workers (blockSize matrix) matrix.Rows (fun _ first last -> diagonalRows matrix result first last)
+
+        Workers.ranges workers (blockSize matrix) matrix.Rows (fun _ first last ->
+            diagonalRows matrix result first last)
+
         result
 
     /// The transpose.

@@ -44,7 +44,10 @@ module internal Strength =
 
         for row in first..last do
             let start, limit = matrix.RowStart[row], matrix.RowStart[row + 1]
-            if limit - start > kept.Length then kept <- Array.zeroCreate (2 * (limit - start))
+
+            if limit - start > kept.Length then
+                kept <- Array.zeroCreate (2 * (limit - start))
+
             let factor, low, high = -threshold * roots[row], 0.5 * roots[row], 2.0 * roots[row]
             let mutable count = 0
 

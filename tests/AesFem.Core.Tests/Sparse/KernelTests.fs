@@ -16,8 +16,11 @@ let private unpack (rows: PackedRows) (columns: int) : SparseMatrix =
     |> SparseMatrix.ofEntries (rows.Start.Length - 1) columns
 
 let private productOf (factors: Factors) : Matrix<float> =
-    let pivots = Matrix<float>.Build.DenseOfDiagonalArray(factors.InversePivot |> Array.map (fun value -> 1.0 / value))
-    (dense factors.Lower + Matrix<float>.Build.DenseIdentity pivots.RowCount) * (dense factors.Upper + pivots)
+    let pivots =
+        Matrix<float>.Build.DenseOfDiagonalArray(factors.InversePivot |> Array.map (fun value -> 1.0 / value))
+
+    (dense factors.Lower + Matrix<float>.Build.DenseIdentity pivots.RowCount)
+    * (dense factors.Upper + pivots)
 
 /// One Gauss-Seidel sweep over the rows in the given order, reading other blocks' values from before it.
 let private sweep (matrix: SparseMatrix) (load: float[]) (order: int list) (before: float[]) : float[] =
@@ -44,7 +47,12 @@ let private vectors =
           let x, y = randomVector random size, randomVector random size
           let onRange inside = Array.init size (fun at -> if at >= first && at <= last then inside at else y[at])
           Expect.isLessThan (abs (Vectors.dot x y first last - dot x[first..last] y[first..last])) 1e-14 "dot"
-          Expect.equal (Vectors.largestIn x first last) (Array.fold (fun a b -> max a (abs b)) 0.0 x[first..last]) "max"
+
+          Expect.equal
+              (Vectors.largestIn x first last)
+              (Array.fold (fun a b -> max a (abs b)) 0.0 x[first..last])
+              "max"
+
           let combined, product = Array.copy y, Array.copy y
           Vectors.combine 0.3 x -1.7 combined first last
           Vectors.times x y product first last
@@ -72,7 +80,10 @@ let private matrices =
           let matrix = SparseMatrix.ofEntries 2 3 []
           Expect.throwsT<ArgumentException> (fun () -> SparseMatrix.ofEntries 2 3 [ 0, 3, 1.0 ] |> ignore) "entry"
           Expect.throwsT<ArgumentOutOfRangeException> (fun () -> SparseMatrix.row 2 matrix |> ignore) "row"
-          Expect.throwsT<ArgumentException> (fun () -> SparseMatrix.multiply Workers.one matrix [| 1.0 |] |> ignore) "x") ]
+
+          Expect.throwsT<ArgumentException>
+              (fun () -> SparseMatrix.multiply Workers.one matrix [| 1.0 |] |> ignore)
+              "x") ]
 
 let private smoothers =
     [ property "Gauss-Seidel equals plain sweeps, block by block, in any units" 12 (fun random ->
@@ -101,7 +112,13 @@ let private factorisations =
           let matrix = dominant random false (random.Next(1, 50)) 8
           let factors = IncompleteLu.factorise Workers.one matrix
           let product, x = productOf factors, randomVector random matrix.Rows
-          expectMatrixNear 1e-13 (dense matrix) (dense (mapEntries (fun row column _ -> product[row, column]) matrix)) "LU"
+
+          expectMatrixNear
+              1e-13
+              (dense matrix)
+              (dense (mapEntries (fun row column _ -> product[row, column]) matrix))
+              "LU"
+
           let solved = (product * Vector<float>.Build.Dense x).ToArray()
           Factors.solve factors solved
           expectNear 1e-12 x solved "solve")

@@ -67,7 +67,9 @@ let private answers =
 
       testCase "multigrid's iterations do not grow with the size" (fun () ->
           for symmetric, name in [ true, "cg+amg"; false, "gmres+amg" ] do
-              let small, large = (let on side = recover 1e-7 standard symmetric (matrixOf (poisson side)) in on 40, on 320)
+              let small, large =
+                  (let on side = recover 1e-7 standard symmetric (matrixOf (poisson side)) in on 40, on 320)
+
               Expect.equal large.Name name "the method"
               Expect.isLessThanOrEqual large.Iterations (min 20 (small.Iterations + 3)) "iterations")
 
@@ -81,7 +83,10 @@ let private answers =
                       (recover 1e-7 (using preconditioner) symmetric scaled).Iterations
 
                   for unit in [ 1e-60; 1e-27; 1e15; 1e60 ] do
-                      Expect.isLessThanOrEqual (abs (iterationsIn unit - iterationsIn 1.0)) 1 $"{preconditioner}, {unit}")
+                      Expect.isLessThanOrEqual
+                          (abs (iterationsIn unit - iterationsIn 1.0))
+                          1
+                          $"{preconditioner}, {unit}")
 
       testCase "a poor conductor is not neglected" (fun () ->
           let conductance (x, _) (u, _) = if min x u < 20 then 1e9 else 1.0

@@ -54,7 +54,9 @@ let dominant (random: Random) (symmetric: bool) (size: int) (widest: int) : Spar
     [ for row, column, value in entriesOf (scattered random size size widest) do
           if row <> column then
               yield! [ row, column, value; row, row, 1.1 * abs value ]
-              if symmetric then yield! [ column, row, value; column, column, 1.1 * abs value ]
+
+              if symmetric then
+                  yield! [ column, row, value; column, column, 1.1 * abs value ]
       for row in 0 .. size - 1 -> row, row, 0.1 ]
     |> SparseMatrix.ofEntries size size
 

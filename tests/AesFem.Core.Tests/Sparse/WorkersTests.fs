@@ -39,12 +39,14 @@ let tests =
               let runs = Array.zeroCreate<int> 400
 
               Workers.run (threads 3) 20 (fun _ outer ->
-                  Workers.run (threads 3) 20 (fun _ inner -> Interlocked.Increment &runs[20 * outer + inner] |> ignore))
+                  Workers.run (threads 3) 20 (fun _ inner ->
+                      Interlocked.Increment &runs[20 * outer + inner] |> ignore))
 
               Expect.allEqual runs 1 "runs of each block")
 
           testCase "the lowest block's error is raised" (fun () ->
               for _ in 1..100 do
                   Expect.throwsC
-                      (fun () -> Workers.run (threads 3) 50 (fun _ block -> if block >= 7 then failwith (string block)))
+                      (fun () ->
+                          Workers.run (threads 3) 50 (fun _ block -> if block >= 7 then failwith (string block)))
                       (fun error -> Expect.equal error.Message "7" "the block")) ]
