@@ -72,7 +72,9 @@ internal sealed class CaseData(Constants constants, Mesh mesh)
         var zero = new Datum<double>(_ => 0, IsConstant: true);
         Datum<double> Item(int i, int j) =>
             Math.Max(i, j) >= rows.Length || (diagonal && i != j) ? zero
-            : Scalar(diagonal ? rows[i] : rows[i].Items(rows.Length, rows.Length, "one row of the matrix")[j]);
+            : Scalar(
+                diagonal ? rows[i] : rows[i].Items(rows.Length, rows.Length, "one row of the matrix")[j],
+                above: i == j ? 0 : double.NegativeInfinity);
 
         Datum<double>[] parts =
         [

@@ -1,12 +1,15 @@
 namespace AesFem.Cli.Cases;
 
+/// <summary>The solution's value at a probe.</summary>
+internal sealed record Reading(Probe Probe, double Value);
+
 /// <summary>A solution with what its case asks about it.</summary>
 internal sealed class Result(Case solved, Solution solution)
 {
     public Solution Solution { get; } = solution;
 
-    public IReadOnlyList<(Probe Probe, double Value)> Probes { get; } =
-        [.. solved.Probes.Select(probe => (probe, solution.ValueAt(probe.Position)))];
+    public IReadOnlyList<Reading> Probes { get; } =
+        [.. solved.Probes.Select(probe => new Reading(probe, solution.ValueAt(probe.Position)))];
 
     public ErrorNorms? Error { get; } = solved.Exact is null ? null : solution.ErrorAgainst(solved.Exact);
 

@@ -22,7 +22,8 @@ internal sealed class Toml
     {
         try
         {
-            document = SyntaxParser.Parse(text, sourceName: null, validate: false);
+            // Without the line break, Tomlyn fails in wording its complaint about a backslash that ends the text.
+            document = SyntaxParser.Parse(text + '\n', sourceName: null, validate: false);
         }
         catch (TomlException fault)
         {

@@ -18,7 +18,7 @@ internal static class SolveOutput
         json.Number("max", solution.Max);
         json.Number("integral", solution.Integral);
         json.Map("probes", result.Probes, reading => json.Number(reading.Probe.Name, reading.Value));
-        json.Map("flows", solution.Flows, flow => json.Number(flow.Key, flow.Value));
+        json.Map("flows", solution.Flows.Keys, boundary => json.Number(boundary, solution.Flows[boundary]));
         json.Number("imbalance", solution.Imbalance);
         Write(json, "error", result.Error);
         Write(json, "estimate", result.Estimate);

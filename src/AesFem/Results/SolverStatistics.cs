@@ -6,7 +6,7 @@ public sealed class SolverStatistics
     internal SolverStatistics(Core.Statistics solved)
     {
         (Name, Unknowns, Iterations, Residual) = (solved.Solver, solved.Unknowns, solved.Iterations, solved.Residual);
-        History = Array.AsReadOnly<double>([.. solved.History]);
+        History = Array.AsReadOnly(Microsoft.FSharp.Collections.ListModule.ToArray(solved.History));
         Condition = solved.Condition?.Value;
     }
 
