@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+
+namespace AesFem.Plots;
+
+/// <summary>A named set of facets, and what holds on it in words; null where nothing is set.</summary>
+internal sealed record Condition(string Name, string? Text, IReadOnlyList<int> Facets);
+
+/// <summary>Reads the boundary conditions as the solver applied them, so that the picture cannot disagree.</summary>
+internal static class Conditions
+{
+    /// <summary>One for each boundary that the problem names, with the facets on which it acts.</summary>
+    public static Condition[] Of(Solution solution)
+    {
+        Core.Topology topology = solution.Mesh.Inner.Topology;
+        return
+        [
+            .. Inner(solution).Field.Model.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name).Select(same =>
+            {
+                Core.Boundary[] acting = [.. same.Where(boundary => boundary.Facets.Length > 0)];
+                return acting.Length == 0
+                    ? new Condition(same.First().Name, "no effect: other conditions take all its facets", [])
+                    : new Condition(
+                        same.First().Name,
+                        string.Join(" and ", acting.Select(boundary => Describe(boundary, topology))),
+                        solution.Mesh.FacetNodes(acting[0].Facets));
+            }),
+        ];
+    }
+
+    /// <summary>The outer facets of the mesh's groups that the problem does not name.</summary>
+    public static Condition[] Unused(Solution solution)
+    {
+        HashSet<string?> named = [.. Inner(solution).Field.Model.Boundaries.Select(used => used.Group?.Value.Name)];
+        Mesh mesh = solution.Mesh;
+        int[] Outer(Core.Group group) => Array.FindAll(group.Members, facet => mesh.Inner.Topology.Siblings[facet] < 0);
+        return
+        [
+            .. mesh.Inner.Boundaries.Where(group => !named.Contains(group.Name))
+                .Select(group => new Condition(group.Name, null, mesh.FacetNodes(Outer(group)))),
+        ];
+    }
+
+    public static Condition[] Of(Mesh mesh) =>
+        [.. mesh.Boundaries.Select(boundary => new Condition(boundary.Name, null, boundary.Facets))];
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "inner")]
+    private static extern ref Core.Solution Inner(Solution solution);
+
+    private static string Describe(Core.Boundary boundary, Core.Topology topology)
+    {
+        return boundary.Condition switch
+        {
+            Core.BoundaryCondition.Value value => $"value {Range(value.Item)}",
+            Core.BoundaryCondition.Flux flux => $"flux {Range(flux.Item)}",
+            Core.BoundaryCondition.Transfer transfer =>
+                $"transfer {Range(transfer.coefficient)}, ambient {Range(transfer.ambient)}",
+            _ => throw new InvalidOperationException("The solver turns every flow into a flux."),
+        };
+
+        string Range(Core.Datum<double> datum)
+        {
+            if (datum is not Core.Datum<double>.Varying varying)
+            {
+                return Words.Number(((Core.Datum<double>.Constant)datum).Item);
+            }
+
+            try
+            {
+                double[] samples = Array.ConvertAll(
+                    boundary.Facets, facet => varying.Item.Invoke(Core.TopologyModule.facetCentroid(facet, topology)));
+                string low = Words.Number(samples.Min(), 3), high = Words.Number(samples.Max(), 3);
+                return low == high ? $"about {low}" : $"about {low} to {high}";
+            }
+            catch (Core.ProblemException)
+            {
+                // A datum may be singular at a centroid, where the solver never asked for it.
+                return "varying";
+            }
+        }
+    }
+}

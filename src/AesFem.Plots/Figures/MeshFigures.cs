@@ -1,0 +1,92 @@
+using AesFem.Plots.Geometry;
+
+namespace AesFem.Plots.Figures;
+
+/// <summary>One colour of the boundary picture: its caption, and the patches that it stands for.</summary>
+internal sealed record Paint(string Label, string Colour, int[] Patches);
+
+/// <summary>The boundary groups, and the worst cells.</summary>
+internal static class MeshFigures
+{
+    /// <summary>With more triangles than this, their edges merge into grey.</summary>
+    private const int MostDrawnTriangles = 20_000;
+
+    /// <summary>A longer entry in the legend would squeeze the picture. Hovering shows it whole.</summary>
+    private const int LongestLegend = 60;
+
+    private const string Body = "#f3f4f6";
+
+    public static Figure Boundaries(Scene scene, Paint[] paints, IEnumerable<KeyValuePair<string, Point>>? labels)
+    {
+        Figure figure = Space.Empty(scene.View, labels).Arrange(new
+        {
+            showlegend = true,
+            legend = new { orientation = "h", x = 0, y = 1, yanchor = "bottom", itemsizing = "constant" },
+        });
+        Vector[] points = scene.Sketch.Points;
+        ILookup<int, Facet> facetsOf = scene.Sketch.Facets.ToLookup(facet => facet.Patch);
+        if (scene.View.Dimension == 2)
+        {
+            AddBody(figure, scene);
+        }
+
+        foreach ((string label, string color, int[] patches) in paints)
+        {
+            IEnumerable<Facet> facets = patches.SelectMany(patch => facetsOf[patch]);
+            string name = Figure.Literal(label.Length > LongestLegend ? label[..LongestLegend] + "…" : label);
+            string text = Figure.Literal(label);
+            if (scene.View.Dimension == 3)
+            {
+                figure.AddSurface(points, facets, new { name, text, color, hoverinfo = "text", showlegend = true });
+            }
+            else
+            {
+                // Plotly hovers on points alone, so each edge gets one in its middle.
+                figure.AddLines(
+                    scene.View,
+                    facets.Select(edge => new[] { points[edge.A], 0.5 * (points[edge.A] + points[edge.B]), points[edge.B] }),
+                    new { name, text, line = new { color, width = 5 }, hoverinfo = "text", showlegend = true });
+            }
+        }
+
+        return scene.View.Dimension == 3 ? figure.AddOutline(scene) : figure;
+    }
+
+    /// <summary>The cells, numbered from 1, within the mesh's outline.</summary>
+    public static Figure WorstCells(Scene scene, int[] cells)
+    {
+        Figure figure = Space.Empty(
+            scene.View, cells.Select((cell, rank) => KeyValuePair.Create(Words.Count(rank + 1), scene.Centre(cell))));
+        Vector[][] corners = [.. cells.Select(cell => Array.ConvertAll(scene.Corners(cell), scene.View.Place))];
+        var line = new { color = Colours.Bad, width = 2 };
+        if (scene.View.Dimension == 2)
+        {
+            AddBody(figure, scene);
+            if (scene.Mesh.CellCount <= MostDrawnTriangles)
+            {
+                figure.AddEdges(scene, scene.Sketch.Edges(), new { line = new { color = "#9ca3af", width = 0.5 } });
+            }
+
+            return figure.AddOutline(scene).AddLines(
+                scene.View, corners.Select(at => new[] { at[0], at[1], at[2], at[0] }), new { line, fill = "toself" });
+        }
+
+        IEnumerable<Facet> faces = Enumerable.Range(0, 4 * cells.Length)
+            .Select(corner => new Facet(corner ^ 1, corner ^ 2, corner ^ 3));
+        return figure
+            .AddSurface(scene.Sketch.Points, scene.Sketch.Surface, new { color = Colours.Plain, opacity = 0.15, hoverinfo = "skip" })
+            .AddSurface([.. corners.SelectMany(at => at)], faces, new { color = Colours.Bad, hoverinfo = "skip" })
+            .AddLines(scene.View, corners.Select(at => new[] { at[0], at[1], at[2], at[3], at[0], at[2], at[1], at[3] }), new { line })
+            .AddEdges(scene, scene.Sketch.Outline(), new { line = new { color = "#9ca3af", width = 1.5 } });
+    }
+
+    /// <summary>The shape of a flat mesh is the one band of a constant field.</summary>
+    private static void AddBody(Figure figure, Scene scene)
+    {
+        double[] zero = new double[scene.Sketch.Points.Length];
+        figure.AddLines(
+            scene.View,
+            Bands.Of(scene.Sketch, zero, new Scale(zero))[0],
+            new { fill = "toself", fillcolor = Body, line = new { width = 0, simplify = false } });
+    }
+}

@@ -1,0 +1,128 @@
+using AesFem.Plots.Geometry;
+
+namespace AesFem.Plots.Figures;
+
+/// <summary>What the pictures of a mesh share: axes in true proportion, labels, lines and surfaces.</summary>
+internal static class Space
+{
+    /// <summary>The margin round the mesh, as a share of its size.</summary>
+    private const double Margin = 0.02;
+
+    /// <summary>Soft enough that a colour still reads against the colour bar.</summary>
+    public static object Shading { get; } = new
+    {
+        flatshading = true,
+        lighting = new { ambient = 0.72, diffuse = 0.42, specular = 0, fresnel = 0, facenormalsepsilon = 0 },
+        lightposition = new { x = 4e4, y = 8e4, z = 0 },
+    };
+
+    public static Figure Empty(View view, IEnumerable<KeyValuePair<string, Point>>? labels)
+    {
+        Vector extent = view.High - view.Low;
+        double margin = Margin * extent.Length;
+        object[] annotations = [.. (labels ?? []).Select(label => Label(label.Key, view.Place(label.Value), view))];
+        double[] Range(int axis, double by) => [view.Low[axis] - by, view.High[axis] + by];
+        if (view.Dimension == 2)
+        {
+            object Axis(int axis) => new
+            {
+                title = new { text = view.Title(axis) },
+                range = Range(axis, margin),
+                scaleanchor = axis == 1 ? "x" : null,
+                constrain = "domain",
+                exponentformat = "e",
+                automargin = true,
+                showgrid = false,
+                zeroline = false,
+                ticks = "outside",
+            };
+            return new Figure().Arrange(new { xaxis = Axis(0), yaxis = Axis(1), annotations });
+        }
+
+        double Side(int axis) => 1.6 * (extent[axis] + margin) / extent.Length;
+        object SceneAxis(int axis) => new
+        {
+            title = new { text = view.Title(axis) },
+            range = Range(axis, margin / 2),
+            nticks = 2 + (int)(5 * Side(axis)),
+            tickfont = new { size = 11 },
+            exponentformat = "e",
+            gridcolor = Colours.Grid,
+            zeroline = false,
+            showspikes = false,
+        };
+        return new Figure().Arrange(new
+        {
+            margin = new { l = 0, r = 0, t = 0, b = 0 },
+            uirevision = "keep the camera",
+            scene = new
+            {
+                xaxis = SceneAxis(0),
+                yaxis = SceneAxis(1),
+                zaxis = SceneAxis(2),
+                aspectmode = "manual",
+                aspectratio = new { x = Side(0), y = Side(1), z = Side(2) },
+                camera = new { eye = new { x = 1.55, y = 1.15, z = 0.85 }, center = new { x = 0, y = 0, z = -0.12 } },
+                annotations,
+            },
+        });
+    }
+
+    /// <summary>Adds lines, with a gap between one and the next.</summary>
+    public static Figure AddLines(this Figure figure, View view, IEnumerable<Vector[]> lines, object style)
+    {
+        Vector?[] points = [.. lines.SelectMany(line => line.Select(point => (Vector?)point).Append(null))];
+        float?[]? Along(int axis) => axis < view.Dimension ? Array.ConvertAll(points, at => (float?)at?[axis]) : null;
+        var places = new { mode = "lines", x = Along(0), y = Along(1), z = Along(2), hoverinfo = "skip", showlegend = false };
+        return figure.Add(view.Dimension == 2 ? "scatter" : "scatter3d", places, style);
+    }
+
+    public static Figure AddEdges(this Figure figure, Scene scene, IEnumerable<(int From, int To)> edges, object style) =>
+        figure.AddLines(
+            scene.View, edges.Select(edge => new[] { scene.Sketch.Points[edge.From], scene.Sketch.Points[edge.To] }), style);
+
+    public static Figure AddOutline(this Figure figure, Scene scene) => figure.AddEdges(
+        scene, scene.Sketch.Outline(), new { line = new { color = Colours.Ink, width = scene.View.Dimension == 2 ? 1 : 2 } });
+
+    /// <summary>Adds triangles in space, with only the points that they use.</summary>
+    public static Figure AddSurface(this Figure figure, Vector[] points, IEnumerable<Facet> triangles, object style)
+    {
+        var numbers = new OrderedDictionary<int, int>();
+        Facet[] own = [.. triangles.Select(facet => facet.Renumber(node =>
+            numbers.TryAdd(node, numbers.Count) ? numbers.Count - 1 : numbers[node]))];
+        float[] Along(int axis) => [.. numbers.Keys.Select(node => (float)points[node][axis])];
+        var places = new
+        {
+            x = Along(0),
+            y = Along(1),
+            z = Along(2),
+            i = Array.ConvertAll(own, facet => facet.A),
+            j = Array.ConvertAll(own, facet => facet.B),
+            k = Array.ConvertAll(own, facet => facet.C),
+        };
+        return figure.Add("mesh3d", places, Shading, style);
+    }
+
+    private static Dictionary<string, object> Label(string text, Vector at, View view)
+    {
+        var label = new Dictionary<string, object>
+        {
+            ["text"] = Figure.Literal(text),
+            ["ax"] = 22,
+            ["ay"] = -26,
+            ["arrowhead"] = 6,
+            ["arrowwidth"] = 1.2,
+            ["arrowcolor"] = Colours.Ink,
+            ["bgcolor"] = "rgba(255,255,255,0.9)",
+            ["bordercolor"] = Colours.Plain,
+            ["borderpad"] = 2,
+        };
+        for (int axis = 0; axis < view.Dimension; axis++)
+        {
+            // A probe may lie a hair outside the mesh, and Plotly hides a label that is out of range.
+            label["xyz"[axis].ToString()] = Math.Clamp(at[axis], view.Low[axis], view.High[axis]);
+        }
+
+        return label;
+    }
+}

@@ -1,0 +1,72 @@
+using AesFem.Plots.Figures;
+using AesFem.Plots.Geometry;
+
+namespace AesFem.Plots.Pages;
+
+/// <summary>The sections about a mesh.</summary>
+internal static class MeshPart
+{
+    private const int WorstShown = 10;
+
+    public static void Add(Page page, Mesh mesh, ReportOptions options)
+    {
+        Condition[] groups = Conditions.Of(mesh);
+        var scene = new Scene(mesh, groups, [], page.Cancellation);
+        Paint[] paints = Legend.Of(scene.Patches, solved: false);
+        page.Heading("Boundaries");
+        NoteThinning(page, scene);
+        page.Picture("boundaries", scene, MeshFigures.Boundaries(scene, paints, options.Probes));
+        page.Table(
+            ["boundary", "facets", mesh.Dimension == 2 ? "length" : "area"],
+            mesh.Boundaries.Zip(groups, (boundary, group) => new Entry[]
+            {
+                new(boundary.Name, Legend.ColourOf(group, scene.Patches, paints)),
+                Words.Count(boundary.FacetCount),
+                Words.Number(boundary.Area, 4),
+            }));
+        AddCells(page, scene);
+    }
+
+    public static void NoteThinning(Page page, Scene scene)
+    {
+        if (scene.IsThinned)
+        {
+            page.Note($"The pictures are thinned to {Words.Count(scene.Sketch.CellCount)} of the "
+                + $"{Words.Count(scene.Mesh.CellCount)} cells. The tables and the worst cells come from the whole mesh.");
+        }
+    }
+
+    public static void AddCells(Page page, Scene scene)
+    {
+        Mesh mesh = scene.Mesh;
+        MeshQuality quality = mesh.Quality;
+        int[] worst = [.. quality.WorstCells.Take(WorstShown)];
+        page.Heading("Worst cells");
+        page.Facts(
+        [
+            ("smallest angle", Degrees(quality.MinAngle)),
+            ("largest angle", Degrees(quality.MaxAngle)),
+            ("flat cells", Words.Count(quality.Flat)),
+            ("inverted cells", Words.Count(quality.Inverted)),
+        ]);
+        page.Picture("cells", scene, MeshFigures.WorstCells(scene, worst));
+        page.Table(
+            ["rank", "smallest angle", "centre", "nodes"],
+            worst.Select((cell, rank) => new Entry[]
+            {
+                Words.Count(rank + 1),
+                Degrees(Math.Abs(quality.SmallestAngles[cell]))
+                    + (double.IsNegative(quality.SmallestAngles[cell]) ? ", inside out" : ""),
+                scene.View.Describe(scene.Centre(cell)),
+                string.Join(", ", scene.Nodes(cell).Select(node => Words.Number(mesh.NodeTags[node], 17))),
+            }));
+        page.Table(
+            ["region", "cells", mesh.Dimension == 2 ? "area" : "volume"],
+            mesh.Regions.Select(region => new Entry[]
+            {
+                region.Name, Words.Count(region.CellCount), Words.Number(region.Volume, 4),
+            }));
+    }
+
+    private static string Degrees(double angle) => Words.Number(angle, 4) + "°";
+}

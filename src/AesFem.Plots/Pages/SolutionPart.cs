@@ -1,0 +1,119 @@
+using AesFem.Plots.Figures;
+using AesFem.Plots.Geometry;
+
+namespace AesFem.Plots.Pages;
+
+/// <summary>The sections about a solution.</summary>
+internal static class SolutionPart
+{
+    public static void Add(Page page, Solution solution, ReportOptions options, string heading = "Field")
+    {
+        Condition[] conditions = Conditions.Of(solution);
+        var scene = new Scene(
+            solution.Mesh,
+            [.. conditions, .. Conditions.Unused(solution)],
+            solution.Estimate is null ? [solution.Values] : [solution.Values, solution.Estimate.Values],
+            page.Cancellation);
+        page.Geometry(scene);
+
+        page.Heading(heading);
+        page.Facts(Headline(solution, options));
+        AddField(page, scene, "field", "u", solution.Values, options.Probes);
+        page.Table(
+            ["probe", "u", "position"],
+            options.Probes?.Select(probe => new Entry[]
+            {
+                probe.Key, Words.Number(solution.ValueAt(probe.Value)), scene.View.Describe(probe.Value),
+            }) ?? []);
+
+        if (solution.Estimate is ErrorEstimate estimate)
+        {
+            page.Heading("Estimated error");
+            page.Facts([("largest", Words.Rough(estimate.Max)), ("L2", Words.Rough(estimate.L2))]);
+            page.Note("The difference from a solution of the neighbouring degree. It misses what both share, such as "
+                + "flat facets on a curved wall, and is too small at a re-entrant corner.");
+            AddField(page, scene, "estimate", "difference", estimate.Values, null);
+        }
+
+        AddConditions(page, scene, solution, conditions);
+        MeshPart.AddCells(page, scene);
+        AddSolver(page, solution.Solver);
+    }
+
+    private static IEnumerable<(string, string)> Headline(Solution solution, ReportOptions options)
+    {
+        yield return ("min", Words.Number(solution.Min));
+        yield return ("max", Words.Number(solution.Max));
+        yield return ("integral", Words.Number(solution.Integral));
+        yield return ("imbalance", Words.Rough(solution.Imbalance));
+        if (options.Exact is not null)
+        {
+            ErrorNorms error = solution.ErrorAgainst(options.Exact);
+            yield return ("L2 error", Words.Rough(error.L2));
+            yield return ("largest error", Words.Rough(error.Max));
+        }
+    }
+
+    private static void AddField(
+        Page page,
+        Scene scene,
+        string id,
+        string name,
+        IReadOnlyList<double> field,
+        IReadOnlyDictionary<string, Point>? probes)
+    {
+        double[] values = scene.Sketch.Sample(field);
+        var scale = new Scale(values);
+        if (scale.IsConstant)
+        {
+            page.Note($"Constant: {name} is {Words.Number(scale.Max)} everywhere"
+                + (scale.Max > scale.Min ? $", to within {Words.Rough(scale.Max - scale.Min)}." : "."));
+        }
+
+        MeshPart.NoteThinning(page, scene);
+        page.Field(id, scene, FieldFigure.Of(scene, name, values, scale, probes), values);
+    }
+
+    private static void AddConditions(Page page, Scene scene, Solution solution, Condition[] conditions)
+    {
+        Paint[] paints = Legend.Of(scene.Patches, solved: true);
+        Entry[] Row(Condition condition)
+        {
+            double flow = solution.Flow(condition.Name);
+            return
+            [
+                new Entry(condition.Name, Legend.ColourOf(condition, scene.Patches, paints)),
+                condition.Text!,
+                Words.Number(scene.Patches.Where(patch => patch.Groups.Contains(condition)).Sum(patch => patch.Area), 4),
+                Words.Number(flow) + (flow > 0 ? " in" : flow < 0 ? " out" : ""),
+            ];
+        }
+
+        double insulated = scene.Patches.Where(patch => !patch.HasCondition).Sum(patch => patch.Area);
+        Entry[] rest = [new Entry("the rest", Colours.Plain), "insulated", Words.Number(insulated, 4), "0"];
+
+        page.Heading("Boundaries");
+        page.Picture("boundaries", scene, MeshFigures.Boundaries(scene, paints, null));
+        page.Table(
+            ["boundary", "condition", scene.View.Dimension == 2 ? "length" : "area", "flow"],
+            insulated > 0 ? conditions.Select(Row).Append(rest) : conditions.Select(Row));
+        page.Note($"Flows, sources, convection and reaction balance to {Words.Rough(solution.Imbalance)} of their size.");
+    }
+
+    private static void AddSolver(Page page, SolverStatistics solver)
+    {
+        List<(string, string)> facts =
+        [
+            ("solver", solver.Name),
+            ("unknowns", Words.Count(solver.Unknowns)),
+            ("iterations", Words.Count(solver.Iterations)),
+            ("residual", Words.Rough(solver.Residual)),
+        ];
+        page.Heading("Solver");
+        page.Facts(solver.Condition is double condition ? [.. facts, ("condition", Words.Rough(condition))] : facts);
+        if (solver.History.Count > 1)
+        {
+            page.Graph("history", Graphs.History(solver.History));
+        }
+    }
+}

@@ -1,0 +1,146 @@
+using System.Text;
+using AesFem.Formats;
+using AesFem.Plots.Pages;
+
+namespace AesFem.Plots;
+
+/// <summary>Writes pictures and tables as one HTML file that works offline.</summary>
+/// <remarks>An earlier file is replaced only by a whole new one.</remarks>
+public static class Report
+{
+    /// <summary>Shows the field, the boundary conditions, the flows, the worst cells and the solver's history.</summary>
+    /// <param name="solution">The solution.</param>
+    /// <param name="path">Ends in <c>.html</c>.</param>
+    /// <param name="options">A title, probes, an exact solution.</param>
+    /// <param name="cancellationToken">Stops the writing, and leaves any earlier file as it was.</param>
+    /// <exception cref="ArgumentException">A probe is outside the mesh.</exception>
+    /// <exception cref="MeshFileException">The extension is wrong, or the file cannot be written.</exception>
+    public static void SaveReport(
+        this Solution solution,
+        string path,
+        ReportOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(solution);
+        Save(path, solution.Mesh, options, "Solution", AddParts, cancellationToken);
+
+        void AddParts(Page page, ReportOptions given)
+        {
+            page.Opening($"{Words.Size(solution.Mesh)}; {Words.Method(solution)}", solution.Warnings);
+            SolutionPart.Add(page, solution, given);
+        }
+    }
+
+    /// <summary>Shows the convergence on logarithmic axes with its rate, and then the finest level.</summary>
+    /// <param name="study">The study.</param>
+    /// <param name="path">Ends in <c>.html</c>.</param>
+    /// <param name="options">A title, probes, an exact solution.</param>
+    /// <param name="cancellationToken">Stops the writing, and leaves any earlier file as it was.</param>
+    /// <exception cref="ArgumentException">A probe is outside the mesh.</exception>
+    /// <exception cref="MeshFileException">The extension is wrong, or the file cannot be written.</exception>
+    public static void SaveReport(
+        this Study study, string path, ReportOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(study);
+        Solution finest = study.Levels[^1];
+        Save(path, finest.Mesh, options, "Convergence study", AddParts, cancellationToken);
+
+        void AddParts(Page page, ReportOptions given)
+        {
+            page.Opening(
+                $"{study.Levels.Count} levels, up to {Words.Size(finest.Mesh)}; {Words.Method(finest)}",
+                study.Levels.Reverse().SelectMany(level => level.Warnings).DistinctBy(warning => warning.Code));
+            StudyPart.Add(page, study, given);
+            SolutionPart.Add(page, finest, given, "Field on the finest mesh");
+        }
+    }
+
+    /// <summary>Shows the boundary groups, the regions and the worst cells.</summary>
+    /// <param name="mesh">The mesh.</param>
+    /// <param name="path">Ends in <c>.html</c>.</param>
+    /// <param name="options">A title, probes.</param>
+    /// <param name="cancellationToken">Stops the writing, and leaves any earlier file as it was.</param>
+    /// <exception cref="ArgumentException">A probe is outside the mesh.</exception>
+    /// <exception cref="MeshFileException">The extension is wrong, or the file cannot be written.</exception>
+    public static void SaveReport(
+        this Mesh mesh, string path, ReportOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(mesh);
+        Save(path, mesh, options, "Mesh", AddParts, cancellationToken);
+
+        void AddParts(Page page, ReportOptions given)
+        {
+            page.Opening(Words.Size(mesh), mesh.Warnings);
+            MeshPart.Add(page, mesh, given);
+        }
+    }
+
+    /// <summary>The same for a solution of the F# modules.</summary>
+    /// <inheritdoc cref="SaveReport(Solution, string, ReportOptions, CancellationToken)"/>
+    public static void SaveReport(
+        this Core.Solution solution,
+        string path,
+        ReportOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(solution);
+
+        // The core's solution does not record its method, so the page names none.
+        var asked = new SolveOptions { EstimateError = Core.SolutionModule.estimate(solution) is not null };
+        var wrapped = new Solution(new Mesh(Core.SolutionModule.mesh(solution)), asked, solution, TimeSpan.Zero);
+        Save(path, wrapped.Mesh, options, "Solution", AddParts, cancellationToken);
+
+        void AddParts(Page page, ReportOptions given)
+        {
+            page.Opening(Words.Size(wrapped.Mesh), wrapped.Warnings);
+            SolutionPart.Add(page, wrapped, given);
+        }
+    }
+
+    /// <summary>The same for a mesh of the F# modules.</summary>
+    /// <inheritdoc cref="SaveReport(Mesh, string, ReportOptions, CancellationToken)"/>
+    public static void SaveReport(
+        this Core.Mesh mesh, string path, ReportOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(mesh);
+        new Mesh(mesh).SaveReport(path, options, cancellationToken);
+    }
+
+    /// <summary>Refuses, before a long solve, a path that would be refused after it. Writes nothing.</summary>
+    /// <param name="path">The file to be written.</param>
+    /// <exception cref="MeshFileException">The extension is wrong, or the folder does not exist.</exception>
+    public static void CheckPath(string path)
+    {
+        SafeFile.Check(path);
+        if (Path.GetExtension(path).ToUpperInvariant() is not (".HTML" or ".HTM"))
+        {
+            throw new MeshFileException($"{path}: a report is a web page. End its name in .html.");
+        }
+    }
+
+    private static void Save(
+        string path,
+        Mesh mesh,
+        ReportOptions? options,
+        string defaultTitle,
+        Action<Page, ReportOptions> addParts,
+        CancellationToken cancellation)
+    {
+        CheckPath(path);
+        options ??= new ReportOptions();
+        foreach ((string name, Point position) in options.Probes ?? new Dictionary<string, Point>())
+        {
+            if (!double.IsFinite(position.X + position.Y + position.Z) || !mesh.Contains(position))
+            {
+                throw new ArgumentException(
+                    $"The probe \"{name}\" at {position} lies outside the mesh, "
+                    + $"which spans {mesh.Bounds.Min} to {mesh.Bounds.Max}.",
+                    nameof(options));
+            }
+        }
+
+        var page = new Page(string.IsNullOrWhiteSpace(options.Title) ? defaultTitle : options.Title, cancellation);
+        addParts(page, options);
+        SafeFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(page.ToHtml())), cancellation);
+    }
+}

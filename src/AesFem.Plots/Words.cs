@@ -1,0 +1,26 @@
+using System.Globalization;
+
+namespace AesFem.Plots;
+
+/// <summary>How numbers read on the page, the same in every culture.</summary>
+internal static class Words
+{
+    /// <summary>Adding zero turns -0 into 0.</summary>
+    public static string Number(double value, int digits = 7) =>
+        (value + 0.0).ToString($"g{digits}", CultureInfo.InvariantCulture);
+
+    /// <summary>For an error or a residual, of which only the size matters.</summary>
+    public static string Rough(double value) =>
+        value == 0 ? "0" : value.ToString("0.0e+0", CultureInfo.InvariantCulture);
+
+    public static string Rate(double rate) => rate.ToString("F2", CultureInfo.InvariantCulture);
+
+    public static string Count(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Size(Mesh mesh) =>
+        $"{Count(mesh.NodeCount)} nodes, {Count(mesh.CellCount)} {(mesh.Dimension == 2 ? "triangles" : "tetrahedra")}";
+
+    public static string Method(Solution solution) => solution.Method == AesFem.Method.Fem
+        ? "method fem"
+        : $"method {solution.Method.ToString().ToLowerInvariant()}, degree {solution.Degree}";
+}
