@@ -29,6 +29,8 @@ internal sealed class Case
         ReadTime = Stopwatch.GetElapsedTime(start);
     }
 
+    public string Name => Path.GetFileNameWithoutExtension(root.File);
+
     public Problem Problem { get; }
 
     public SolveOptions Options { get; }

@@ -8,19 +8,20 @@ namespace AesFem.Cli.Commands;
 internal sealed class SolveCommand : CaseVerb
 {
     private readonly Option<bool> estimate, json;
-    private readonly Option<string> output;
+    private readonly Option<string> output, report;
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve a case, and print its probes, flows and balance.", terminal)
     {
         estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring degree.");
         output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv, or as .pvtu with a piece a rank.");
+        report = Flag("--report", "FILE.html", "Draw the field, the boundaries and the worst cells on a web page.");
         json = Switch("--json", "Print JSON in place of the summary.");
     }
 
     public override string Examples => """
         aesfem solve part.toml --out part.vtu
-        aesfem solve part.toml --degree 4 --estimate
+        aesfem solve part.toml --degree 4 --estimate --report part.html
         aesfem solve part.toml --mesh finer.msh --json
         mpirun -n 4 aesfem solve part.toml --engine petsc --out part.pvtu
         """;
@@ -32,7 +33,8 @@ internal sealed class SolveCommand : CaseVerb
             Solution.CheckSavePath(path);
             return path;
         });
-        (Case loaded, SolveOptions options) = Load(parsed, output);
+        ReportFile? page = Read<ReportFile?>(parsed, report, null, path => new ReportFile(path));
+        (Case loaded, SolveOptions options) = Load(parsed, output, report);
         options = options with { EstimateError = parsed.GetValue(estimate) };
 
         using var interruption = new Interruption();
@@ -47,6 +49,12 @@ internal sealed class SolveCommand : CaseVerb
         {
             result.Solution.Save(target, interruption.Token);
             Terminal.Note($"Wrote {target}.");
+        }
+
+        if (page is not null && IsFirstRank)
+        {
+            page.Save(loaded, result.Solution, interruption.Token);
+            Terminal.Note($"Wrote {page.Path}.");
         }
     }
 }

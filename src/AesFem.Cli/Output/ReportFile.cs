@@ -1,0 +1,29 @@
+using AesFem.Cli.Cases;
+using AesFem.Plots;
+
+namespace AesFem.Cli.Output;
+
+/// <summary>What `--report` writes. Only this class names AesFem.Plots, so a run without it loads none of that.</summary>
+internal sealed class ReportFile
+{
+    public ReportFile(string path)
+    {
+        Report.CheckPath(path);
+        Path = path;
+    }
+
+    public string Path { get; }
+
+    public void Save(Case solved, Solution solution, CancellationToken cancellation) =>
+        solution.SaveReport(Path, OptionsOf(solved), cancellation);
+
+    public void Save(Case solved, Study study, CancellationToken cancellation) =>
+        study.SaveReport(Path, OptionsOf(solved), cancellation);
+
+    private static ReportOptions OptionsOf(Case solved) => new()
+    {
+        Title = solved.Name,
+        Probes = solved.Probes.ToDictionary(probe => probe.Name, probe => probe.Position),
+        Exact = solved.Exact,
+    };
+}
