@@ -95,6 +95,7 @@ async function draw(plot) {
     const { data, layout } = read(`${plot.id}-figure`), packed = read(`${plot.id}-values`);
     const values = packed && unpack(Float64Array, packed), isCut = values && mesh.dimension === 3;
     if (isCut) cut(mesh, values, 0, Infinity, 1).forEach((part, index) => Object.assign(data[index], part));
+    if (layout.scene2) data.push(...data.map(trace => ({ ...trace, scene: "scene2", showlegend: false })));
     await Plotly.newPlot(plot, data, layout, config);
     if (values) addReadings(plot, values);
     if (isCut) addCutPlane(plot, values);
@@ -107,10 +108,10 @@ HTMLCanvasElement.prototype.getContext = function (kind, options) {
 };
 
 // One at a time from the top, so that the first shows while the others are drawn.
-(async () => {
+addEventListener("DOMContentLoaded", async () => {
     for (const plot of document.querySelectorAll(".plot")) {
         await draw(plot);
         await new Promise(resume => setTimeout(resume));
     }
     document.body.classList.add("drawn");
-})();
+});

@@ -26,7 +26,7 @@ internal static class Graphs
             hovertemplate = "iteration %{x}: %{y:.2e}<extra></extra>",
         });
 
-    /// <summary>Errors against cell size, beside a line of the given slope through the first curve's last point.</summary>
+    /// <summary>Errors against cell size, with a line of the given slope just below the first curve.</summary>
     public static Figure Convergence(double[] sizes, (string Name, double[] Errors)[] curves, double? rate, string what)
     {
         Figure figure = new Figure().Arrange(new
@@ -61,7 +61,7 @@ internal static class Graphs
         {
             name = $"slope {Words.Rate(slope)}",
             x = sizes,
-            y = Array.ConvertAll(sizes, size => curves[0].Errors[^1] * Math.Pow(size / sizes[^1], slope)),
+            y = Array.ConvertAll(sizes, size => 0.7 * curves[0].Errors[^1] * Math.Pow(size / sizes[^1], slope)),
             mode = "lines",
             line = new { color = Colours.Ink, dash = "dash", width = 1 },
             hoverinfo = "skip",
@@ -72,5 +72,5 @@ internal static class Graphs
     private static double? Positive(double value) => value > 0 && double.IsFinite(value) ? value : null;
 
     private static object Logarithmic(string text) =>
-        new { title = new { text }, type = "log", exponentformat = "power", gridcolor = Colours.Grid, automargin = true };
+        new { title = new { text }, type = "log", tickformat = ".2~e", gridcolor = Colours.Grid, automargin = true };
 }

@@ -33,11 +33,17 @@ internal static class MeshFigures
         foreach ((string label, string color, int[] patches) in paints)
         {
             IEnumerable<Facet> facets = patches.SelectMany(patch => facetsOf[patch]);
-            string name = Figure.Literal(label.Length > LongestLegend ? label[..LongestLegend] + "…" : label);
-            string text = Figure.Literal(label);
+            var entry = new
+            {
+                name = Figure.Literal(label.Length > LongestLegend ? Shortened(label) : label),
+                text = Figure.Literal(label),
+                legendgroup = Words.Count(patches[0]),
+                hoverinfo = "text",
+                showlegend = true,
+            };
             if (scene.View.Dimension == 3)
             {
-                figure.AddSurface(points, facets, new { name, text, color, hoverinfo = "text", showlegend = true });
+                figure.AddSurface(points, facets, entry, new { color });
             }
             else
             {
@@ -45,11 +51,12 @@ internal static class MeshFigures
                 figure.AddLines(
                     scene.View,
                     facets.Select(edge => new[] { points[edge.A], 0.5 * (points[edge.A] + points[edge.B]), points[edge.B] }),
-                    new { name, text, line = new { color, width = 5 }, hoverinfo = "text", showlegend = true });
+                    entry,
+                    new { line = new { color, width = 5 } });
             }
         }
 
-        return scene.View.Dimension == 3 ? figure.AddOutline(scene) : figure;
+        return scene.View.Dimension == 3 ? figure.AddOutline(scene).FromBothSides(scene.View, labels) : figure;
     }
 
     /// <summary>The cells, numbered from 1, within the mesh's outline.</summary>
@@ -79,6 +86,8 @@ internal static class MeshFigures
             .AddLines(scene.View, corners.Select(at => new[] { at[0], at[1], at[2], at[3], at[0], at[2], at[1], at[3] }), new { line })
             .AddEdges(scene, scene.Sketch.Outline(), new { line = new { color = "#9ca3af", width = 1.5 } });
     }
+
+    private static string Shortened(string label) => string.Concat(label.EnumerateRunes().Take(LongestLegend - 1)) + "…";
 
     /// <summary>The shape of a flat mesh is the one band of a constant field.</summary>
     private static void AddBody(Figure figure, Scene scene)

@@ -6,28 +6,25 @@ namespace AesFem.Plots.Figures;
 internal static class Space
 {
     /// <summary>The margin round the mesh, as a share of its size.</summary>
-    private const double Margin = 0.02;
+    private const double Margin = 0.012;
 
     /// <summary>Soft enough that a colour still reads against the colour bar.</summary>
     public static object Shading { get; } = new
     {
         flatshading = true,
-        lighting = new { ambient = 0.72, diffuse = 0.42, specular = 0, fresnel = 0, facenormalsepsilon = 0 },
+        lighting = new { ambient = 0.82, diffuse = 0.3, specular = 0, fresnel = 0, facenormalsepsilon = 0 },
         lightposition = new { x = 4e4, y = 8e4, z = 0 },
     };
 
     public static Figure Empty(View view, IEnumerable<KeyValuePair<string, Point>>? labels)
     {
-        Vector extent = view.High - view.Low;
-        double margin = Margin * extent.Length;
-        object[] annotations = [.. (labels ?? []).Select(label => Label(label.Key, view.Place(label.Value), view))];
-        double[] Range(int axis, double by) => [view.Low[axis] - by, view.High[axis] + by];
+        object[] annotations = Labels(view, labels);
         if (view.Dimension == 2)
         {
             object Axis(int axis) => new
             {
                 title = new { text = view.Title(axis) },
-                range = Range(axis, margin),
+                range = Range(view, axis),
                 scaleanchor = axis == 1 ? "x" : null,
                 constrain = "domain",
                 exponentformat = "e",
@@ -39,42 +36,34 @@ internal static class Space
             return new Figure().Arrange(new { xaxis = Axis(0), yaxis = Axis(1), annotations });
         }
 
-        double Side(int axis) => 1.6 * (extent[axis] + margin) / extent.Length;
-        object SceneAxis(int axis) => new
-        {
-            title = new { text = view.Title(axis) },
-            range = Range(axis, margin / 2),
-            nticks = 2 + (int)(5 * Side(axis)),
-            tickfont = new { size = 11 },
-            exponentformat = "e",
-            gridcolor = Colours.Grid,
-            zeroline = false,
-            showspikes = false,
-        };
         return new Figure().Arrange(new
         {
             margin = new { l = 0, r = 0, t = 0, b = 0 },
             uirevision = "keep the camera",
-            scene = new
-            {
-                xaxis = SceneAxis(0),
-                yaxis = SceneAxis(1),
-                zaxis = SceneAxis(2),
-                aspectmode = "manual",
-                aspectratio = new { x = Side(0), y = Side(1), z = Side(2) },
-                camera = new { eye = new { x = 1.55, y = 1.15, z = 0.85 }, center = new { x = 0, y = 0, z = -0.12 } },
-                annotations,
-            },
+            scene = Stage(view, annotations, 1, [0, 1]),
+        });
+    }
+
+    /// <summary>
+    /// Shows a solid from two opposite corners, so that no side is hidden. The browser repeats the traces.
+    /// </summary>
+    public static Figure FromBothSides(this Figure figure, View view, IEnumerable<KeyValuePair<string, Point>>? labels)
+    {
+        const double Distance = 1.25;
+        return figure.Arrange(new
+        {
+            scene = Stage(view, Labels(view, labels), Distance, [0, 0.5]),
+            scene2 = Stage(view, [], -Distance, [0.5, 1]),
         });
     }
 
     /// <summary>Adds lines, with a gap between one and the next.</summary>
-    public static Figure AddLines(this Figure figure, View view, IEnumerable<Vector[]> lines, object style)
+    public static Figure AddLines(this Figure figure, View view, IEnumerable<Vector[]> lines, params object[] style)
     {
         Vector?[] points = [.. lines.SelectMany(line => line.Select(point => (Vector?)point).Append(null))];
         float?[]? Along(int axis) => axis < view.Dimension ? Array.ConvertAll(points, at => (float?)at?[axis]) : null;
         var places = new { mode = "lines", x = Along(0), y = Along(1), z = Along(2), hoverinfo = "skip", showlegend = false };
-        return figure.Add(view.Dimension == 2 ? "scatter" : "scatter3d", places, style);
+        return figure.Add(view.Dimension == 2 ? "scatter" : "scatter3d", [places, .. style]);
     }
 
     public static Figure AddEdges(this Figure figure, Scene scene, IEnumerable<(int From, int To)> edges, object style) =>
@@ -85,7 +74,7 @@ internal static class Space
         scene, scene.Sketch.Outline(), new { line = new { color = Colours.Ink, width = scene.View.Dimension == 2 ? 1 : 2 } });
 
     /// <summary>Adds triangles in space, with only the points that they use.</summary>
-    public static Figure AddSurface(this Figure figure, Vector[] points, IEnumerable<Facet> triangles, object style)
+    public static Figure AddSurface(this Figure figure, Vector[] points, IEnumerable<Facet> triangles, params object[] style)
     {
         var numbers = new OrderedDictionary<int, int>();
         Facet[] own = [.. triangles.Select(facet => facet.Renumber(node =>
@@ -100,16 +89,59 @@ internal static class Space
             j = Array.ConvertAll(own, facet => facet.B),
             k = Array.ConvertAll(own, facet => facet.C),
         };
-        return figure.Add("mesh3d", places, Shading, style);
+        return figure.Add("mesh3d", [places, Shading, .. style]);
     }
 
-    private static Dictionary<string, object> Label(string text, Vector at, View view)
+    private static double[] Range(View view, int axis)
     {
+        double margin = Margin * (view.High - view.Low).Length;
+        return [view.Low[axis] - margin, view.High[axis] + margin];
+    }
+
+    /// <summary>Three axes and a camera, at a multiple of the usual place, in a share of the figure's width.</summary>
+    private static object Stage(View view, object[] annotations, double distance, double[] width)
+    {
+        double Side(int axis) => 1.6 * (Range(view, axis)[1] - Range(view, axis)[0]) / (view.High - view.Low).Length;
+        object Axis(int axis) => new
+        {
+            title = new { text = view.Title(axis) },
+            range = Range(view, axis),
+            nticks = 2 + (int)(5 * Side(axis)),
+            tickfont = new { size = 11 },
+            exponentformat = "e",
+            gridcolor = Colours.Grid,
+            zeroline = false,
+            showspikes = false,
+        };
+        return new
+        {
+            domain = new { x = width },
+            xaxis = Axis(0),
+            yaxis = Axis(1),
+            zaxis = Axis(2),
+            aspectmode = "manual",
+            aspectratio = new { x = Side(0), y = Side(1), z = Side(2) },
+            camera = new
+            {
+                eye = new { x = 1.2 * distance, y = 1.55 * distance, z = 0.9 * distance },
+                center = new { x = 0, y = 0, z = -0.12 * Math.Sign(distance) },
+            },
+            annotations,
+        };
+    }
+
+    private static object[] Labels(View view, IEnumerable<KeyValuePair<string, Point>>? labels) =>
+        [.. (labels ?? []).Select((label, index) => Label(label.Key, view.Place(label.Value), index, view))];
+
+    private static Dictionary<string, object> Label(string text, Vector at, int index, View view)
+    {
+        // Each label stands a golden angle on from the last, so that those of close points fan out.
+        (double sine, double cosine) = Math.SinCos((index * Math.PI * (3 - Math.Sqrt(5))) - 1);
         var label = new Dictionary<string, object>
         {
             ["text"] = Figure.Literal(text),
-            ["ax"] = 22,
-            ["ay"] = -26,
+            ["ax"] = Math.Round(44 * cosine),
+            ["ay"] = Math.Round(38 * sine),
             ["arrowhead"] = 6,
             ["arrowwidth"] = 1.2,
             ["arrowcolor"] = Colours.Ink,

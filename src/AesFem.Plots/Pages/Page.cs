@@ -114,9 +114,9 @@ internal sealed class Page(string title, CancellationToken cancellation)
         <noscript>The pictures need JavaScript.</noscript>
         {body}
         {data}
-        <script>{Figure.Library}</script>
         <script>{Embedded("geometry.js")}</script>
         <script>{Embedded("report.js")}</script>
+        <script>{Figure.Library}</script>
         </body>
         </html>
 

@@ -85,7 +85,7 @@ internal static class SolutionPart
                 new Entry(condition.Name, Legend.ColourOf(condition, scene.Patches, paints)),
                 condition.Text!,
                 Words.Number(scene.Patches.Where(patch => patch.Groups.Contains(condition)).Sum(patch => patch.Area), 4),
-                Words.Number(flow) + (flow > 0 ? " in" : flow < 0 ? " out" : ""),
+                Words.Number(flow) + (flow > 0 ? " (in)" : flow < 0 ? " (out)" : ""),
             ];
         }
 

@@ -1,0 +1,151 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using AesFem.Plots;
+using AesFem.Plots.Figures;
+using Microsoft.Playwright;
+
+namespace AesFem.Tests.Plots;
+
+/// <summary>Reports as Chromium shows them. Each visit also checks the console and the network.</summary>
+public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browser>
+{
+    private const string Markup = "</script><!--<b>b</b><img src=x>&amp;%{x}$a$\"'";
+
+    [Fact]
+    public Task A_study_on_a_map_has_contours_readings_a_rate_and_names_as_text()
+    {
+        const double East = 500_000, North = 5_400_000;
+        Mesh mesh = Shapes.Plate(2, 8, at => new Point(East + (100 * at.X), North + (50 * at.Y)))
+            .WithBoundary(Markup, _ => true);
+        static double Exact(Point at) => Math.Exp((at.X - East) / 100) * Math.Cos((at.Y - North) / 100);
+        var study = Study.Run(new Problem(mesh).WithValue(Markup, Exact), 2, new SolveOptions { Method = Method.Fem });
+        var probes = new Dictionary<string, Point> { [Markup] = new(East + 60, North + 45) };
+        var options = new ReportOptions { Title = Markup, Probes = probes, Exact = Exact };
+
+        return browser.Visit(path => study.SaveReport(path, options), async page =>
+        {
+            Assert.Equal(Markup, await page.TitleAsync());
+            Assert.Equal(Markup, await page.InnerTextAsync("h1"));
+            Assert.Equal(Markup, await page.TextContentAsync("#field .annotation-text"));
+            Assert.StartsWith(Markup, await page.TextContentAsync("#boundaries .legendtext"));
+            Assert.Equal(0, await page.Locator("img, b").CountAsync());
+            Assert.Contains(
+                $"slope {Words.Rate(study.ErrorsAgainst(Exact).L2.Rate!.Value)}",
+                await page.Locator("#study .legendtext").AllTextContentsAsync());
+
+            await page.Locator("#field").ScrollIntoViewIfNeededAsync();
+            float[] box = await page.EvaluateAsync<float[]>("""
+                () => {
+                    const boxes = [...document.querySelectorAll("#field .js-fill")].map(fill => fill.getBoundingClientRect());
+                    const edge = (pick, side) => pick(...boxes.map(box => box[side]));
+                    return [edge(Math.min, "left"), edge(Math.max, "bottom"), edge(Math.max, "right"), edge(Math.min, "top")];
+                }
+                """);
+            Assert.Equal(2, (box[2] - box[0]) / (box[1] - box[3]), 0.01);
+
+            double[] reading = await Reading(page, float.Lerp(box[0], box[2], 0.7f), float.Lerp(box[1], box[3], 0.2f));
+            Assert.Equal(East + 70, reading[1], 0.3);
+            Assert.Equal(North + 10, reading[2], 0.3);
+            Assert.Equal(Exact(new Point(reading[1], reading[2])), reading[0], 2e-3);
+
+            // Over the hole there is no reading.
+            await page.Mouse.MoveAsync(float.Lerp(box[0], box[2], 0.4f), float.Lerp(box[1], box[3], 0.4f));
+            Assert.False(await page.IsVisibleAsync("#reading"));
+        });
+    }
+
+    [Fact]
+    public Task A_solid_of_nanometres_is_drawn_cut_read_and_turned()
+    {
+        const double Size = 1e-8;
+        Solution solution = new Problem(Shapes.Plate(3, 4).Scale(Size).WithBoundary(Markup, _ => true))
+            .WithValue(Markup, at => 300 + (at.X / Size)).Solve();
+
+        return browser.Visit(path => solution.SaveReport(path), async page =>
+        {
+            await page.Locator(".cut input[type=range]").FillAsync("120");
+            await page.WaitForFunctionAsync("document.querySelector('.cut output').textContent === 'x = 6e-9'");
+            double area = await page.EvaluateAsync<double>("""
+                () => {
+                    const { x, y, z, i, j, k } = field.data[0], onPlane = at => Math.abs(x[at] / 6e-9 - 1) < 1e-6;
+                    const area = (a, b, c) => ![a, b, c].every(onPlane) ? 0
+                        : Math.abs((y[b] - y[a]) * (z[c] - z[a]) - (y[c] - y[a]) * (z[b] - z[a])) / 2;
+                    return i.reduce((sum, a, index) => sum + area(a, j[index], k[index]), 0);
+                }
+                """);
+            Assert.Equal(1, area / (Size * Size), 1e-5);
+
+            ILocator plot = page.Locator("#field");
+            await plot.ScrollIntoViewIfNeededAsync();
+            LocatorBoundingBoxResult box = (await plot.BoundingBoxAsync())!;
+            (float x, float y) = (box.X + (0.45f * box.Width), box.Y + (0.5f * box.Height));
+            int[] colour = await ColourAt(page, x, y);
+            double[] reading = await Reading(page, x, y);
+            Assert.Equal(0.6, reading[1] / Size, 1e-4);
+            Assert.Equal(300.6, reading[0], 1e-4);
+
+            // The cut face has the colour of its value, give or take the shading.
+            Assert.All(
+                colour.Zip(Convert.FromHexString(Colours.Field(0.6)[1..])),
+                channel => Assert.InRange(channel.First, 0.75 * channel.Second, 1.2 * channel.Second));
+
+            const string Eye = "field.layout.scene.camera.eye.x";
+            double before = await page.EvaluateAsync<double>(Eye);
+            await page.Mouse.DownAsync();
+            await page.Mouse.MoveAsync(x + 80, y, new() { Steps = 3 });
+            await page.Mouse.UpAsync();
+            await page.WaitForFunctionAsync($"before => Math.abs({Eye} - before) > 0.05", before);
+        });
+    }
+
+    [Fact]
+    public Task A_constant_field_on_a_tilted_plane_is_one_colour()
+    {
+        Mesh mesh = Shapes.Plate(2, 8, at => new Point(0.6 * at.X, at.Y, 3 + (0.8 * at.X)));
+        Solution solution = new Problem(mesh).WithValue("ymin", 20).Solve();
+
+        return browser.Visit(path => solution.SaveReport(path), async page =>
+        {
+            ILocator fill = page.Locator("#field .js-fill");
+            await fill.ScrollIntoViewIfNeededAsync();
+            LocatorBoundingBoxResult box = (await fill.BoundingBoxAsync())!;
+            Task<int[]> At(float x, float y) => ColourAt(page, box.X + (x * box.Width), box.Y + ((1 - y) * box.Height));
+            Assert.Equal(Convert.FromHexString(Colours.Field(0.5)[1..]).Select(value => (int)value), await At(0.7f, 0.2f));
+            Assert.All(await At(0.4f, 0.4f), channel => Assert.Equal(255, channel));
+
+            double[] reading = await Reading(page, box.X + (0.6f * box.Width), box.Y + (0.5f * box.Height));
+            Assert.Equal(20, reading[0]);
+            Assert.Equal(3 + (reading[1] * 0.8 / 0.6), reading[3], 1e-3);
+        });
+    }
+
+    /// <summary>The value and the coordinates that hovering shows.</summary>
+    private static async Task<double[]> Reading(IPage page, float x, float y)
+    {
+        await page.Mouse.MoveAsync(x, y, new() { Steps = 2 });
+        await page.WaitForSelectorAsync("#reading:visible");
+        return
+        [
+            .. Number().Matches(await page.InnerTextAsync("#reading"))
+                .Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture)),
+        ];
+    }
+
+    /// <summary>The red, green and blue on the screen.</summary>
+    private static async Task<int[]> ColourAt(IPage page, float x, float y)
+    {
+        byte[] picture = await page.ScreenshotAsync(new() { Clip = new() { X = x, Y = y, Width = 2, Height = 2 } });
+        return await page.EvaluateAsync<int[]>("""
+            async png => {
+                const image = Object.assign(new Image(), { src: "data:image/png;base64," + png });
+                await image.decode();
+                const context = document.createElement("canvas").getContext("2d");
+                context.drawImage(image, 0, 0);
+                return [...context.getImageData(0, 0, 1, 1).data].slice(0, 3);
+            }
+            """, Convert.ToBase64String(picture));
+    }
+
+    [GeneratedRegex("-?[0-9.]+(e-?[0-9]+)?")]
+    private static partial Regex Number();
+}

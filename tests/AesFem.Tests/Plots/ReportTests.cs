@@ -1,0 +1,133 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using AesFem.Plots;
+using AesFem.Tests.Cli;
+
+namespace AesFem.Tests.Plots;
+
+/// <summary>What a report says, and how its file is written. <see cref="BrowserTests"/> has what it draws.</summary>
+public sealed partial class ReportTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+
+    private string Target => folder.File("report.html");
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void It_lists_conditions_flows_probes_and_what_is_insulated_in_any_culture()
+    {
+        CultureInfo.CurrentCulture = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        CultureInfo.CurrentCulture.NumberFormat.NumberDecimalSeparator = ",";
+        new Problem(Mesh.Rectangle(8, 8).WithBoundary("lid", at => at.Y == 1))
+            .WithValue("xmin", 1.5).WithFlow("xmax", 2.5)
+            .Solve(new SolveOptions { EstimateError = true })
+            .SaveReport(Target, new ReportOptions { Probes = new Dictionary<string, Point> { ["mid"] = new(0.5, 0.25) } });
+
+        string text = Text();
+        Assert.Contains("mid 2.75 (0.5, 0.25)", text);
+        Assert.Contains("xmin value 1.5 1 -2.5 (out) xmax flux 2.5 1 2.5 (in) the rest insulated 2 0", text);
+        Assert.Contains("Estimated error", text);
+        Assert.DoesNotContain("thinned", text);
+        Assert.Contains("\"lid: insulated\"", File.ReadAllText(Target));
+    }
+
+    [Fact]
+    public void Conditions_that_share_facets_or_lose_them_say_so()
+    {
+        new Problem(Mesh.Rectangle(4, 4).WithBoundary("low", at => at.Y < 0.5).WithBoundary("left", at => at.X == 0))
+            .WithValue("xmin", at => 8 * at.Y).WithFlux("left", 3).WithFlux("low", 1).WithTransfer("ymin", 2, 5)
+            .Solve().SaveReport(Target);
+
+        Assert.Contains("xmin value about 1 to 7", Text());
+        Assert.Contains("left no effect", Text());
+        Assert.Contains("\"low: flux 1 + ymin: transfer 2, ambient 5\"", File.ReadAllText(Target));
+    }
+
+    [Fact]
+    public void A_constant_field_is_called_so_with_its_warning()
+    {
+        new Problem(Mesh.Box(2, 2, 2)).Solve().SaveReport(Target);
+        Assert.Contains("u is 0 everywhere", Text());
+        Assert.Contains("floating-part", Text());
+    }
+
+    [Fact]
+    public void A_large_mesh_is_thinned_and_says_so()
+    {
+        Mesh.Rectangle(280, 280).SaveReport(Target);
+        Assert.Matches("thinned to [0-9,]+ of the 156,800 cells", Text());
+    }
+
+    [Fact]
+    public void The_values_of_the_FSharp_modules_are_drawn_too()
+    {
+        Core.Problem problem = new Problem(Mesh.Rectangle(4, 4)).WithValue("xmin", 2).WithValue("xmax", 6).Inner;
+        Core.Solver.solve(problem).SaveReport(Target);
+        Assert.Contains("min 2 max 6 integral 4", Text());
+        Core.ProblemModule.mesh(problem).SaveReport(Target);
+        Assert.Contains("Mesh 25 nodes, 32 triangles", Text());
+    }
+
+    [Fact]
+    public void A_refused_or_cancelled_report_leaves_the_earlier_file_alone()
+    {
+        Mesh mesh = Mesh.Rectangle(2, 2);
+        File.WriteAllText(Target, "kept");
+        var outside = new ReportOptions { Probes = new Dictionary<string, Point> { ["far"] = new(3, 0) } };
+
+        Assert.Contains("\"far\"", Assert.Throws<ArgumentException>(() => mesh.SaveReport(Target, outside)).Message);
+        Assert.Throws<OperationCanceledException>(() => mesh.SaveReport(Target, null, new CancellationToken(true)));
+        Assert.Throws<MeshFileException>(() => mesh.SaveReport(folder.File("report.vtu")));
+        Assert.Equal("kept", File.ReadAllText(Assert.Single(Directory.GetFiles(folder.Path))));
+    }
+
+    [Fact]
+    public void The_command_line_reports_the_rate_that_it_prints()
+    {
+        string file = folder.Write("wave.toml", "exact = 'sin(pi*x)*sin(pi*y)'\n" + Tool.Fixed
+            + "[equation]\nsource = '2*pi^2*sin(pi*x)*sin(pi*y)'\n[probes]\ntop = [0.5, 0.5]");
+        double rate = Tool.Json("study", file, "--report", Target).At("rate");
+        Assert.Contains(FormattableString.Invariant($"rate, from the L2 error {rate:F2}"), Text());
+
+        double top = Tool.Json("solve", file, "--report", Target).At("probes.top");
+        Assert.StartsWith("wave 81 nodes", Text());
+        Assert.Contains(FormattableString.Invariant($"top {top:g7} (0.5, 0.5)"), Text());
+    }
+
+    [Theory]
+    [InlineData("solve", "missing/report.html", "does not exist")]
+    [InlineData("study", "report.pdf", "End its name in .html")]
+    public void The_command_line_refuses_a_path_before_solving(string command, string name, string advice)
+    {
+        Finished run = Tool.Run(command, folder.Write("case.toml", Tool.Fixed), "--report", folder.File(name));
+        Assert.Equal((2, ""), (run.ExitCode, run.Output));
+        Assert.Contains(advice, run.Errors);
+    }
+
+    [Fact]
+    public void A_run_without_a_report_needs_nothing_of_the_pictures()
+    {
+        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll").Append(Tool.Assembly[..^3] + "runtimeconfig.json"))
+        {
+            if (Path.GetFileName(file) is not ("AesFem.Plots.dll" or "Plotly.NET.dll"))
+            {
+                File.Copy(file, folder.File(Path.GetFileName(file)));
+            }
+        }
+
+        Finished run = Processes.Run("dotnet", [folder.File("AesFem.Cli.dll"), "solve", folder.Write("case.toml", Tool.Fixed)]);
+        Assert.True(run.ExitCode == 0, run.Errors);
+    }
+
+    [GeneratedRegex(@"(<[^>]*>|\s)+")]
+    private static partial Regex Markup();
+
+    /// <summary>The words of the page, without its tags and scripts.</summary>
+    private string Text()
+    {
+        string html = File.ReadAllText(Target);
+        int start = html.IndexOf("<h1>", StringComparison.Ordinal), end = html.IndexOf("<script", StringComparison.Ordinal);
+        return Markup().Replace(html[start..end], " ").Trim();
+    }
+}
