@@ -5,17 +5,18 @@ namespace AesFem.Benchmarks;
 
 /// <summary>
 /// Times the first read of a Gmsh file in a fresh process, by <see cref="Mesh.Load(string)"/> and by meshio. Neither
-/// side's start-up is counted; our time includes compiling the reader and building the adjacency.
+/// side's start-up is counted; ours includes compiling the reader and building the adjacency. The times are
+/// processor times, summed over threads.
 /// </summary>
 internal static class ReadBenchmark
 {
-    private const int Repeats = 3;
+    private const int Repeats = 2;
 
     private const string Meshio = """
         import meshio, resource, sys, time
-        start = time.perf_counter()
+        start = time.process_time()
         mesh = meshio.read(sys.argv[1], "gmsh")
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         print(seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, len(mesh.get_cells_type("tetra")))
         """;
 
@@ -23,9 +24,10 @@ internal static class ReadBenchmark
     {
         if (arguments is ["--load", string file])
         {
-            var clock = Stopwatch.StartNew();
+            TimeSpan start = Environment.CpuUsage.TotalTime;
             Mesh mesh = Mesh.Load(file);
-            Console.WriteLine($"{clock.Elapsed.TotalSeconds} {Process.GetCurrentProcess().PeakWorkingSet64} {mesh.CellCount}");
+            double seconds = (Environment.CpuUsage.TotalTime - start).TotalSeconds;
+            Console.WriteLine($"{seconds} {Process.GetCurrentProcess().PeakWorkingSet64} {mesh.CellCount}");
             return 0;
         }
 

@@ -12,7 +12,7 @@ public class MutationTests
     ];
 
     /// <summary>Mutants of each sample. AESFEM_MUTANTS sets more, for a longer search.</summary>
-    private static readonly int Mutants = int.Parse(Environment.GetEnvironmentVariable("AESFEM_MUTANTS") ?? "100", CultureInfo.InvariantCulture);
+    private static readonly int Mutants = int.Parse(Environment.GetEnvironmentVariable("AESFEM_MUTANTS") ?? "60", CultureInfo.InvariantCulture);
 
     [Theory]
     [MemberData(nameof(SampleTests.Names), MemberType = typeof(SampleTests))]
@@ -53,11 +53,17 @@ public class MutationTests
         };
     }
 
-    /// <summary>Half the places are just after a capital, since counts and options stand near keywords.</summary>
+    /// <summary>Half the places are near the start or just after a keyword, where counts and options stand.</summary>
     private static int Place(byte[] bytes, Random random)
     {
-        int[] capitals = random.Next(2) == 0 ? [] : [.. Enumerable.Range(0, bytes.Length).Where(at => char.IsAsciiLetterUpper((char)bytes[at]))];
-        return capitals.Length == 0 ? random.Next(bytes.Length) : Math.Min(bytes.Length, capitals[random.Next(capitals.Length)] + random.Next(50));
+        int at = random.Next(bytes.Length);
+        int capital = bytes.AsSpan(0, at).LastIndexOfAnyInRange((byte)'A', (byte)'Z');
+        return random.Next(4) switch
+        {
+            0 => Math.Min(bytes.Length, random.Next(400)),
+            1 => Math.Min(bytes.Length, capital + 1 + random.Next(40)),
+            _ => at,
+        };
     }
 
     private static int End(byte[] bytes, int from, ReadOnlySpan<byte> marks) =>

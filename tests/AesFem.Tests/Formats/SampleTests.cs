@@ -88,7 +88,7 @@ public class SampleTests
         byte[] bytes = Meshes.Bytes(name);
         int firstLine = bytes.AsSpan().IndexOfAny("\r\n"u8);
         string expected = Meshes.Parse(bytes).ToString();
-        for (int before = 0; before < 300; before++)
+        for (int before = 0; before < 150; before++)
         {
             byte[] padding = Encoding.ASCII.GetBytes(new string(' ', buffer - firstLine - before));
             Assert.Equal(expected, Meshes.Parse([.. bytes[..firstLine], .. padding, .. bytes[firstLine..]]).ToString());

@@ -39,7 +39,16 @@ internal static class LegacyVtkWriter
             WriteArray(stream, $"{Uri.EscapeDataString(field.Name)} {field.Components} {output.NodeCount} double", field.Values);
         }
 
-        WriteArray(stream, $"{VtkNames.NodeTags} 1 {output.NodeCount} vtktypeint64", output.Tags);
+        // Readers of this version disagree on the name and the size of a 64-bit integer.
+        string tags = $"{VtkNames.NodeTags} 1 {output.NodeCount}";
+        if (Array.TrueForAll(output.Tags, tag => tag == (int)tag))
+        {
+            WriteArray(stream, $"{tags} int", Array.ConvertAll(output.Tags, tag => (int)tag));
+        }
+        else
+        {
+            WriteArray(stream, $"{tags} double", Array.ConvertAll(output.Tags, tag => (double)tag));
+        }
     }
 
     private static void WriteArray<T>(Stream stream, string heading, T[] values)
