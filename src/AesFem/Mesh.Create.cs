@@ -22,7 +22,9 @@ public sealed partial class Mesh
     /// Triangle, the stream holds the .node, .ele and any .face or .edge file one after another.
     /// </summary>
     /// <param name="stream">The bytes of the file.</param>
-    /// <param name="name">What messages call it. Its extension helps where the content does not tell the format.</param>
+    /// <param name="name">
+    /// What messages call it. Its extension helps where the content does not tell the format.
+    /// </param>
     /// <exception cref="MeshFileException">The stream cannot be read, or holds no sound mesh.</exception>
     public static Mesh Load(Stream stream, string name = "mesh")
     {
@@ -78,7 +80,10 @@ public sealed partial class Mesh
         var points = new Core.Point[coordinates.Length / dimension];
         for (int node = 0, at = 0; node < points.Length; node++, at += dimension)
         {
-            points[node] = new Core.Point(coordinates[at], coordinates[at + 1], dimension == 3 ? coordinates[at + 2] : 0);
+            points[node] = new Core.Point(
+                coordinates[at],
+                coordinates[at + 1],
+                dimension == 3 ? coordinates[at + 2] : 0);
         }
 
         return new(Checked(() => Core.MeshModule.create(dimension, points, cells)));

@@ -64,7 +64,9 @@ public sealed partial class Mesh
     /// </summary>
     public IReadOnlyList<long> NodeTags => nodeTags ??= new(Origin.TagsFor(NodeCount));
 
-    /// <summary>The nodes of the cells, end to end, <see cref="Dimension"/> + 1 for each, all wound the same way.</summary>
+    /// <summary>
+    /// The nodes of the cells, end to end, <see cref="Dimension"/> + 1 for each, all wound the same way.
+    /// </summary>
     public IReadOnlyList<int> Cells => cells ??= new(Core.MeshModule.cells(Inner));
 
     /// <summary>
@@ -143,7 +145,9 @@ public sealed partial class Mesh
     }
 
     /// <summary>Writes the mesh and its groups. An earlier file is replaced only by a whole new one.</summary>
-    /// <param name="path">Ends in <c>.vtu</c>, <c>.vtk</c>, <c>.msh</c>, <c>.pvtu</c> or, for the nodes alone, <c>.csv</c>.</param>
+    /// <param name="path">
+    /// Ends in <c>.vtu</c>, <c>.vtk</c>, <c>.msh</c>, <c>.pvtu</c> or, for the nodes alone, <c>.csv</c>.
+    /// </param>
     /// <exception cref="MeshFileException">The extension is unknown, or the file cannot be written.</exception>
     public void Save(string path) => ResultFile.Save(path, this, []);
 
@@ -154,7 +158,10 @@ public sealed partial class Mesh
 
     /// <summary>The number that a file gave a group: its other name, or its only one.</summary>
     internal static long? NumberOf(Core.Group group) =>
-        long.TryParse(group.Aliases is [var alias, ..] ? alias : group.Name, CultureInfo.InvariantCulture, out long number)
+        long.TryParse(
+            group.Aliases is [var alias, ..] ? alias : group.Name,
+            CultureInfo.InvariantCulture,
+            out long number)
             ? number
             : null;
 
@@ -178,7 +185,9 @@ public sealed partial class Mesh
         return FuncConvert.FromFunc((Core.Point point) => where(FromCore(point)));
     }
 
-    /// <summary>The core refuses a wrong call with its own exception, which users of this API should not meet.</summary>
+    /// <summary>
+    /// The core refuses a wrong call with its own exception, which users of this API should not meet.
+    /// </summary>
     private static Core.Mesh Checked(Func<Core.Mesh> make)
     {
         try

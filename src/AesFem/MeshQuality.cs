@@ -33,7 +33,9 @@ public sealed class MeshQuality
     /// <summary>The number of cells that are inside out.</summary>
     public int Inverted => summary.Inverted;
 
-    /// <summary>How many cells have a smallest angle of 0° to 10°, 10° to 20°, and so on; the sixth is 50° and over.</summary>
+    /// <summary>
+    /// How many cells have a smallest angle of 0° to 10°, 10° to 20°, and so on; the sixth is 50° and over.
+    /// </summary>
     public IReadOnlyList<int> Histogram { get; }
 
     /// <summary>The smallest angle of each cell, negated for a cell that is inside out.</summary>

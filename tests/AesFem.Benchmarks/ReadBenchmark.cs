@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using System.Globalization;
+using AesFem.Formats;
 
 namespace AesFem.Benchmarks;
 
 /// <summary>
-/// Times the first read of a Gmsh file in a fresh process, by <see cref="Mesh.Load(string)"/> and by meshio. Neither
-/// side's start-up is counted; ours includes compiling the reader and building the adjacency. The times are
-/// processor times, summed over threads.
+/// Times the first read of a Gmsh file in a fresh process, in processor time over all threads. "Read" ends with arrays
+/// of nodes, cells and groups, as meshio does; "load" goes on to check, connect and orient the mesh. Neither side's
+/// start-up is counted, but compiling our reader is.
 /// </summary>
 internal static class ReadBenchmark
 {
@@ -17,7 +18,8 @@ internal static class ReadBenchmark
         start = time.process_time()
         mesh = meshio.read(sys.argv[1], "gmsh")
         seconds = time.process_time() - start
-        print(seconds, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, len(mesh.get_cells_type("tetra")))
+        peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        print(seconds, seconds, peak, len(mesh.get_cells_type("tetra")))
         """;
 
     public static int Run(string[] arguments)
@@ -25,9 +27,12 @@ internal static class ReadBenchmark
         if (arguments is ["--load", string file])
         {
             TimeSpan start = Environment.CpuUsage.TotalTime;
-            Mesh mesh = Mesh.Load(file);
-            double seconds = (Environment.CpuUsage.TotalTime - start).TotalSeconds;
-            Console.WriteLine($"{seconds} {Process.GetCurrentProcess().PeakWorkingSet64} {mesh.CellCount}");
+            using Stream stream = MeshFile.Open(file);
+            MeshDraft draft = MeshFile.Read(stream, file, onDisk: true);
+            double read = (Environment.CpuUsage.TotalTime - start).TotalSeconds;
+            Mesh mesh = MeshBuilder.Build(draft, file);
+            double load = (Environment.CpuUsage.TotalTime - start).TotalSeconds;
+            Console.WriteLine($"{read} {load} {Process.GetCurrentProcess().PeakWorkingSet64} {mesh.CellCount}");
             return 0;
         }
 
@@ -35,8 +40,8 @@ internal static class ReadBenchmark
         DirectoryInfo folder = Directory.CreateTempSubdirectory("aesfem-read-");
         try
         {
-            Console.WriteLine("| file | cells | MB | AesFem, s | meshio, s | meshio / AesFem | AesFem, MB | meshio, MB |");
-            Console.WriteLine("|---|---|---|---|---|---|---|---|");
+            Console.WriteLine("| file | cells | meshio, s | meshio / read | meshio / load | peak MB | meshio's MB |");
+            Console.WriteLine("|---|---|---|---|---|---|---|");
             Compare(folder.FullName, cells / 4, "4.1 text", "-format", "msh41");
             Compare(folder.FullName, cells, "4.1 text", "-format", "msh41");
             Compare(folder.FullName, cells, "4.1 binary", "-format", "msh41", "-bin");
@@ -78,24 +83,25 @@ internal static class ReadBenchmark
         }
 
         Console.WriteLine(
-            $"| {label} | {own.Cells:N0} | {new FileInfo(file).Length / 1e6:F0} | {own.Seconds:F2} | {peer.Seconds:F2} "
-            + $"| {peer.Seconds / own.Seconds:F1} | {own.PeakBytes / 1e6:F0} | {peer.PeakBytes / 1e6:F0} |");
+            $"| {label} | {own.Cells:N0} | {peer.Seconds:F2} | {peer.Seconds / own.Seconds:F1} "
+            + $"| {peer.Seconds / own.LoadSeconds:F1} | {own.PeakBytes / 1e6:F0} | {peer.PeakBytes / 1e6:F0} |");
     }
 
     private static Reading Measure(string program, params string[] arguments)
     {
         double[] figures = Array.ConvertAll(
             Output(program, arguments).Trim().Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture));
-        return new Reading(figures[0], figures[1], figures[2]);
+        return new Reading(figures[0], figures[1], figures[2], figures[3]);
     }
 
     private static string Output(string program, string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
     }
 
-    private sealed record Reading(double Seconds, double PeakBytes, double Cells);
+    private sealed record Reading(double Seconds, double LoadSeconds, double PeakBytes, double Cells);
 }

@@ -21,7 +21,9 @@ internal static class Limits
     /// <summary>Bytes in a .vtu file, which is held whole, and in all its arrays once unpacked.</summary>
     public const int XmlBytes = 2_000_000_000;
 
-    /// <summary>Bytes that the arrays of a .vtu file may unpack to for each byte of it, past <see cref="FreeBytes"/>.</summary>
+    /// <summary>
+    /// Bytes that the arrays of a .vtu file may unpack to for each byte of it, past <see cref="FreeBytes"/>.
+    /// </summary>
     public const int Inflation = 200;
 
     /// <summary>Bytes that any .vtu file may unpack to.</summary>

@@ -11,11 +11,20 @@ internal static class MeshFile
     private static readonly Format[] Formats =
     [
         new([".msh"], head => head.StartsWith("$"u8), (scanner, _) => GmshReader.Read(scanner)),
-        new([".vtu"], head => head.StartsWith("<"u8) && head.IndexOf("VTKFile"u8) > 0, (scanner, _) => VtuReader.Read(scanner)),
+        new(
+            [".vtu"],
+            head => head.StartsWith("<"u8) && head.IndexOf("VTKFile"u8) > 0,
+            (scanner, _) => VtuReader.Read(scanner)),
         new([".vtk"], head => StartsWith(head, "# vtk DataFile"u8), (scanner, _) => LegacyVtkReader.Read(scanner)),
         new([".inp"], head => head.StartsWith("*"u8), AbaqusReader.Read),
-        new([".mesh"], head => StartsWith(PastComments(head), "MeshVersion"u8), (scanner, _) => MeditReader.Read(scanner)),
-        new([".node", ".ele", ".face", ".edge"], head => TetGenReader.IsNodeHeader(PastComments(head)), TetGenReader.Read),
+        new(
+            [".mesh"],
+            head => StartsWith(PastComments(head), "MeshVersion"u8),
+            (scanner, _) => MeditReader.Read(scanner)),
+        new(
+            [".node", ".ele", ".face", ".edge"],
+            head => TetGenReader.IsNodeHeader(PastComments(head)),
+            TetGenReader.Read),
     ];
 
     private delegate bool Recogniser(ReadOnlySpan<byte> head);
@@ -31,8 +40,7 @@ internal static class MeshFile
     {
         try
         {
-            Scanner scanner = Scan(stream, name);
-            return MeshBuilder.Build(Identify(scanner).Read(scanner, onDisk), name);
+            return MeshBuilder.Build(Read(stream, name, onDisk), name);
         }
         catch (Exception fault) when (fault is IOException or InvalidDataException)
         {
@@ -40,8 +48,17 @@ internal static class MeshFile
         }
         catch (OutOfMemoryException fault)
         {
-            throw new MeshFileException($"{name}: the mesh is too large for the memory at hand. Use a coarser one.", fault);
+            throw new MeshFileException(
+                $"{name}: the mesh is too large for the memory at hand. Use a coarser one.",
+                fault);
         }
+    }
+
+    /// <summary>The file's nodes, elements and groups, not yet made into a mesh.</summary>
+    public static MeshDraft Read(Stream stream, string name, bool onDisk)
+    {
+        Scanner scanner = Scan(stream, name);
+        return Identify(scanner).Read(scanner, onDisk);
     }
 
     public static Stream Open(string path)
@@ -78,7 +95,9 @@ internal static class MeshFile
         {
             ArraySegment<byte> bytes = scanner.Rest(Limits.WideBytes) ?? throw new MeshFileException(
                 $"{name}: the file passes the limit of {Limits.WideBytes} bytes for UTF-16. Save it as UTF-8.");
-            scanner = new Scanner(new MemoryStream(Encoding.Convert(wide, Encoding.UTF8, bytes.Array!, 0, bytes.Count)), name);
+            scanner = new Scanner(
+                new MemoryStream(Encoding.Convert(wide, Encoding.UTF8, bytes.Array!, 0, bytes.Count)),
+                name);
         }
 
         while (scanner.Peek(3) is [0xEF, 0xBB, 0xBF])

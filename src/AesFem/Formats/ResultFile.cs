@@ -23,13 +23,18 @@ internal static class ResultFile
         if (!IsInPieces(path) && !Writers.ContainsKey(Path.GetExtension(path)))
         {
             throw new MeshFileException(
-                $"{path}: the extension names no format that is written. Use {string.Join(", ", Writers.Keys)} or {Pieces}.");
+                $"{path}: the extension names no format that is written. Use {string.Join(", ", Writers.Keys)} or "
+                + $"{Pieces}.");
         }
     }
 
     public static bool IsInPieces(string path) => path.EndsWith(Pieces, StringComparison.OrdinalIgnoreCase);
 
-    public static void Save(string path, Mesh mesh, IReadOnlyList<NodeField> fields, CancellationToken cancellation = default)
+    public static void Save(
+        string path,
+        Mesh mesh,
+        IReadOnlyList<NodeField> fields,
+        CancellationToken cancellation = default)
     {
         Check(path);
         if (IsInPieces(path))
@@ -38,7 +43,10 @@ internal static class ResultFile
         }
         else
         {
-            SafeFile.Write(path, stream => Writers[Path.GetExtension(path)](stream, Output.Whole(mesh, fields)), cancellation);
+            SafeFile.Write(
+                path,
+                stream => Writers[Path.GetExtension(path)](stream, Output.Whole(mesh, fields)),
+                cancellation);
         }
     }
 
@@ -47,15 +55,25 @@ internal static class ResultFile
     /// fields are the whole ones.
     /// </summary>
     public static void SavePiece(
-        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, CancellationToken cancellation = default) =>
-        SavePiece(path, mesh, fields, rank, ranks, null, cancellation);
+        string path,
+        Mesh mesh,
+        IReadOnlyList<NodeField> fields,
+        int rank,
+        int ranks,
+        CancellationToken cancellation = default) => SavePiece(path, mesh, fields, rank, ranks, null, cancellation);
 
     /// <summary>
     /// The same, but no file is replaced until <paramref name="awaitOthers"/> returns, so that a rank that fails leaves
     /// no mixture of old and new pieces.
     /// </summary>
     public static void SavePiece(
-        string path, Mesh mesh, IReadOnlyList<NodeField> fields, int rank, int ranks, Action? awaitOthers, CancellationToken cancellation)
+        string path,
+        Mesh mesh,
+        IReadOnlyList<NodeField> fields,
+        int rank,
+        int ranks,
+        Action? awaitOthers,
+        CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rank);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rank, ranks);
@@ -83,7 +101,10 @@ internal static class ResultFile
             path,
             stream =>
             {
-                VtuWriter.WriteIndex(stream, share, Enumerable.Range(0, ranks).Select(piece => Path.GetFileName(PiecePath(piece))));
+                VtuWriter.WriteIndex(
+                    stream,
+                    share,
+                    Enumerable.Range(0, ranks).Select(piece => Path.GetFileName(PiecePath(piece))));
                 stream.Flush();
                 WritePiece();
             },

@@ -31,7 +31,9 @@ public class AbaqusTests
     {
         Mesh mesh = Meshes.Parse(Brick + $"*Surface, name=face\n\"THE, BRICK\", {side}\n");
         Assert.Equal(2, mesh.Boundary("face").FacetCount);
-        Assert.All(mesh.Boundary("face").Facets.Select(node => mesh.Nodes[node]), at => Assert.Equal(level, new[] { at.X, at.Y, at.Z }[axis]));
+        Assert.All(
+            mesh.Boundary("face").Facets.Select(node => mesh.Nodes[node]),
+            at => Assert.Equal(level, new[] { at.X, at.Y, at.Z }[axis]));
     }
 
     [Fact]
@@ -51,7 +53,9 @@ public class AbaqusTests
             *Surface, name=both, combine=union
             a, b
             """);
-        Assert.Equal([22, 2, 2, 8], new[] { "skin", "top", "lid", "both" }.Select(name => Math.Round(mesh.Boundary(name).Area, 9)));
+        Assert.Equal(
+            [22, 2, 2, 8],
+            new[] { "skin", "top", "lid", "both" }.Select(name => Math.Round(mesh.Boundary(name).Area, 9)));
     }
 
     [Fact]
@@ -77,7 +81,9 @@ public class AbaqusTests
             """);
         Assert.Equal(new Point(1, 9, 0), mesh.Nodes[8]);
         Assert.Equal(new Point(-1, 10, 3), mesh.Nodes[14]);
-        Assert.Equal((2, 12, 6), (mesh.Parts, mesh.Region("the, brick").CellCount, mesh.Region("B.the, brick").CellCount));
+        Assert.Equal(
+            (2, 12, 6),
+            (mesh.Parts, mesh.Region("the, brick").CellCount, mesh.Region("B.the, brick").CellCount));
         Assert.Equal([8, 9, 10, 11], mesh.Boundary("base").Facets.Distinct().Order());
         Assert.Equal([12, 13, 14, 15], mesh.Boundary("lid").Facets.Distinct().Order());
     }
@@ -127,7 +133,8 @@ public class AbaqusTests
     {
         Mesh grid = Mesh.Load(Meshes.Sample("abaqus-gmsh.inp"));
         IEnumerable<long> middle = grid.NodeTags.Where((_, node) => Math.Abs(grid.Nodes[node].X - 1) < 1e-9);
-        Mesh mesh = Meshes.Parse($"{File.ReadAllText(Meshes.Sample("abaqus-gmsh.inp"))}*Nset, nset=wall\n{string.Join(',', middle)}\n");
+        Mesh mesh = Meshes.Parse(
+            $"{File.ReadAllText(Meshes.Sample("abaqus-gmsh.inp"))}*Nset, nset=wall\n{string.Join(',', middle)}\n");
         Assert.Equal(1, mesh.Boundary("wall").Area, 1e-9);
     }
 

@@ -10,7 +10,9 @@ public class MarkerTests
     public void A_corner_does_not_take_an_edge_from_the_side_whose_marker_it_lacks()
     {
         Mesh mesh = Meshes.Parse(Nodes(1, 1, 1, 4, 0, 2, 3, 3, 3) + Cells);
-        Assert.Equal(["1: 2 facets", "2: 2 facets", "3: 2 facets", "4: 2 facets"], mesh.Boundaries.Select(side => side.ToString()));
+        Assert.Equal(
+            ["1: 2 facets", "2: 2 facets", "3: 2 facets", "4: 2 facets"],
+            mesh.Boundaries.Select(side => side.ToString()));
         Assert.Empty(mesh.Warnings);
     }
 

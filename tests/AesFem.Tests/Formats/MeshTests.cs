@@ -28,7 +28,9 @@ public class MeshTests
         Mesh plain = Mesh.Rectangle(2, 2, width: 2);
         Mesh fine = plain.WithRegion("left", at => at.X < 1).WithBoundary("top", at => at.Y == 1).Refine();
         Assert.Empty(plain.Regions);
-        Assert.Equal((16, 1, null), (fine.Region("left").CellCount, fine.Region("left").Volume, fine.Region("left").Number));
+        Assert.Equal(
+            (16, 1, null),
+            (fine.Region("left").CellCount, fine.Region("left").Volume, fine.Region("left").Number));
         Assert.Equal((4, 2), (fine.Boundary("top").FacetCount, fine.Boundary("top").Area));
         Assert.Equal(plain.Nodes, fine.Nodes.Take(plain.NodeCount));
     }

@@ -12,7 +12,9 @@ public class MutationTests
     ];
 
     /// <summary>Mutants of each sample. AESFEM_MUTANTS sets more, for a longer search.</summary>
-    private static readonly int Mutants = int.Parse(Environment.GetEnvironmentVariable("AESFEM_MUTANTS") ?? "60", CultureInfo.InvariantCulture);
+    private static readonly int Mutants = int.Parse(
+        Environment.GetEnvironmentVariable("AESFEM_MUTANTS") ?? "60",
+        CultureInfo.InvariantCulture);
 
     [Theory]
     [MemberData(nameof(SampleTests.Names), MemberType = typeof(SampleTests))]
@@ -27,10 +29,13 @@ public class MutationTests
             Exception? fault = Record.Exception(() =>
             {
                 Mesh mesh = Meshes.Parse(bytes, sample).Weld();
-                Assert.True(double.IsFinite(mesh.Volume + mesh.Quality.MinAngle + mesh.Boundaries.Sum(side => side.Area)));
+                Assert.True(
+                    double.IsFinite(mesh.Volume + mesh.Quality.MinAngle + mesh.Boundaries.Sum(side => side.Area)));
                 Assert.All(mesh.Warnings, warning => Assert.NotEmpty(warning.Message));
             });
-            Assert.True(fault is null or MeshFileException { InnerException: not OutOfMemoryException }, $"seed {seed}: {fault}");
+            Assert.True(
+                fault is null or MeshFileException { InnerException: not OutOfMemoryException },
+                $"seed {seed}: {fault}");
             refused += fault is null ? 0 : 1;
         }
 
@@ -40,16 +45,27 @@ public class MutationTests
     private static byte[] Mutate(byte[] bytes, Random random)
     {
         int at = Place(bytes, random), wordEnd = End(bytes, at, " \n\r,\""u8), lineEnd = End(bytes, at, "\n"u8);
-        int wordStart = bytes.AsSpan(0, at).LastIndexOfAny(" \n,\""u8) + 1, lineStart = bytes.AsSpan(0, at).LastIndexOf((byte)'\n') + 1;
+        int wordStart = bytes.AsSpan(0, at).LastIndexOfAny(" \n,\""u8) + 1,
+            lineStart = bytes.AsSpan(0, at).LastIndexOf((byte)'\n') + 1;
         int Past(int count) => Math.Min(bytes.Length, at + count);
         return random.Next(8) switch
         {
             0 => bytes[..at],
             1 => [.. bytes[..at], (byte)random.Next(256), .. bytes[Past(1)..]],
-            2 => [.. bytes[..at], .. BitConverter.GetBytes(random.GetItems([-1, 0, int.MaxValue, int.MinValue], 1)[0]), .. bytes[Past(4)..]],
+            2 =>
+            [
+                .. bytes[..at],
+                .. BitConverter.GetBytes(random.GetItems([-1, 0, int.MaxValue, int.MinValue], 1)[0]),
+                .. bytes[Past(4)..],
+            ],
             3 => [.. bytes[..lineStart], .. bytes[lineEnd..]],
             4 => [.. bytes[..lineEnd], (byte)'\n', .. bytes[lineStart..]],
-            _ => [.. bytes[..wordStart], .. Encoding.ASCII.GetBytes(Words[random.Next(Words.Length)]), .. bytes[wordEnd..]],
+            _ =>
+            [
+                .. bytes[..wordStart],
+                .. Encoding.ASCII.GetBytes(Words[random.Next(Words.Length)]),
+                .. bytes[wordEnd..],
+            ],
         };
     }
 

@@ -13,9 +13,13 @@ public class OtherProgramsTests
     public void TetGen_gives_regions_and_marked_faces(string switches, string file)
     {
         using var folder = new TemporaryFolder();
-        string corners = string.Concat(Enumerable.Range(0, 8).Select(i => $"{i + 1} {2 * (i & 1)} {(i >> 1) & 1} {i >> 2}\n"));
+        string corners = string.Concat(
+            Enumerable.Range(0, 8).Select(i => $"{i + 1} {2 * (i & 1)} {(i >> 1) & 1} {i >> 2}\n"));
         string[] faces = ["1 3 7 5", "2 4 8 6", "1 2 6 5", "3 4 8 7", "1 2 4 3", "5 6 8 7"];
-        folder.Write("box.poly", $"8 3 0 0\n{corners}6 1\n{string.Concat(faces.Select((face, i) => $"1 0 {i - 7}\n4 {face}\n"))}0\n1\n1 .5 .5 .5 7 1\n");
+        folder.Write(
+            "box.poly",
+            $"8 3 0 0\n{corners}6 1\n{string.Concat(faces.Select((face, i) => $"1 0 {i - 7}\n4 {face}\n"))}0\n1\n1 .5 "
+            + ".5 .5 7 1\n");
         Assert.Equal(0, Processes.Run(Repository.Program("tetgen"), [switches, "box.poly"], folder.Path).ExitCode);
         Mesh mesh = Mesh.Load(folder.File(file));
         Assert.Equal(2, mesh.Region("7").Volume, 1e-9);
@@ -39,7 +43,11 @@ public class OtherProgramsTests
             Physical Volume("block", 1) = {1};
             Physical Surface("left", 1) = {1};
             """);
-        Assert.Equal(0, Processes.Run(Repository.Program("gmsh"), ["-3", "a.geo", "-o", file, .. options.Split(' ')], folder.Path).ExitCode);
+        Assert.Equal(
+            0,
+            Processes
+                .Run(Repository.Program("gmsh"), ["-3", "a.geo", "-o", file, .. options.Split(' ')], folder.Path)
+                .ExitCode);
         Mesh mesh = Mesh.Load(folder.File(file));
         Assert.Equal(2, mesh.Region("block").Volume, 1e-9);
         Assert.Equal(1, mesh.Boundary("left").Area, 1e-9);
@@ -90,7 +98,9 @@ public class OtherProgramsTests
 
     private static void RunScript(string script, params string[] arguments)
     {
-        Finished run = Processes.Run(Meshes.Python(), [Repository.File("tests/AesFem.Tests/Formats/" + script), .. arguments]);
+        Finished run = Processes.Run(
+            Meshes.Python(),
+            [Repository.File("tests/AesFem.Tests/Formats/" + script), .. arguments]);
         Assert.True(run.ExitCode == 0, run.Output + run.Errors);
     }
 }

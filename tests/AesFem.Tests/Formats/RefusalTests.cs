@@ -45,7 +45,11 @@ public class RefusalTests
     [InlineData("tetgen1.1.ele", "142  3  0  0", "142  3  2  0", "header asks for 6")]
     [InlineData("abaqus-gmsh.inp", "53, 81, 80, 55, 141", "53, 81, 80, 55, 777", "element 53 uses node 777")]
     [InlineData("abaqus-gmsh.inp", "53, 81, 80, 55, 141", "53, 81, 80, 55", "element 53 has 3 nodes")]
-    public void A_fault_is_named_with_its_place_and_costs_little_memory(string sample, string sound, string faulty, string words)
+    public void A_fault_is_named_with_its_place_and_costs_little_memory(
+        string sample,
+        string sound,
+        string faulty,
+        string words)
     {
         string text = System.Text.Encoding.UTF8.GetString(Meshes.Bytes(sample));
         Assert.Contains(sound, text);
@@ -59,7 +63,9 @@ public class RefusalTests
     public void Half_a_file_is_refused_as_cut(string sample)
     {
         byte[] bytes = Meshes.Bytes(sample);
-        Assert.Matches(@"^given(:\d+|, byte \d+)?: .*cut short", Assert.Throws<MeshFileException>(() => Meshes.Parse(bytes[..(bytes.Length / 2)])).Message);
+        Assert.Matches(
+            @"^given(:\d+|, byte \d+)?: .*cut short",
+            Assert.Throws<MeshFileException>(() => Meshes.Parse(bytes[..(bytes.Length / 2)])).Message);
     }
 
     [Fact]
@@ -74,8 +80,12 @@ public class RefusalTests
     public void A_missing_file_is_named()
     {
         using var folder = new TemporaryFolder();
-        Assert.Contains("absent.msh: there is no such file", Assert.Throws<MeshFileException>(() => Mesh.Load(folder.File("absent.msh"))).Message);
-        Assert.Contains("a.ele is missing", Assert.Throws<MeshFileException>(() => Mesh.Load(folder.Write("a.node", "1 2 0 0\n1 0 0\n"))).Message);
+        Assert.Contains(
+            "absent.msh: there is no such file",
+            Assert.Throws<MeshFileException>(() => Mesh.Load(folder.File("absent.msh"))).Message);
+        Assert.Contains(
+            "a.ele is missing",
+            Assert.Throws<MeshFileException>(() => Mesh.Load(folder.Write("a.node", "1 2 0 0\n1 0 0\n"))).Message);
         Assert.Contains("is a folder", Assert.Throws<MeshFileException>(() => Mesh.Load(folder.Path)).Message);
     }
 
@@ -83,8 +93,12 @@ public class RefusalTests
     public void A_small_file_cannot_ask_for_much()
     {
         Refused("$MeshFormat\n" + new string('4', 2_000_000), "limit of 1048576 bytes");
-        Refused("<VTKFile type=\"UnstructuredGrid\">" + string.Concat(Enumerable.Repeat("<a>", 100_000)), "nest past the limit");
-        Refused("*Nset, nset=a\n1, 3\n" + string.Concat(Enumerable.Repeat("*Nset, nset=a\na\n", 60)), "groups pass the limit");
+        Refused(
+            "<VTKFile type=\"UnstructuredGrid\">" + string.Concat(Enumerable.Repeat("<a>", 100_000)),
+            "nest past the limit");
+        Refused(
+            "*Nset, nset=a\n1, 3\n" + string.Concat(Enumerable.Repeat("*Nset, nset=a\na\n", 60)),
+            "groups pass the limit");
         Refused(Bomb(promised: 1_000_000_000), "would unpack past the limit");
         Refused(Bomb(promised: 72), "does not unpack to its 72 bytes");
     }
@@ -98,7 +112,11 @@ public class RefusalTests
             zlib.Write(new byte[1 << 20]);
         }
 
-        byte[] data = [.. new[] { 1, promised, 0, (int)packed.Length }.SelectMany(BitConverter.GetBytes), .. packed.ToArray()];
+        byte[] data =
+        [
+            .. new[] { 1, promised, 0, (int)packed.Length }.SelectMany(BitConverter.GetBytes),
+            .. packed.ToArray(),
+        ];
         return $"""
             <VTKFile type="UnstructuredGrid" compressor="vtkZLibDataCompressor"><UnstructuredGrid>
             <Piece NumberOfPoints="3" NumberOfCells="1"><Points>

@@ -33,7 +33,9 @@ public class SampleTests
         {
             int size = mesh.Dimension + 1;
             Assert.Equal(1, mesh.Region(region).Volume, 1e-9);
-            Assert.All(mesh.Region(region).Cells, cell => Assert.InRange(mesh.Nodes[mesh.Cells[size * cell]].X, 1 - 1e-9, 3));
+            Assert.All(
+                mesh.Region(region).Cells,
+                cell => Assert.InRange(mesh.Nodes[mesh.Cells[size * cell]].X, 1 - 1e-9, 3));
         }
 
         foreach ((string boundary, double x) in groups.Skip(1).Zip([0.0, 2.0]))
@@ -48,7 +50,10 @@ public class SampleTests
     public void The_content_tells_the_format_in_any_stream_and_any_culture(string name)
     {
         Mesh expected = Mesh.Load(Meshes.Sample(name));
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" },
+        };
         using var stream = new Trickle(Meshes.Bytes(name));
         Mesh mesh = Mesh.Load(stream, "misnamed.mesh");
         Assert.Equal(expected.Nodes, mesh.Nodes);
@@ -131,6 +136,8 @@ public class SampleTests
         Mesh mesh = Mesh.Load(Meshes.Sample("two-groups-v22.msh"));
         Assert.Equal((368, 368, 184), (mesh.CellCount, mesh.Region("block").CellCount, mesh.Region("hard").CellCount));
         Assert.Equal(2, mesh.Boundary("ends").Area, 1e-9);
+        Mesh alone = Meshes.Parse(Meshes.Gmsh([new(0, 0), new(1, 0), new(0, 1)], [2, 1, 0, 1, 2], [2, 2, 2, 1, 0]));
+        Assert.Equal((1, 2), (alone.CellCount, alone.Regions.Count));
     }
 
     [Fact]
@@ -138,7 +145,10 @@ public class SampleTests
     {
         string folder = Repository.File("../shared/acceptance/public");
         Repository.Require(Directory.Exists(folder), "the public meshes");
-        foreach (JsonProperty entry in JsonElement.Parse(File.ReadAllText(Path.Combine(folder, "index.json"))).EnumerateObject())
+        foreach (
+            JsonProperty entry in JsonElement
+                .Parse(File.ReadAllText(Path.Combine(folder, "index.json")))
+                .EnumerateObject())
         {
             Mesh mesh = Mesh.Load(Path.Combine(folder, entry.Name));
             double volume = entry.Value.GetProperty("volume").GetDouble();

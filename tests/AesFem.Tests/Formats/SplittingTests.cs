@@ -4,7 +4,9 @@ public class SplittingTests
 {
     private const int Triangle = 2, Quadrilateral = 3, Hexahedron = 5, Prism = 6, Pyramid = 7, Triangle6 = 9;
 
-    /// <summary>A cube of 2³ boxes. Each column is hexahedra, collapsed hexahedra, prisms or pyramids, numbered at random.</summary>
+    /// <summary>
+    /// A cube of 2³ boxes. Each column is hexahedra, collapsed hexahedra, prisms or pyramids, numbered at random.
+    /// </summary>
     [Fact]
     public void Neighbours_and_boundaries_match_however_the_nodes_are_numbered()
     {
@@ -26,7 +28,8 @@ public class SplittingTests
                 int kind = random.Next(4);
                 foreach (int z in new[] { 0, 2 })
                 {
-                    int[] Ring(int level) => [Node(x, y, level), Node(x + 2, y, level), Node(x + 2, y + 2, level), Node(x, y + 2, level)];
+                    int[] Ring(int level) =>
+                        [Node(x, y, level), Node(x + 2, y, level), Node(x + 2, y + 2, level), Node(x, y + 2, level)];
                     int[] n = [.. Ring(z), .. Ring(z + 2)];
                     elements.AddRange(Fill(kind, Node(x + 1, y + 1, z + 1), n));
                     elements.AddRange(x == 0 ? [[Quadrilateral, 9, n[7], n[4], n[0], n[3]]] : []);
@@ -76,20 +79,30 @@ public class SplittingTests
         Assert.Equal(["unmatched-facets"], mesh.Codes());
     }
 
-    private static int[][] Fill(int kind, int centre, int[] n) => kind switch
-    {
-        0 => [[Hexahedron, 1, .. n]],
-        1 => [[Prism, 1, n[0], n[1], n[2], n[4], n[5], n[6]], [Prism, 1, n[0], n[3], n[2], n[4], n[7], n[6]]],
-        2 =>
-        [
-            [Hexahedron, 1, n[0], n[1], n[2], n[2], n[4], n[5], n[6], n[6]],
-            [Hexahedron, 1, n[0], n[2], n[3], n[3], n[4], n[6], n[7], n[7]],
-        ],
-        _ =>
-        [
-            [Pyramid, 1, .. n[..4], centre],
-            [Pyramid, 1, .. n[4..], centre],
-            .. Enumerable.Range(0, 4).Select(i => new[] { Pyramid, 1, n[i], n[(i + 1) % 4], n[4 + ((i + 1) % 4)], n[4 + i], centre }),
-        ],
-    };
+    private static int[][] Fill(int kind, int centre, int[] n) =>
+        kind switch
+        {
+            0 =>
+            [
+                [Hexahedron, 1, .. n],
+            ],
+            1 =>
+            [
+                [Prism, 1, n[0], n[1], n[2], n[4], n[5], n[6]],
+                [Prism, 1, n[0], n[3], n[2], n[4], n[7], n[6]],
+            ],
+            2 =>
+            [
+                [Hexahedron, 1, n[0], n[1], n[2], n[2], n[4], n[5], n[6], n[6]],
+                [Hexahedron, 1, n[0], n[2], n[3], n[3], n[4], n[6], n[7], n[7]],
+            ],
+            _ =>
+            [
+                [Pyramid, 1, .. n[..4], centre],
+                [Pyramid, 1, .. n[4..], centre],
+                .. Enumerable
+                    .Range(0, 4)
+                    .Select(i => new[] { Pyramid, 1, n[i], n[(i + 1) % 4], n[4 + ((i + 1) % 4)], n[4 + i], centre }),
+            ],
+        };
 }

@@ -70,8 +70,12 @@ public class WeldTests
         Assert.Same(mesh, mesh.Weld());
     }
 
-    private static Mesh SideBySide(Mesh left, Mesh right, double shift) => Mesh.FromArrays(
-        2,
-        [.. left.Nodes.SelectMany(node => new[] { node.X, node.Y }), .. right.Nodes.SelectMany(node => new[] { node.X + shift, node.Y })],
-        [.. left.Cells, .. right.Cells.Select(node => node + left.NodeCount)]);
+    private static Mesh SideBySide(Mesh left, Mesh right, double shift) =>
+        Mesh.FromArrays(
+            2,
+            [
+                .. left.Nodes.SelectMany(node => new[] { node.X, node.Y }),
+                .. right.Nodes.SelectMany(node => new[] { node.X + shift, node.Y }),
+            ],
+            [.. left.Cells, .. right.Cells.Select(node => node + left.NodeCount)]);
 }

@@ -22,7 +22,9 @@ public sealed class WritingTests : IDisposable
             Assert.Equal(mesh.Nodes, again.Nodes);
             Assert.Equal(mesh.Cells, again.Cells);
             Assert.Equal(Groups(mesh), Groups(again));
-            Assert.Equal(file == "A.MSH" && mesh.NodeTags[0] == 0 ? mesh.NodeTags.Select(tag => tag + 1) : mesh.NodeTags, again.NodeTags);
+            Assert.Equal(
+                file == "A.MSH" && mesh.NodeTags[0] == 0 ? mesh.NodeTags.Select(tag => tag + 1) : mesh.NodeTags,
+                again.NodeTags);
         }
     }
 
@@ -43,7 +45,12 @@ public sealed class WritingTests : IDisposable
         Mesh.Rectangle(1, 1).WithRegion("low", at => at.Y < at.X).Save(folder.File("a.vtk"));
         byte[] bytes = File.ReadAllBytes(folder.File("a.vtk"));
         int cells = bytes.AsSpan().IndexOf("CELLS 2 8\n"u8) + 10;
-        Mesh mesh = Meshes.Parse([.. bytes[..cells], .. bytes[(cells + 16)..(cells + 32)], .. bytes[cells..(cells + 16)], .. bytes[(cells + 32)..]]);
+        Mesh mesh = Meshes.Parse([
+            .. bytes[..cells],
+            .. bytes[(cells + 16)..(cells + 32)],
+            .. bytes[cells..(cells + 16)],
+            .. bytes[(cells + 32)..],
+        ]);
         Assert.DoesNotContain(mesh.Regions, region => region.Name == "low");
         Assert.Contains(mesh.Notes, note => note.Contains("cells were changed"));
     }
@@ -60,7 +67,8 @@ public sealed class WritingTests : IDisposable
                 throw new IOException("The disk is full.");
             },
             TestContext.Current.CancellationToken));
-        Assert.Throws<OperationCanceledException>(() => ResultFile.Save(path, Mesh.Rectangle(1, 1), [], new CancellationToken(true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            ResultFile.Save(path, Mesh.Rectangle(1, 1), [], new CancellationToken(true)));
         Assert.Equal([path], Directory.GetFileSystemEntries(folder.Path));
         Assert.Equal("kept", File.ReadAllText(path));
     }

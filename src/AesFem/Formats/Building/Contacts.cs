@@ -8,7 +8,9 @@ namespace AesFem.Formats;
 /// </summary>
 internal static class Contacts
 {
-    /// <summary>A gap below this share of a facet's size is no gap. It covers coordinates saved to six digits.</summary>
+    /// <summary>
+    /// A gap below this share of a facet's size is no gap. It covers coordinates saved to six digits.
+    /// </summary>
     public const double Gap = 1e-3;
 
     /// <summary>Two facets at a node face each other when the cosine between their normals is below this.</summary>
@@ -58,7 +60,8 @@ internal static class Contacts
             for (int vertex = 1; vertex <= size; vertex++)
             {
                 int node = topology.Cells[TopologyModule.turn(size, outer[facet], vertex)];
-                for (int other = latest[node], left = FacetsCompared; other > 0 && left-- > 0; other = earlier[other - 1])
+                int left = FacetsCompared;
+                for (int other = latest[node]; other > 0 && left-- > 0; other = earlier[other - 1])
                 {
                     if (normals[(other - 1) / size].Dot(normals[facet]) < Facing)
                     {

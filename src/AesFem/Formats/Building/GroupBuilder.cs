@@ -6,11 +6,11 @@ namespace AesFem.Formats;
 /// <param name="draft">The file's content.</param>
 /// <param name="splitter">What split its cells.</param>
 /// <param name="firstCell">Where each element's cells begin, before repeats were dropped.</param>
-/// <param name="cellIndex">The mesh's index for each of those cells.</param>
+/// <param name="cellIndex">The mesh's index for each of those cells; null if none was a repeat.</param>
 /// <param name="nodeIndex">The mesh's index for each of the file's nodes, or -1.</param>
 /// <param name="mesh">The mesh, still without groups.</param>
 internal sealed class GroupBuilder(
-    MeshDraft draft, Splitter splitter, int[] firstCell, int[] cellIndex, int[] nodeIndex, Core.Mesh mesh)
+    MeshDraft draft, Splitter splitter, int[] firstCell, int[]? cellIndex, int[] nodeIndex, Core.Mesh mesh)
 {
     private const int NamesShown = 8;
 
@@ -24,7 +24,7 @@ internal sealed class GroupBuilder(
         List<string> empty = [], unmatched = [];
         foreach (DraftGroup group in draft.Groups)
         {
-            List<int> cells = [], facets = [];
+            List<int> cells = new(group.Elements.Count), facets = [];
             int strays = Collect(group, cells, facets);
             CollectSkins(group, facets);
             if (facets.Count == 0 && group.Nodes.Count > 0)
@@ -33,7 +33,9 @@ internal sealed class GroupBuilder(
             }
 
             string? number = group.Number?.ToString(CultureInfo.InvariantCulture);
-            string name = Text.Printable(group.Name ?? "").Trim() is { Length: > 0 } given ? given : number ?? "unnamed";
+            string name = Text.Printable(group.Name ?? "").Trim() is { Length: > 0 } given
+                ? given
+                : number ?? "unnamed";
             List<string> aliases = number is null || number == name ? group.Aliases : [number, .. group.Aliases];
             Gather(regions, name, aliases, cells);
             Gather(boundaries, name, aliases, facets);
@@ -68,7 +70,11 @@ internal sealed class GroupBuilder(
     }
 
     /// <summary>Groups of one name become one.</summary>
-    private static void Gather(Dictionary<string, Gathered> groups, string name, List<string> aliases, List<int> members)
+    private static void Gather(
+        Dictionary<string, Gathered> groups,
+        string name,
+        List<string> aliases,
+        List<int> members)
     {
         if (members.Count == 0)
         {
@@ -99,7 +105,7 @@ internal sealed class GroupBuilder(
         {
             for (int cell = firstCell[element]; cell < firstCell[element + 1]; cell++)
             {
-                cells.Add(cellIndex[cell]);
+                cells.Add(cellIndex?[cell] ?? cell);
             }
 
             if (draft.ShapeOf(element).Dimension() != size - 1)
@@ -132,7 +138,7 @@ internal sealed class GroupBuilder(
         {
             for (int side = size * firstCell[element]; side < size * firstCell[element + 1]; side++)
             {
-                int halfFacet = (size * mesh.CellOf[cellIndex[side / size]]) + (side % size);
+                int halfFacet = (size * mesh.CellOf[cellIndex?[side / size] ?? side / size]) + (side % size);
                 if (mesh.Topology.Siblings[halfFacet] < 0)
                 {
                     facets.Add(halfFacet);
@@ -147,15 +153,18 @@ internal sealed class GroupBuilder(
     {
         if (empty.Count > 0)
         {
-            draft.Notes.Add($"Left out {Text.Counted(empty.Count, "group")} with no cell and no facet: {Listed(empty)}.");
+            draft.Notes.Add(
+                $"Left out {Text.Counted(empty.Count, "group")} with no cell and no facet: {Listed(empty)}.");
         }
 
         if (unmatched.Count > 0)
         {
-            draft.Warnings.Add(new Warning(
-                "unmatched-facets",
-                $"Some boundary elements are no side of any cell, so no condition can act on them: {Listed(unmatched)}. "
-                + "Save the cells that they lie on, or embed them in the geometry and mesh again."));
+            draft.Warnings.Add(
+                new Warning(
+                    "unmatched-facets",
+                    "Some boundary elements are no side of any cell, so no condition can act on them: "
+                    + $"{Listed(unmatched)}. "
+                        + "Save the cells that they lie on, or embed them in the geometry and mesh again."));
         }
     }
 

@@ -20,60 +20,105 @@ internal static class MeshBuilder
         }
 
         var splitter = new Splitter(draft);
-        var cells = new List<int>(splitter.CellCount * (draft.Dimension + 1));
-        int[] firstCell = SplitCells(draft, splitter, cells);
-        int[] cellIndex = DropRepeats(draft, cells);
+        (int[] cells, int[] firstCell) = SplitCells(draft, splitter);
         (int[] nodeIndex, Core.Point[] points, long[] tags) = DropUnusedNodes(draft, cells);
-        Core.Mesh mesh;
-        try
+        Core.Mesh Connect() => Core.MeshModule.build(node => $"node {tags[node]}", draft.Dimension, points, cells);
+
+        // Few files repeat a cell, and connecting the cells shows whether one does, so only then are repeats sought.
+        int[]? cellIndex = null;
+        if (TryWithoutRepeats(Connect) is not { } mesh)
         {
-            mesh = Core.MeshModule.build(node => $"node {tags[node]}", draft.Dimension, points, [.. cells]);
-        }
-        catch (Core.MeshException fault)
-        {
-            throw new MeshFileException($"{name}: {fault.Message}", fault);
+            cellIndex = DropRepeats(draft, ref cells);
+            try
+            {
+                mesh = Connect();
+            }
+            catch (Core.MeshException fault)
+            {
+                throw new MeshFileException($"{name}: {fault.Message}", fault);
+            }
         }
 
         mesh = new GroupBuilder(draft, splitter, firstCell, cellIndex, nodeIndex, mesh).Attach();
         return new Mesh(mesh, new MeshOrigin(draft.Format, tags, [.. draft.Notes], [.. draft.Warnings]));
     }
 
-    /// <summary>Fills the cells, and returns where each element's begin; the next element's begin where they end.</summary>
-    private static int[] SplitCells(MeshDraft draft, Splitter splitter, List<int> cells)
+    /// <summary>A repeated cell puts three cells on a facet or, with no neighbours, has its copy all round.</summary>
+    private static Core.Mesh? TryWithoutRepeats(Func<Core.Mesh> connect)
     {
-        int[] firstCell = new int[draft.ElementCount + 1];
-        int collapsed = 0;
-        for (int element = 0; element < draft.ElementCount; element++)
+        try
         {
-            bool isCell = draft.ShapeOf(element).Dimension() == draft.Dimension;
-            if (isCell)
+            Core.Mesh mesh = connect();
+            int[] siblings = mesh.Topology.Siblings;
+            int size = mesh.Topology.Dimension + 1;
+            for (int first = 0; first < siblings.Length; first += size)
             {
-                splitter.SplitCell(element, cells);
+                (int one, int other) = (siblings[first], siblings[first + 1]);
+                if (one >= 0 && other >= 0 && one / size == other / size)
+                {
+                    return null;
+                }
             }
 
-            firstCell[element + 1] = cells.Count / (draft.Dimension + 1);
-            collapsed += isCell && firstCell[element + 1] == firstCell[element] ? 1 : 0;
-            if (firstCell[element + 1] > Limits.Items)
-            {
-                throw draft.Error($"once split, the mesh passes the limit of {Limits.Items} cells. Use a coarser one.");
-            }
+            return mesh;
+        }
+        catch (Core.MeshException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The cells, and where each element's begin; the next element's begin where they end.</summary>
+    private static (int[] Cells, int[] FirstCell) SplitCells(MeshDraft draft, Splitter splitter)
+    {
+        if (splitter.MostSimplices > Limits.Items)
+        {
+            throw draft.Error($"once split, the mesh passes the limit of {Limits.Items} cells. Use a coarser one.");
         }
 
-        if (cells.Count == 0)
+        int size = draft.Dimension + 1, filled = 0, collapsed = 0;
+        int[] cells = new int[size * splitter.MostSimplices], firstCell = new int[draft.ElementCount + 1];
+        var pieces = new List<int>();
+        for (int element = 0; element < draft.ElementCount; element++)
+        {
+            if (draft.ShapeOf(element).Dimension() == draft.Dimension)
+            {
+                pieces.Clear();
+                splitter.SplitCell(element, pieces);
+                collapsed += pieces.Count == 0 ? 1 : 0;
+                foreach (int node in CollectionsMarshal.AsSpan(pieces))
+                {
+                    cells[filled++] = node;
+                }
+            }
+
+            firstCell[element + 1] = filled / size;
+        }
+
+        Array.Resize(ref cells, filled);
+        if (filled == 0)
         {
             throw draft.Error("every cell names one node twice, so the mesh encloses nothing. Save the mesh again.");
         }
 
         NoteSplitting(draft, splitter);
         Note(draft, collapsed, "Left out {0} collapsed by a repeated node.", "cell");
-        return firstCell;
+        return (cells, firstCell);
     }
 
     private static void NoteSplitting(MeshDraft draft, Splitter splitter)
     {
         int[] census = splitter.Census;
-        Note(draft, splitter.ReducedCells, "Used only the corners of {0}, so curved sides are flat.", "high-order cell");
-        Note(draft, splitter.AtMidSides ? splitter.CellCount : 0, "Split {0} at the mid-side nodes.", "second-order cell");
+        Note(
+            draft,
+            splitter.ReducedCells,
+            "Used only the corners of {0}, so curved sides are flat.",
+            "high-order cell");
+        Note(
+            draft,
+            splitter.AtMidSides ? splitter.CellCount : 0,
+            "Split {0} at the mid-side nodes.",
+            "second-order cell");
         Note(draft, census[(int)Shape.Quadrilateral], "Split {0} into triangles.", "quadrilateral");
         Note(draft, census[(int)Shape.Hexahedron], "Split {0} into tetrahedra.", "hexahedral cell");
         Note(draft, census[(int)Shape.Prism], "Split {0} into tetrahedra.", "prism");
@@ -89,10 +134,10 @@ internal static class MeshBuilder
     }
 
     /// <summary>Keeps the first of the cells that have the same nodes, and returns each old cell's new index.</summary>
-    private static int[] DropRepeats(MeshDraft draft, List<int> cells)
+    private static int[] DropRepeats(MeshDraft draft, ref int[] cells)
     {
         int size = draft.Dimension + 1, kept = 0;
-        Span<int> nodes = CollectionsMarshal.AsSpan(cells);
+        Span<int> nodes = cells;
         int[] cellIndex = new int[nodes.Length / size];
 
         // An open hash table of kept cells, each as its index plus one, at most half full.
@@ -115,7 +160,7 @@ internal static class MeshBuilder
             cellIndex[cell] = table[slot] - 1;
         }
 
-        CollectionsMarshal.SetCount(cells, kept * size);
+        Array.Resize(ref cells, kept * size);
         Note(draft, cellIndex.Length - kept, "Merged {0}, keeping every group.", "repeated cell");
         return cellIndex;
     }
@@ -148,11 +193,11 @@ internal static class MeshBuilder
     }
 
     /// <summary>Renumbers the cells' nodes, in the file's order. A node that is dropped has the index -1.</summary>
-    private static (int[] Index, Core.Point[] Points, long[] Tags) DropUnusedNodes(MeshDraft draft, List<int> cells)
+    private static (int[] Index, Core.Point[] Points, long[] Tags) DropUnusedNodes(MeshDraft draft, int[] cells)
     {
         int[] index = new int[draft.Tags.Count];
         int used = 0;
-        foreach (int node in CollectionsMarshal.AsSpan(cells))
+        foreach (int node in cells)
         {
             used += 1 - index[node];
             index[node] = 1;
@@ -171,7 +216,7 @@ internal static class MeshBuilder
             }
         }
 
-        foreach (ref int node in CollectionsMarshal.AsSpan(cells))
+        foreach (ref int node in cells.AsSpan())
         {
             node = index[node];
         }

@@ -41,7 +41,9 @@ internal sealed class MeshDraft(Func<string, Exception> error)
 
     public List<long> Tags { get; } = [];
 
-    /// <summary>A number for each node, from a file that marks its boundary on the nodes alone. Zero is no mark.</summary>
+    /// <summary>
+    /// A number for each node, from a file that marks its boundary on the nodes alone. Zero is no mark.
+    /// </summary>
     public List<long> Markers { get; } = [];
 
     public List<DraftGroup> Groups { get; } = [];
@@ -63,7 +65,18 @@ internal sealed class MeshDraft(Func<string, Exception> error)
     public ReadOnlySpan<int> NodesOf(int element) =>
         CollectionsMarshal.AsSpan(elementNodes)[elementStarts[element]..elementStarts[element + 1]];
 
-    public Point Position(int node) => new(Coordinates[3 * node], Coordinates[(3 * node) + 1], Coordinates[(3 * node) + 2]);
+    public Point Position(int node) =>
+        new(Coordinates[3 * node], Coordinates[(3 * node) + 1], Coordinates[(3 * node) + 2]);
+
+    /// <summary>Makes room at once, which is much quicker than growing. The counts must fit the file's size.</summary>
+    public void Reserve(int nodes, int elements)
+    {
+        Tags.EnsureCapacity(Tags.Count + nodes);
+        Coordinates.EnsureCapacity(Coordinates.Count + (3 * nodes));
+        shapes.EnsureCapacity(shapes.Count + elements);
+        elementStarts.EnsureCapacity(elementStarts.Count + elements);
+        elementNodes.EnsureCapacity(elementNodes.Count + (Shape.Tetrahedron.NodeCount() * elements));
+    }
 
     public void CheckFinite(long tag, Point position)
     {
@@ -99,7 +112,11 @@ internal sealed class MeshDraft(Func<string, Exception> error)
         int kept = shape.NodeCount(), dimension = shape.Dimension();
         cornersOnly[dimension] += nodes.Length > kept ? 1 : 0;
         Dimension = Math.Max(Dimension, dimension);
-        elementNodes.AddRange(nodes[..kept]);
+        foreach (int node in nodes[..kept])
+        {
+            elementNodes.Add(node);
+        }
+
         elementStarts.Add(elementNodes.Count);
         shapes.Add(shape);
         return shapes.Count - 1;

@@ -65,7 +65,8 @@ internal sealed class NodeGroups(Core.Mesh mesh, int[] nodeIndex)
         int undecided = 0;
         foreach (int facet in facets)
         {
-            int[] nodes = TopologyModule.facetNodes(facet, topology), voters = Array.FindAll(nodes, node => !creased[node]);
+            int[] nodes = TopologyModule.facetNodes(facet, topology),
+                voters = Array.FindAll(nodes, node => !creased[node]);
             long[] votes = [.. (voters.Length > 0 ? voters : nodes).Select(node => markers[node]).Distinct()];
             undecided += votes.Length > 1 && !votes.Contains(0) ? 1 : 0;
             if (votes is [not 0 and long marker])
@@ -77,7 +78,8 @@ internal sealed class NodeGroups(Core.Mesh mesh, int[] nodeIndex)
 
         if (found.Count > Limits.Groups)
         {
-            throw draft.Error($"the nodes' markers pass the limit of {Limits.Groups} groups. Save the mesh with fewer.");
+            throw draft.Error(
+                $"the nodes' markers pass the limit of {Limits.Groups} groups. Save the mesh with fewer.");
         }
 
         if (found.Count > 0)

@@ -47,7 +47,9 @@ internal static class Shapes
         _ => shape,
     };
 
-    /// <summary>The sides of a cell, four corners each; a side with fewer repeats its last. Abaqus's S1 is first.</summary>
+    /// <summary>
+    /// The sides of a cell, four corners each; a side with fewer repeats its last. Abaqus's S1 is first.
+    /// </summary>
     public static ReadOnlySpan<byte> Sides(this Shape shape) => shape.Linear() switch
     {
         Shape.Triangle => [0, 1, 1, 1, 1, 2, 2, 2, 2, 0, 0, 0],

@@ -28,6 +28,13 @@ internal sealed class Splitter
         // Beside a cell of another kind, a mid-side node would hang.
         AtMidSides = quadratic == CellCount;
         ReducedCells = draft.ReducedCells + (AtMidSides ? 0 : quadratic);
+
+        // What each Shape is cut into.
+        ReadOnlySpan<int> pieces = [0, 0, 1, 2, 1, 2, 3, 6, AtMidSides ? 4 : 1, AtMidSides ? 8 : 1];
+        for (int shape = 0; shape < pieces.Length; shape++)
+        {
+            MostSimplices += (long)pieces[shape] * Census[shape];
+        }
     }
 
     /// <summary>How many cells there are of each <see cref="Shape"/>.</summary>
@@ -35,6 +42,9 @@ internal sealed class Splitter
 
     /// <summary>The elements of full dimension.</summary>
     public int CellCount { get; }
+
+    /// <summary>The simplices that the cells give if none has collapsed.</summary>
+    public long MostSimplices { get; }
 
     /// <summary>Whether the cells are cut at their mid-side nodes.</summary>
     public bool AtMidSides { get; }
@@ -104,7 +114,10 @@ internal sealed class Splitter
             }
         }
 
-        simplices.AddRange(nodes);
+        foreach (int node in nodes)
+        {
+            simplices.Add(node);
+        }
     }
 
     private static int Lowest(ReadOnlySpan<int> nodes)
@@ -159,7 +172,10 @@ internal sealed class Splitter
         ReadOnlySpan<byte> best = choices;
         for (int row = 6; row < choices.Length; row += 6)
         {
-            best = Distance(n[choices[row]], n[choices[row + 1]]) < Distance(n[best[0]], n[best[1]]) ? choices[row..] : best;
+            best =
+                Distance(n[choices[row]], n[choices[row + 1]]) < Distance(n[best[0]], n[best[1]])
+                    ? choices[row..]
+                    : best;
         }
 
         for (int i = 0; i < 4; i++)
@@ -221,7 +237,8 @@ internal sealed class Splitter
         int corners = draft.Dimension + 1;
         for (int element = 0; element < draft.ElementCount; element++)
         {
-            ReadOnlySpan<int> nodes = draft.ShapeOf(element).Dimension() == draft.Dimension ? draft.NodesOf(element) : [];
+            ReadOnlySpan<int> nodes =
+                draft.ShapeOf(element).Dimension() == draft.Dimension ? draft.NodesOf(element) : [];
             for (int edge = 0; edge < nodes.Length - corners; edge++)
             {
                 int a = nodes[Shapes.Edges[2 * edge]], b = nodes[Shapes.Edges[(2 * edge) + 1]];

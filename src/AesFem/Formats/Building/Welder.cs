@@ -1,6 +1,8 @@
 namespace AesFem.Formats;
 
-/// <summary>Merges the nodes that coincide on facets where cells touch. Other coincident nodes are left alone.</summary>
+/// <summary>
+/// Merges the nodes that coincide on facets where cells touch. Other coincident nodes are left alone.
+/// </summary>
 internal static class Welder
 {
     public static Mesh Weld(Mesh mesh)
@@ -76,7 +78,9 @@ internal static class Welder
         return Array.ConvertAll(target, node => Root(target, node));
     }
 
-    /// <summary>How far each node of a touching facet may move: a small share of the shortest edge of those facets.</summary>
+    /// <summary>
+    /// How far each node of a touching facet may move: a small share of the shortest edge of those facets.
+    /// </summary>
     private static Dictionary<int, double> Reaches(Mesh mesh)
     {
         var reach = new Dictionary<int, double>();

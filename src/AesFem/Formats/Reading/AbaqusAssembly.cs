@@ -51,10 +51,14 @@ internal sealed class AbaqusAssembly
         }
 
         HashSet<string> taken = new(groups.Keys, groups.Comparer);
-        IEnumerable<(AbaqusPart Holder, AbaqusSet Set)> held = instances.SelectMany(Visible, (holder, set) => (holder, set));
+        IEnumerable<(AbaqusPart Holder, AbaqusSet Set)> held = instances.SelectMany(
+            Visible,
+            (holder, set) => (holder, set));
         foreach (var alike in held.GroupBy(pair => pair.Set.Name, groups.Comparer))
         {
-            bool plain = !taken.Contains(alike.Key) && alike.DistinctBy(pair => pair.Holder.Original ?? pair.Holder).Count() == 1;
+            bool plain =
+                !taken.Contains(alike.Key)
+                && alike.DistinctBy(pair => pair.Holder.Original ?? pair.Holder).Count() == 1;
             bool single = plain && alike.DistinctBy(pair => pair.Holder).Count() == 1;
             foreach ((AbaqusPart holder, AbaqusSet set) in alike)
             {
@@ -116,7 +120,9 @@ internal sealed class AbaqusAssembly
                 own[1..].Reverse();
             }
 
-            if (!elements.Add(tag, block.Shape is { } shape ? draft.AddElement(shape, own) : -1) && block.Shape is not null)
+            if (
+                !elements.Add(tag, block.Shape is { } shape ? draft.AddElement(shape, own) : -1)
+                && block.Shape is not null)
             {
                 throw draft.Error($"element {tag} is defined twice. Give each element its own number.");
             }
@@ -153,7 +159,8 @@ internal sealed class AbaqusAssembly
         Shape shape = draft.ShapeOf(element);
         if (4 * side > shape.Sides().Length)
         {
-            throw draft.Error($"the surface {Text.Quote(surface.Name)} takes side {side} of an element with fewer. Mend it.");
+            throw draft.Error(
+                $"the surface {Text.Quote(surface.Name)} takes side {side} of an element with fewer. Mend it.");
         }
 
         ReadOnlySpan<byte> corners = shape.Sides().Slice(4 * (side - 1), 4);

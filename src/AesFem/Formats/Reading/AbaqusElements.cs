@@ -1,14 +1,46 @@
 namespace AesFem.Formats;
 
-/// <summary>Abaqus's element types: a family, the count of nodes, then letters that matter only to its own solver.</summary>
+/// <summary>
+/// Abaqus's element types: a family, the count of nodes, then letters that matter only to its own solver.
+/// </summary>
 internal static class AbaqusElements
 {
-    private static readonly string[] Solids = ["C3D", "DC3D", "DCC3D", "AC3D", "EMC3D", "Q3D", "COH3D", "FC3D", "SC", "CSS"];
+    private static readonly string[] Solids =
+    [
+        "C3D",
+        "DC3D",
+        "DCC3D",
+        "AC3D",
+        "EMC3D",
+        "Q3D",
+        "COH3D",
+        "FC3D",
+        "SC",
+        "CSS",
+    ];
 
     private static readonly string[] Sheets =
     [
-        "CPS", "CPE", "CPEG", "CAX", "CGAX", "DC2D", "DCAX", "DCC2D", "DCCAX", "AC2D", "ACAX", "COH2D", "COHAX", "EMC2D",
-        "S", "DS", "STRI", "M3D", "R3D", "SFM3D",
+        "CPS",
+        "CPE",
+        "CPEG",
+        "CAX",
+        "CGAX",
+        "DC2D",
+        "DCAX",
+        "DCC2D",
+        "DCCAX",
+        "AC2D",
+        "ACAX",
+        "COH2D",
+        "COHAX",
+        "EMC2D",
+        "S",
+        "DS",
+        "STRI",
+        "M3D",
+        "R3D",
+        "SFM3D",
     ];
 
     private static readonly string[] Lines = ["T2D", "T3D", "DC1D", "R2D", "RAX", "RB2D", "RB3D"];
@@ -33,8 +65,13 @@ internal static class AbaqusElements
         };
 
     /// <summary>The number that follows the name of one of the families, or zero.</summary>
-    private static int Count(string type, string[] families) => families
-        .Where(family => type.StartsWith(family, StringComparison.Ordinal))
-        .Select(family => type[family.Length..].TakeWhile(char.IsAsciiDigit).Take(3).Aggregate(0, (sum, digit) => (10 * sum) + digit - '0'))
-        .FirstOrDefault(count => count > 0);
+    private static int Count(string type, string[] families) =>
+        families
+            .Where(family => type.StartsWith(family, StringComparison.Ordinal))
+            .Select(family =>
+                type[family.Length..]
+                    .TakeWhile(char.IsAsciiDigit)
+                    .Take(3)
+                    .Aggregate(0, (sum, digit) => (10 * sum) + digit - '0'))
+            .FirstOrDefault(count => count > 0);
 }

@@ -2,13 +2,17 @@ using System.Text;
 
 namespace AesFem.Formats;
 
-/// <summary>A keyword line: the keyword and its parameters' names in capitals without spaces, the values as given.</summary>
+/// <summary>
+/// A keyword line: the keyword and its parameters' names in capitals without spaces, the values as given.
+/// </summary>
 internal sealed record AbaqusKeyword(string Name, Dictionary<string, string> Parameters)
 {
     public string? this[string parameter] => Parameters.GetValueOrDefault(parameter);
 }
 
-/// <summary>Cuts an Abaqus input file into keyword lines and the fields of data lines, following included files.</summary>
+/// <summary>
+/// Cuts an Abaqus input file into keyword lines and the fields of data lines, following included files.
+/// </summary>
 internal sealed class AbaqusLines(Scanner first, bool onDisk) : IDisposable
 {
     private readonly Stack<(Scanner Outer, Stream Included)> includes = [];
@@ -78,7 +82,9 @@ internal sealed class AbaqusLines(Scanner first, bool onDisk) : IDisposable
 
     /// <summary>A blank field is zero.</summary>
     public double Real(int field) =>
-        this[field].IsEmpty ? 0 : Text.TryReal(this[field], out double value) ? value : throw Unexpected("a number", field);
+        this[field].IsEmpty ? 0
+        : Text.TryReal(this[field], out double value) ? value
+        : throw Unexpected("a number", field);
 
     public Point Point(int field) => new(Real(field), Real(field + 1), Real(field + 2));
 
@@ -174,7 +180,8 @@ internal sealed class AbaqusLines(Scanner first, bool onDisk) : IDisposable
     {
         ReadOnlySpan<byte> next = Scanner.Peek(256).TrimStart(" \t\r\n"u8);
         next = next.IndexOfAny("\r\n"u8) is >= 0 and int end ? next[..end] : next;
-        return !next.StartsWith("*"u8) && (next.Contains((byte)'=') || Ascii.EqualsIgnoreCase(next.Trim(" "u8), "generate"u8));
+        return !next.StartsWith("*"u8)
+            && (next.Contains((byte)'=') || Ascii.EqualsIgnoreCase(next.Trim(" "u8), "generate"u8));
     }
 
     private void Include(string file)
@@ -187,14 +194,20 @@ internal sealed class AbaqusLines(Scanner first, bool onDisk) : IDisposable
         if (includes.Count == Limits.Nesting || ++includeCount > Limits.Includes)
         {
             throw Scanner.Error(
-                $"included files pass the limit of {Limits.Nesting} nested or {Limits.Includes} in all. Does one include itself?");
+                $"included files pass the limit of {Limits.Nesting} nested or {Limits.Includes} in all. Does one "
+                + "include itself?");
         }
 
         // Abaqus looks in the job's folder; other programs look beside the file that includes.
         string relative = Text.Printable(file).Replace('\\', '/');
-        string path = Array.Find(
-            [.. new[] { jobFile, Scanner.Name }.Select(from => Path.Combine(Path.GetDirectoryName(from) ?? "", relative))],
-            File.Exists) ?? throw Scanner.Error($"the included file {Text.Quote(file)} is missing. Put it beside this one.");
+        string path =
+            Array.Find(
+                [
+                    .. new[] { jobFile, Scanner.Name }.Select(from =>
+                        Path.Combine(Path.GetDirectoryName(from) ?? "", relative)),
+                ],
+                File.Exists
+            ) ?? throw Scanner.Error($"the included file {Text.Quote(file)} is missing. Put it beside this one.");
         includes.Push((Scanner, MeshFile.Open(path)));
         Scanner = MeshFile.Scan(includes.Peek().Included, path);
         Scanner.Reading = "the included data";

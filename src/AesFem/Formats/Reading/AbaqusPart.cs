@@ -27,7 +27,12 @@ internal sealed record AbaqusSet(string Name, AbaqusKind Kind, List<AbaqusRun> R
 
     public void Add(AbaqusRun run)
     {
-        if (Runs is [.., { Step: 1 } last] && run.Step == 1 && last.First >= 0 && run.First > 0 && run.First - 1 == last.Last
+        if (
+            Runs is [.., { Step: 1 } last]
+            && run.Step == 1
+            && last.First >= 0
+            && run.First > 0
+            && run.First - 1 == last.Last
             && (run.Owner, run.Side) == (last.Owner, last.Side))
         {
             Runs[^1] = last with { Last = run.Last };
@@ -39,7 +44,9 @@ internal sealed record AbaqusSet(string Name, AbaqusKind Kind, List<AbaqusRun> R
     }
 }
 
-/// <summary>The elements under one keyword: rows of a tag and <paramref name="Nodes"/> node tags. With no shape, tags alone.</summary>
+/// <summary>
+/// The elements under one keyword: rows of a tag and <paramref name="Nodes"/> node tags. With no shape, tags alone.
+/// </summary>
 internal sealed record AbaqusBlock(string Place, Shape? Shape, int Nodes, List<long> Rows);
 
 /// <summary>What has tags of its own: a part, an instance of one, or the file outside them.</summary>
@@ -60,7 +67,9 @@ internal sealed class AbaqusPart(string name, AbaqusPart? original = null)
 
     /// <summary>Roughly the nodes, elements and runs that an instance of this adds.</summary>
     public long Size =>
-        Nodes.Count + Blocks.Sum(block => 1L + (block.Rows.Count / (block.Nodes + 1))) + Sets.Sum(set => 1L + set.Value.Runs.Count);
+        Nodes.Count
+        + Blocks.Sum(block => 1L + (block.Rows.Count / (block.Nodes + 1)))
+        + Sets.Sum(set => 1L + set.Value.Runs.Count);
 
     public AbaqusSet? Find(AbaqusKind kind, string set) => Sets.GetValueOrDefault((kind, set.ToUpperInvariant()));
 

@@ -44,7 +44,8 @@ internal sealed class AbaqusReader
 
         if (current != root || inAssembly)
         {
-            throw Error("the file ends inside a part, an instance or the assembly. It was cut short; save or copy it again.");
+            throw Error(
+                "the file ends inside a part, an instance or the assembly. It was cut short; save or copy it again.");
         }
 
         // A file of parts alone, with no assembly, has each where it was drawn.
@@ -56,14 +57,18 @@ internal sealed class AbaqusReader
             const int strayShare = 100;
             if (lines.Unfinished)
             {
-                throw Error("the file ends in the middle of the elements. It was cut short; if it is whole, end its last line.");
+                throw Error(
+                    "the file ends in the middle of the elements. It was cut short; if it is whole, end its last line."
+                );
             }
 
             if (unused > 1 + (draft.Tags.Count / strayShare))
             {
-                draft.Warnings.Add(new Warning(
-                    "possibly-cut",
-                    $"The file ends with its elements, which leave {unused} nodes unused. Check that it was not cut short."));
+                draft.Warnings.Add(
+                    new Warning(
+                        "possibly-cut",
+                        $"The file ends with its elements, which leave {unused} nodes unused. Check that it was not "
+                        + "cut short."));
             }
         }
 
@@ -108,7 +113,9 @@ internal sealed class AbaqusReader
                 ReadSurface(keyword);
                 break;
             case "NGEN" or "NFILL" or "NCOPY" or "NMAP" or "ELGEN" or "ELCOPY":
-                throw Error($"*{keyword.Name} is not read. Import the file in Abaqus/CAE and write it again, with every node listed.");
+                throw Error(
+                    $"*{keyword.Name} is not read. Import the file in Abaqus/CAE and write it again, with every node "
+                    + "listed.");
         }
     }
 
@@ -119,11 +126,14 @@ internal sealed class AbaqusReader
     private void ReadInstance(AbaqusKeyword keyword)
     {
         string name = Required(keyword, "NAME"), partName = Required(keyword, "PART");
-        AbaqusPart part = parts.GetValueOrDefault(partName)
-            ?? throw Error($"the part {Text.Quote(partName)} is not defined before its instance. Save the whole model again.");
+        AbaqusPart part =
+            parts.GetValueOrDefault(partName)
+            ?? throw Error(
+                $"the part {Text.Quote(partName)} is not defined before its instance. Save the whole model again.");
         if ((placed += part.Size) > Limits.Items)
         {
-            throw Error($"the instances pass the limit of {Limits.Items} nodes and elements. Use fewer, or coarser parts.");
+            throw Error(
+                $"the instances pass the limit of {Limits.Items} nodes and elements. Use fewer, or coarser parts.");
         }
 
         if (!instances.TryAdd(name, current = new AbaqusPart(name, part)))
@@ -141,9 +151,13 @@ internal sealed class AbaqusReader
         while (lines.NextData())
         {
             // The three components of a normal may follow, but 0,5 and 1,0 also make a line this long.
-            if (lines.Count > 4 && !lines[4].IsEmpty && !Enumerable.Range(1, lines.Count).Any(field => lines[field].Contains((byte)'.')))
+            if (
+                lines.Count > 4
+                && !lines[4].IsEmpty
+                && !Enumerable.Range(1, lines.Count).Any(field => lines[field].Contains((byte)'.')))
             {
-                throw Error("the node has more than three coordinates. Numbers take a decimal point, not a decimal comma.");
+                throw Error(
+                    "the node has more than three coordinates. Numbers take a decimal point, not a decimal comma.");
             }
 
             long tag = lines.Integer(0);
@@ -181,7 +195,8 @@ internal sealed class AbaqusReader
             draft.Notes.Add(message);
             if (widest > 2)
             {
-                draft.Warnings.Add(new Warning("unknown-elements", message + " If they are solid, give them a type such as C3D4."));
+                draft.Warnings.Add(
+                    new Warning("unknown-elements", message + " If they are solid, give them a type such as C3D4."));
             }
         }
     }
@@ -211,7 +226,9 @@ internal sealed class AbaqusReader
         {
             throw lines.Unfinished && found < block.Nodes
                 ? lines.Scanner.Cut()
-                : Error($"element {tag} has {found} nodes, but a {Text.Quote(type)} has {block.Nodes}. Mend the line or the type.");
+                : Error(
+                    $"element {tag} has {found} nodes, but a {Text.Quote(type)} has {block.Nodes}. Mend the line or "
+                    + "the type.");
         }
     }
 
@@ -230,7 +247,11 @@ internal sealed class AbaqusReader
         {
             if (keyword["GENERATE"] is not null)
             {
-                var run = new AbaqusRun(owner, lines.Integer(0), lines.Integer(1), lines[2].IsEmpty ? 1 : lines.Integer(2));
+                var run = new AbaqusRun(
+                    owner,
+                    lines.Integer(0),
+                    lines.Integer(1),
+                    lines[2].IsEmpty ? 1 : lines.Integer(2));
                 set.Add(run.First >= 0 && run.Last >= run.First && run.Step > 0
                     ? run
                     : throw Error("GENERATE takes a first tag, a last that is no smaller, and a positive step."));
@@ -257,7 +278,8 @@ internal sealed class AbaqusReader
         string? combine = keyword["COMBINE"]?.ToUpperInvariant();
         if (type is not ("ELEMENT" or "NODE") || combine is not (null or "UNION") || keyword["CROP"] is not null)
         {
-            draft.Notes.Add($"Left out the surface {Text.Quote(name)}, which is not a list of elements, nodes or surfaces.");
+            draft.Notes.Add(
+                $"Left out the surface {Text.Quote(name)}, which is not a list of elements, nodes or surfaces.");
             return;
         }
 
@@ -266,7 +288,9 @@ internal sealed class AbaqusReader
         {
             if (combine is null)
             {
-                int side = lines.Name(1).ToUpperInvariant() is ['S' or 'E', >= '1' and <= '9' and var digit] ? digit - '0' : 0;
+                int side = lines.Name(1).ToUpperInvariant() is ['S' or 'E', >= '1' and <= '9' and var digit]
+                    ? digit - '0'
+                    : 0;
                 AddMembers(surface, type == "NODE" ? AbaqusKind.Nodes : AbaqusKind.Elements, lines.Name(0), null, side);
                 continue;
             }
@@ -293,9 +317,15 @@ internal sealed class AbaqusReader
             return;
         }
 
-        AbaqusSet source = owner?.Find(kind, name) ?? current.Find(kind, name) ?? throw (lines.Unfinished
-            ? lines.Scanner.Cut()
-            : Error($"the set {Text.Quote(name)} is not defined before it is used here. Check its name, or move it up."));
+        AbaqusSet source =
+            owner?.Find(kind, name)
+            ?? current.Find(kind, name)
+            ?? throw (
+                lines.Unfinished
+                    ? lines.Scanner.Cut()
+                    : Error(
+                        $"the set {Text.Quote(name)} is not defined before it is used here. Check its name, or move it "
+                        + "up."));
         source.Hidden |= source.Internal && side > 0;
         draft.CountMembers(source.Runs.Count);
         foreach (AbaqusRun run in source.Runs.ToArray())

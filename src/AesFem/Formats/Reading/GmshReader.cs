@@ -5,6 +5,9 @@ namespace AesFem.Formats;
 /// <summary>Reads Gmsh's MSH 2.2, 4.0 and 4.1, text and binary (Gmsh reference manual, "File formats").</summary>
 internal sealed class GmshReader
 {
+    /// <summary>The fewest bytes that a node or an element of a large mesh takes.</summary>
+    private const int RowBytes = 16;
+
     private readonly Scanner scanner;
     private readonly MeshDraft draft;
     private readonly NumberedGroups groups;
@@ -70,7 +73,8 @@ internal sealed class GmshReader
                 return true;
             case "$NOD":
             case "$Nodes" or "$Elements" or "$Entities" when version == 0:
-                throw scanner.Error("the file has no $MeshFormat. Convert it: gmsh FILE -save -format msh41 -o new.msh");
+                throw scanner.Error(
+                    "the file has no $MeshFormat. Convert it: gmsh FILE -save -format msh41 -o new.msh");
             case "$PhysicalNames":
                 ReadNames();
                 return true;
@@ -104,7 +108,8 @@ internal sealed class GmshReader
             "4.1" => 41,
             _ when !scanner.SkipSpace() => throw scanner.Cut(),
             _ => throw scanner.Error(
-                $"the format's version is {Text.Quote(number)}, but 2.2, 4.0 and 4.1 are read. Save with -format msh41."),
+                $"the format's version is {Text.Quote(number)}, but 2.2, 4.0 and 4.1 are read. Save with -format msh41."
+            ),
         };
         bool binary = scanner.Integer() != 0;
         wideSizes = scanner.Integer() != 4;
@@ -131,7 +136,8 @@ internal sealed class GmshReader
             long number = anyDimension ? first : scanner.Integer();
             string name = Text.Decode(scanner.Line()).Trim();
             name = name is ['"', .. var quoted, '"'] ? quoted : name;
-            for (int dimension = anyDimension ? 1 : Dimension(first); dimension <= (anyDimension ? 3 : first); dimension++)
+            long highest = anyDimension ? 3 : first;
+            for (int dimension = anyDimension ? 1 : Dimension(first); dimension <= highest; dimension++)
             {
                 groups[dimension, number].Name = name;
             }
@@ -222,7 +228,7 @@ internal sealed class GmshReader
     private int StartList(string things)
     {
         int count = scanner.Count(scanner.Integer(), things);
-        scanner.Reading = $"the {count} {things}";
+        Expect(count, things);
         if (scanner.Binary)
         {
             scanner.NextLine();
@@ -231,11 +237,18 @@ internal sealed class GmshReader
         return count;
     }
 
+    private void Expect(int count, string things)
+    {
+        scanner.Reading = $"the {count} {things}";
+        int room = scanner.Plausible(count, RowBytes);
+        draft.Reserve(things == "nodes" ? room : 0, things == "nodes" ? 0 : room);
+    }
+
     private void ReadBlocks(bool nodes)
     {
         string things = nodes ? "nodes" : "elements";
         int blocks = Count($"blocks of {things}"), promised = Count(things);
-        scanner.Reading = $"the {promised} {things}";
+        Expect(promised, things);
         if (version == 41)
         {
             Size();
@@ -279,6 +292,11 @@ internal sealed class GmshReader
         (Shape shape, int nodeCount) = ElementType();
         int count = Count("elements");
         DraftGroup[] owners = entities[dimension].GetValueOrDefault(entity, []);
+        if (owners is [DraftGroup only])
+        {
+            only.Elements.EnsureCapacity(only.Elements.Count + scanner.Plausible(count, RowBytes));
+        }
+
         for (int i = 0; i < count; i++)
         {
             int element = ReadElement(Tag(), shape, nodeCount);
@@ -334,9 +352,11 @@ internal sealed class GmshReader
 
     private static long Magnitude(long number) => number < 0 ? -number : number;
 
-    private int Dimension(long number) => number is >= 0 and <= 3
-        ? (int)number
-        : throw scanner.Error($"{number} is no dimension, in {scanner.Reading}. A count is false; save the mesh again.");
+    private int Dimension(long number) =>
+        number is >= 0 and <= 3
+            ? (int)number
+            : throw scanner.Error(
+                $"{number} is no dimension, in {scanner.Reading}. A count is false; save the mesh again.");
 
     private long Int() => scanner.Binary ? scanner.Int32() : scanner.Integer();
 

@@ -45,7 +45,8 @@ internal sealed class LegacyVtkReader
         string encoding = Keyword();
         if (encoding is not ("ASCII" or "BINARY"))
         {
-            throw scanner.Error($"the third line must say ASCII or BINARY, not {Text.Quote(encoding)}. Is this a VTK file?");
+            throw scanner.Error(
+                $"the third line must say ASCII or BINARY, not {Text.Quote(encoding)}. Is this a VTK file?");
         }
 
         (scanner.Binary, scanner.BigEndian) = (encoding == "BINARY", true);
@@ -70,7 +71,15 @@ internal sealed class LegacyVtkReader
                 points = ReadValues(Word(), count, 3);
                 break;
             case "CELLS" or "VERTICES" or "LINES" or "POLYGONS" or "TRIANGLE_STRIPS":
-                ReadCells(keyword switch { "VERTICES" => 2, "LINES" => 4, "TRIANGLE_STRIPS" => 6, "POLYGONS" => 7, _ => null });
+                ReadCells(
+                    keyword switch
+                    {
+                        "VERTICES" => 2,
+                        "LINES" => 4,
+                        "TRIANGLE_STRIPS" => 6,
+                        "POLYGONS" => 7,
+                        _ => null,
+                    });
                 break;
             case "CELL_TYPES":
                 cellTypes = ReadValues("int", Count("cells"), 1);
@@ -89,7 +98,16 @@ internal sealed class LegacyVtkReader
                 break;
             case "VECTORS" or "NORMALS" or "TENSORS" or "TENSORS6" or "GLOBAL_IDS" or "PEDIGREE_IDS" or "EDGE_FLAGS":
                 Word();
-                ReadValues(Word(), tuples, keyword switch { "VECTORS" or "NORMALS" => 3, "TENSORS" => 9, "TENSORS6" => 6, _ => 1 });
+                ReadValues(
+                    Word(),
+                    tuples,
+                    keyword switch
+                    {
+                        "VECTORS" or "NORMALS" => 3,
+                        "TENSORS" => 9,
+                        "TENSORS6" => 6,
+                        _ => 1,
+                    });
                 break;
             case "TEXTURE_COORDINATES" or "COLOR_SCALARS" or "LOOKUP_TABLE":
                 Word();
@@ -189,7 +207,8 @@ internal sealed class LegacyVtkReader
                 return null;
             default:
                 throw scanner.Error(
-                    $"{Text.Quote(typeName)} is no type of number, in {scanner.Reading}. If the file is whole, save it as .vtu.");
+                    $"{Text.Quote(typeName)} is no type of number, in {scanner.Reading}. If the file is whole, save it "
+                    + "as .vtu.");
         }
     }
 
@@ -250,7 +269,8 @@ internal sealed class LegacyVtkReader
     {
         if (points is null || cellLists.Count == 0 || (cellLists[0].Type is null && cellTypes is null))
         {
-            throw scanner.Error("the file ends without its POINTS, CELLS or CELL_TYPES. It was cut short; save it again.");
+            throw scanner.Error(
+                "the file ends without its POINTS, CELLS or CELL_TYPES. It was cut short; save it again.");
         }
 
         var grid = new VtkGrid(draft);
@@ -260,7 +280,8 @@ internal sealed class LegacyVtkReader
         {
             if (type is null && cellTypes?.Count != count)
             {
-                throw draft.Error($"there are {count} CELLS but {cellTypes?.Count ?? 0} CELL_TYPES. Save the mesh again.");
+                throw draft.Error(
+                    $"there are {count} CELLS but {cellTypes?.Count ?? 0} CELL_TYPES. Save the mesh again.");
             }
 
             // Before version 5, each cell starts with the count of its nodes.
@@ -274,7 +295,8 @@ internal sealed class LegacyVtkReader
 
             if (end != nodes.Count)
             {
-                throw draft.Error($"the {count} cells use {end} of their {nodes.Count} numbers. A count is false; save again.");
+                throw draft.Error(
+                    $"the {count} cells use {end} of their {nodes.Count} numbers. A count is false; save again.");
             }
         }
 

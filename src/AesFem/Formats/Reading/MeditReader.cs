@@ -1,6 +1,8 @@
 namespace AesFem.Formats;
 
-/// <summary>Reads Medit's text format (Frey, INRIA report RT-0253, and libMeshb's keywords for higher orders).</summary>
+/// <summary>
+/// Reads Medit's text format (Frey, INRIA report RT-0253, and libMeshb's keywords for higher orders).
+/// </summary>
 internal static class MeditReader
 {
     public static MeshDraft Read(Scanner scanner)

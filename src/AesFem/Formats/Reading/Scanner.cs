@@ -183,10 +183,16 @@ internal sealed class Scanner(Stream stream, string name, int firstLine = 1)
     }
 
     /// <summary>Checks a count from the file. It bounds a loop, and never sizes an array.</summary>
-    public int Count(long count, string things) => count is >= 0 and <= Limits.Items
-        ? (int)count
-        : throw Error(
-            $"the file claims {count} {things}, but the limit is {Limits.Items}. If the count is false, save the mesh again.");
+    public int Count(long count, string things) =>
+        count is >= 0 and <= Limits.Items
+            ? (int)count
+            : throw Error(
+                $"the file claims {count} {things}, but the limit is {Limits.Items}. If the count is false, save the "
+                + "mesh again.");
+
+    /// <summary>As much of a count as the rest of the file has room for; none if its length is unknown.</summary>
+    public int Plausible(int count, int bytesEach) =>
+        stream.CanSeek ? (int)Math.Clamp((stream.Length - stream.Position) / bytesEach, 0, count) : 0;
 
     public ReadOnlySpan<byte> Bytes(int count)
     {

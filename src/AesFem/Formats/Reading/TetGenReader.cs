@@ -23,7 +23,9 @@ internal sealed class TetGenReader
         groups = new NumberedGroups(draft);
     }
 
-    /// <summary>Where each node of a <see cref="Shape"/> stands in a row. The two programs order mid-sides their own way.</summary>
+    /// <summary>
+    /// Where each node of a <see cref="Shape"/> stands in a row. The two programs order mid-sides their own way.
+    /// </summary>
     private ReadOnlySpan<byte> Order => dimension == 2 ? [0, 1, 2, 5, 3, 4] : [0, 1, 2, 3, 6, 7, 9, 5, 8, 4];
 
     public static bool IsNodeHeader(ReadOnlySpan<byte> head) =>
@@ -56,8 +58,11 @@ internal sealed class TetGenReader
 
     private void ReadSet(string path)
     {
-        string Needed(string extension) => Beside(path, extension) ?? throw new MeshFileException(
-            $"{path}: {Path.ChangeExtension(path, extension)} is missing. Keep the .node and .ele files in one folder.");
+        string Needed(string extension) =>
+            Beside(path, extension)
+            ?? throw new MeshFileException(
+                $"{path}: {Path.ChangeExtension(path, extension)} is missing. Keep the .node and .ele files in one "
+                + "folder.");
 
         ReadFile(Needed(".node"), ReadNodes);
         ReadFile(Needed(".ele"), ReadCells);
@@ -76,7 +81,8 @@ internal sealed class TetGenReader
         ReadNodes();
         if (!scanner.SkipSpace())
         {
-            throw scanner.Error("the nodes have no cells. Load the files by their path, or put the .ele after the .node.");
+            throw scanner.Error(
+                "the nodes have no cells. Load the files by their path, or put the .ele after the .node.");
         }
 
         ReadCells();
@@ -138,7 +144,8 @@ internal sealed class TetGenReader
         if (!quadratic && size != dimension + 1)
         {
             throw scanner.Error(
-                $"the cells have {size} nodes each, but in {dimension}D they must have {dimension + 1} or {Order.Length}.");
+                $"the cells have {size} nodes each, but in {dimension}D they must have {dimension + 1} or "
+                + $"{Order.Length}.");
         }
 
         // Both programs put the region's attribute last.
@@ -181,7 +188,9 @@ internal sealed class TetGenReader
         }
     }
 
-    /// <summary>A .poly file with no nodes of its own is Triangle's output, and its segments are the mesh's edges.</summary>
+    /// <summary>
+    /// A .poly file with no nodes of its own is Triangle's output, and its segments are the mesh's edges.
+    /// </summary>
     private void ReadSegments()
     {
         if (ReadHeader("nodes") == 0)
@@ -226,7 +235,8 @@ internal sealed class TetGenReader
         }
 
         MeshFileException tooShort = scanner.Error(
-            $"this line of {scanner.Reading} has {row.Count + 1} numbers, but the header asks for {least + 1}. Mend either.");
+            $"this line of {scanner.Reading} has {row.Count + 1} numbers, but the header asks for {least + 1}. Mend "
+            + "either.");
         throw scanner.SkipSpace() ? tooShort : scanner.Cut();
     }
 

@@ -8,7 +8,9 @@ namespace AesFem.Formats;
 /// <summary>Turns a file's bytes into names and numbers, the same in every culture.</summary>
 internal static class Text
 {
-    /// <summary>UTF-8 where the bytes are valid as that; otherwise Windows-1252, which old Windows tools write.</summary>
+    /// <summary>
+    /// UTF-8 where the bytes are valid as that; otherwise Windows-1252, which old Windows tools write.
+    /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes);
 

@@ -7,19 +7,20 @@ namespace AesFem.Formats;
 internal readonly record struct VtkType(int Size, bool IsReal = false, bool IsSigned = true)
 {
     /// <summary>The type that an XML or a legacy file names; null if it holds no numbers.</summary>
-    public static VtkType? Parse(string name) => name.ToLowerInvariant().Replace("vtktype", "", StringComparison.Ordinal) switch
-    {
-        "int8" or "char" or "signed_char" => new(1),
-        "uint8" or "unsigned_char" => new(1, IsSigned: false),
-        "int16" or "short" => new(2),
-        "uint16" or "unsigned_short" => new(2, IsSigned: false),
-        "int32" or "int" or "vtkidtype" => new(4),
-        "uint32" or "unsigned_int" => new(4, IsSigned: false),
-        "int64" or "long" or "uint64" or "unsigned_long" => new(8),
-        "float32" or "float" => new(4, IsReal: true),
-        "float64" or "double" => new(8, IsReal: true),
-        _ => null,
-    };
+    public static VtkType? Parse(string name) =>
+        name.ToLowerInvariant().Replace("vtktype", "", StringComparison.Ordinal) switch
+        {
+            "int8" or "char" or "signed_char" => new(1),
+            "uint8" or "unsigned_char" => new(1, IsSigned: false),
+            "int16" or "short" => new(2),
+            "uint16" or "unsigned_short" => new(2, IsSigned: false),
+            "int32" or "int" or "vtkidtype" => new(4),
+            "uint32" or "unsigned_int" => new(4, IsSigned: false),
+            "int64" or "long" or "uint64" or "unsigned_long" => new(8),
+            "float32" or "float" => new(4, IsReal: true),
+            "float64" or "double" => new(8, IsReal: true),
+            _ => null,
+        };
 }
 
 /// <summary>The numbers of a VTK array, kept as the file's bytes. Each store grows only as data arrives.</summary>

@@ -81,7 +81,10 @@ internal sealed class VtkGrid(MeshDraft draft)
         {
             if (TryRegions(candidate))
             {
-                IEnumerable<string> others = candidates.Where(other => other != candidate).Take(5).Select(other => Text.Quote(other.Name));
+                IEnumerable<string> others = candidates
+                    .Where(other => other != candidate)
+                    .Take(5)
+                    .Select(other => Text.Quote(other.Name));
                 string note = $"Took the groups from the cell array {Text.Quote(candidate.Name)}"
                     + (candidates.Length > 1 ? $", not from {string.Join(" or ", others)}." : ".");
                 draft.Notes.Remove(note);
@@ -94,7 +97,9 @@ internal sealed class VtkGrid(MeshDraft draft)
     private static bool IsBookkeeping(string name) => name.StartsWith("vtk", StringComparison.Ordinal);
 
     private static int Rank(VtkOption array) =>
-        Array.IndexOf(RegionNames, string.Concat(array.Name.Where(char.IsLetter)).ToLowerInvariant()) is >= 0 and int rank
+        Array.IndexOf(RegionNames, string.Concat(array.Name.Where(char.IsLetter)).ToLowerInvariant())
+            is >= 0
+                and int rank
             ? rank
             : RegionNames.Length;
 
@@ -123,7 +128,9 @@ internal sealed class VtkGrid(MeshDraft draft)
     };
 
     private int Node(long index) =>
-        index >= 0 && index < draft.Tags.Count - firstNode ? firstNode + (int)index : throw draft.MissingNode(CellCount, index);
+        index >= 0 && index < draft.Tags.Count - firstNode
+            ? firstNode + (int)index
+            : throw draft.MissingNode(CellCount, index);
 
     private void AddElements(long type, Span<int> own)
     {
@@ -144,7 +151,8 @@ internal sealed class VtkGrid(MeshDraft draft)
             // Gmsh gives the linear type to the high-order cells that it knows no type for.
             if (own.Length < Math.Max(count, shape.NodeCount()))
             {
-                throw draft.Error($"cell {CellCount} has {own.Length} nodes, which type {type} cannot. Save the mesh again.");
+                throw draft.Error(
+                    $"cell {CellCount} has {own.Length} nodes, which type {type} cannot. Save the mesh again.");
             }
 
             // Pixels and voxels list their corners row by row, not round the face.
@@ -163,7 +171,8 @@ internal sealed class VtkGrid(MeshDraft draft)
         if (values.Count != CellCount)
         {
             throw draft.Error(
-                $"the array {Text.Quote(option.Name)} has {values.Count} values for {CellCount} cells. Save the mesh again.");
+                $"the array {Text.Quote(option.Name)} has {values.Count} values for {CellCount} cells. Save the mesh "
+                + "again.");
         }
 
         var distinct = new HashSet<long>();
@@ -232,8 +241,13 @@ internal sealed class VtkGrid(MeshDraft draft)
             long member = members.Integer(at);
             if (isRegion)
             {
-                draft.Join(group, member >= 0 && member < cells ? (int)member : throw draft.Error(
-                    $"the region {Text.Quote(group.Name!)} lists cell {member}, which the file lacks. Save the mesh again."));
+                draft.Join(
+                    group,
+                    member >= 0 && member < cells
+                        ? (int)member
+                        : throw draft.Error(
+                            $"the region {Text.Quote(group.Name!)} lists cell {member}, which the file lacks. Save the "
+                            + "mesh again."));
                 continue;
             }
 

@@ -4,7 +4,9 @@ using System.IO.Compression;
 
 namespace AesFem.Formats;
 
-/// <summary>Unpacks the binary arrays of one .vtu file. No size that the file claims is allocated before the data arrive.</summary>
+/// <summary>
+/// Unpacks the binary arrays of one .vtu file. No size that the file claims is allocated before the data arrive.
+/// </summary>
 /// <param name="header">The type of the sizes that come before each array.</param>
 /// <param name="bigEndian">The file's byte order.</param>
 /// <param name="compressor">The file's compressor, or an empty string.</param>
@@ -14,7 +16,9 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
     private readonly long limit = Math.Min(Limits.XmlBytes, Limits.FreeBytes + ((long)Limits.Inflation * fileBytes));
     private long unpacked;
 
-    /// <summary>Writers encode the sizes and the data together or one by one, so padding may stand in the middle.</summary>
+    /// <summary>
+    /// Writers encode the sizes and the data together or one by one, so padding may stand in the middle.
+    /// </summary>
     public static ArraySegment<byte> FromBase64(ReadOnlySpan<byte> text, Func<string, Exception> error)
     {
         byte[] bytes = new byte[Base64.GetMaxDecodedFromUtf8Length(text.Length)];
@@ -23,7 +27,9 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
         {
             int padding = text.IndexOf((byte)'=');
             int end = padding < 0 ? text.Length : text.Length - text[padding..].TrimStart("= \t\r\n"u8).Length;
-            if (Base64.DecodeFromUtf8(text[..end], bytes.AsSpan(length), out _, out int written) != OperationStatus.Done)
+            if (
+                Base64.DecodeFromUtf8(text[..end], bytes.AsSpan(length), out _, out int written) != OperationStatus.Done
+            )
             {
                 throw error("is not valid base64. The file is damaged or was cut short; save or copy it again.");
             }
@@ -40,7 +46,8 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
     {
         var sizes = new VtkArray(header, bytes, bigEndian);
         Exception Cut() => error("ends early. The file was cut short, or a count is false; save or copy it again.");
-        long Size(long index) => index < sizes.Count && sizes.Integer((int)index) is >= 0 and var size ? size : throw Cut();
+        long Size(long index) =>
+            index < sizes.Count && sizes.Integer((int)index) is >= 0 and var size ? size : throw Cut();
         ArraySegment<byte> Slice(long start, long count) =>
             count <= bytes.Count - start ? bytes.Slice((int)start, (int)count) : throw Cut();
 
@@ -53,7 +60,8 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
 
         if (compressor != "vtkZLibDataCompressor")
         {
-            throw error($"is packed by {Text.Quote(compressor)}, which is not read. Save with ZLib or with no compression.");
+            throw error(
+                $"is packed by {Text.Quote(compressor)}, which is not read. Save with ZLib or with no compression.");
         }
 
         // The count of blocks, the size of a whole one, that of the last or zero if it is whole, then each packed size.
@@ -65,7 +73,8 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
             Spend(promised, error);
             if (!TryInflate(Slice(start, Size(3 + block)), promised, store))
             {
-                throw error($"has a block that does not unpack to its {promised} bytes. The file is damaged; save it again.");
+                throw error(
+                    $"has a block that does not unpack to its {promised} bytes. The file is damaged; save it again.");
             }
         }
 
@@ -74,7 +83,9 @@ internal sealed class VtuData(VtkType header, bool bigEndian, string compressor,
 
     private static bool TryInflate(ArraySegment<byte> packed, long promised, MemoryStream store)
     {
-        using var zlib = new ZLibStream(new MemoryStream(packed.Array!, packed.Offset, packed.Count), CompressionMode.Decompress);
+        using var zlib = new ZLibStream(
+            new MemoryStream(packed.Array!, packed.Offset, packed.Count),
+            CompressionMode.Decompress);
         Span<byte> chunk = stackalloc byte[1 << 13];
         try
         {

@@ -25,8 +25,11 @@ internal sealed class VtuReader
 
     public static MeshDraft Read(Scanner scanner)
     {
-        ArraySegment<byte> file = scanner.Rest(Limits.XmlBytes) ?? throw new MeshFileException(
-            $"{scanner.Name}: the file passes the limit of {Limits.XmlBytes} bytes for .vtu. Compress it, or use a Gmsh file.");
+        ArraySegment<byte> file =
+            scanner.Rest(Limits.XmlBytes)
+            ?? throw new MeshFileException(
+                $"{scanner.Name}: the file passes the limit of {Limits.XmlBytes} bytes for .vtu. Compress it, or use a "
+                + "Gmsh file.");
         var reader = new VtuReader(scanner.Name);
         reader.ReadXml(file);
         var grid = new VtkGrid(reader.draft);
@@ -54,7 +57,8 @@ internal sealed class VtuReader
         }
 
         using var letters = new StreamReader(
-            new MemoryStream(text.Array!, text.Offset, text.Count), Utf8.IsValid(text) ? Encoding.UTF8 : Text.Windows1252);
+            new MemoryStream(text.Array!, text.Offset, text.Count),
+            Utf8.IsValid(text) ? Encoding.UTF8 : Text.Windows1252);
         try
         {
             using var xml = XmlReader.Create(letters, new XmlReaderSettings { DtdProcessing = DtdProcessing.Prohibit });
@@ -75,7 +79,10 @@ internal sealed class VtuReader
         DataArray? open = null;
         while (xml.Read())
         {
-            if (xml.NodeType is XmlNodeType.Text or XmlNodeType.CDATA && xml.Depth > 0 && path[xml.Depth - 1] == "DataArray")
+            if (
+                xml.NodeType is XmlNodeType.Text or XmlNodeType.CDATA
+                && xml.Depth > 0
+                && path[xml.Depth - 1] == "DataArray")
             {
                 open?.Content.Write(Encoding.UTF8.GetBytes(xml.Value));
             }
@@ -130,17 +137,26 @@ internal sealed class VtuReader
         int offset = format == "appended" ? Count(xml, "offset", 0) : 0;
         offsets.Add(offset);
         VtkType? type = VtkType.Parse(xml["type"] ?? "");
-        return new DataArray(line, parent, xml["Name"] ?? parent, type, Count(xml, "NumberOfComponents", 1), format, offset);
+        return new DataArray(
+            line,
+            parent,
+            xml["Name"] ?? parent,
+            type,
+            Count(xml, "NumberOfComponents", 1),
+            format,
+            offset);
     }
 
-    private int Count(XmlReader xml, string attribute, int otherwise) => xml[attribute] switch
-    {
-        null or "" => otherwise,
-        var text when int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count >= 0 => count,
-        var text => throw Error(
-            ((IXmlLineInfo)xml).LineNumber,
-            $"{attribute} is {Text.Quote(text)}, which is no count within the limit of {int.MaxValue}. Save the mesh again."),
-    };
+    private int Count(XmlReader xml, string attribute, int otherwise) =>
+        xml[attribute] switch
+        {
+            null or "" => otherwise,
+            var text when int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count >= 0 => count,
+            var text => throw Error(
+                ((IXmlLineInfo)xml).LineNumber,
+                $"{attribute} is {Text.Quote(text)}, which is no count within the limit of {int.MaxValue}. Save the "
+                + "mesh again."),
+        };
 
     private void ReadPiece(Piece piece, VtkGrid grid)
     {
@@ -167,7 +183,8 @@ internal sealed class VtuReader
         VtkArray? tags = Options(piece.Arrays, "PointData").Find(array => array.Name == VtkNames.NodeTags)?.Load();
         grid.AddPoints(Load(points, piece.Points, components, "nodes"), components, tags);
         VtkArray ends = Load(Find("Cells", "offsets"), piece.Cells, 1, "cells");
-        VtkArray types = Load(Find("Cells", "types"), piece.Cells, 1, "cells"), nodes = this.Load(Find("Cells", "connectivity"));
+        VtkArray types = Load(Find("Cells", "types"), piece.Cells, 1, "cells"),
+            nodes = this.Load(Find("Cells", "connectivity"));
         for (int cell = 0; cell < piece.Cells; cell++)
         {
             grid.AddCell(types.Integer(cell), nodes, cell == 0 ? 0 : ends.Integer(cell - 1), ends.Integer(cell));
@@ -198,7 +215,10 @@ internal sealed class VtuReader
                 return data!.Unpack(type, VtuData.FromBase64(bytes, Fault), Fault);
             case "appended":
                 bytes = appended[Math.Min(array.Offset, appended.Count)..];
-                return data!.Unpack(type, appendedBase64 ? VtuData.FromBase64(UpToNext(bytes, array), Fault) : bytes, Fault);
+                return data!.Unpack(
+                    type,
+                    appendedBase64 ? VtuData.FromBase64(UpToNext(bytes, array), Fault) : bytes,
+                    Fault);
             default:
                 throw Fault($"has the format {Text.Quote(array.Format)}; it must be ascii, binary or appended.");
         }
@@ -214,7 +234,14 @@ internal sealed class VtuReader
 
     private sealed record Piece(int Line, int Points, int Cells, List<DataArray> Arrays);
 
-    private sealed record DataArray(int Line, string Parent, string Name, VtkType? Type, int Components, string Format, int Offset)
+    private sealed record DataArray(
+        int Line,
+        string Parent,
+        string Name,
+        VtkType? Type,
+        int Components,
+        string Format,
+        int Offset)
     {
         public MemoryStream Content { get; } = new();
     }

@@ -15,7 +15,11 @@ internal static class GmshWriter
             ? output.Tags
             : [.. Enumerable.Range(1, output.NodeCount).Select(tag => (long)tag)];
         stream.Line("$MeshFormat\n2.2 0 8\n$EndMeshFormat");
-        string[] names = [.. Names(output.Boundaries, output.Dimension - 1), .. Names(output.Regions, output.Dimension)];
+        string[] names =
+        [
+            .. Names(output.Boundaries, output.Dimension - 1),
+            .. Names(output.Regions, output.Dimension),
+        ];
         if (names.Length > 0)
         {
             stream.Line($"$PhysicalNames\n{names.Length}\n{string.Join('\n', names)}\n$EndPhysicalNames");

@@ -36,7 +36,10 @@ internal static class LegacyVtkWriter
         stream.Line($"POINT_DATA {output.NodeCount}\nFIELD FieldData {output.Fields.Count + 1}");
         foreach (NodeField field in output.Fields)
         {
-            WriteArray(stream, $"{Uri.EscapeDataString(field.Name)} {field.Components} {output.NodeCount} double", field.Values);
+            WriteArray(
+                stream,
+                $"{Uri.EscapeDataString(field.Name)} {field.Components} {output.NodeCount} double",
+                field.Values);
         }
 
         // Readers of this version disagree on the name and the size of a 64-bit integer.

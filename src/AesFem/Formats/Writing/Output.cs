@@ -1,6 +1,8 @@
 namespace AesFem.Formats;
 
-/// <summary>A group to write, with a positive number of its own. Its members are cells, or the nodes of facets.</summary>
+/// <summary>
+/// A group to write, with a positive number of its own. Its members are cells, or the nodes of facets.
+/// </summary>
 internal sealed record OutputGroup(string Name, int Number, IReadOnlyList<int> Members);
 
 /// <summary>A mesh, or a share of one, and its fields, as the flat arrays that every writer needs.</summary>
@@ -34,7 +36,9 @@ internal sealed record Output(
             (coordinates[3 * node], coordinates[(3 * node) + 1], coordinates[(3 * node) + 2]) = mesh.Nodes[node];
         }
 
-        OutputGroup[] regions = Numbered([.. mesh.Regions.Select(region => (region.Name, region.Number, region.Cells))]);
+        OutputGroup[] regions = Numbered([
+            .. mesh.Regions.Select(region => (region.Name, region.Number, region.Cells)),
+        ]);
         int[] cellRegions = new int[mesh.CellCount];
         foreach (OutputGroup region in regions.OrderByDescending(region => region.Members.Count))
         {
@@ -45,7 +49,15 @@ internal sealed record Output(
         }
 
         OutputGroup[] boundaries = Numbered([.. mesh.Boundaries.Select(side => (side.Name, side.Number, side.Facets))]);
-        return new(mesh.Dimension, coordinates, [.. mesh.NodeTags], [.. mesh.Cells], cellRegions, fields, regions, boundaries);
+        return new(
+            mesh.Dimension,
+            coordinates,
+            [.. mesh.NodeTags],
+            [.. mesh.Cells],
+            cellRegions,
+            fields,
+            regions,
+            boundaries);
     }
 
     /// <summary>One of equal runs of the cells in the core's order, in which a run is compact in space.</summary>
@@ -82,7 +94,8 @@ internal sealed record Output(
     {
         var taken = new HashSet<long>();
         int[] numbers = Array.ConvertAll(
-            groups, group => group.Number is > 0 and <= int.MaxValue and long number && taken.Add(number) ? (int)number : 0);
+            groups,
+            group => group.Number is > 0 and <= int.MaxValue and long number && taken.Add(number) ? (int)number : 0);
         for (int group = 0, free = 1; group < groups.Length; group++)
         {
             for (; numbers[group] == 0; free++)
@@ -91,6 +104,9 @@ internal sealed record Output(
             }
         }
 
-        return [.. groups.Select((group, at) => new OutputGroup(Text.Printable(group.Name), numbers[at], group.Members))];
+        return
+        [
+            .. groups.Select((group, at) => new OutputGroup(Text.Printable(group.Name), numbers[at], group.Members)),
+        ];
     }
 }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace AesFem.Formats;
 
-/// <summary>Writes a file so that an earlier one is replaced only by a whole new one, and nothing else is left.</summary>
+/// <summary>
+/// Writes a file so that an earlier one is replaced only by a whole new one, and nothing else is left.
+/// </summary>
 internal static class SafeFile
 {
     /// <summary>Refuses a path that cannot be written, before any work is spent on its content.</summary>
@@ -37,7 +39,8 @@ internal static class SafeFile
             var file = new FileInfo(path);
             string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(true)!.FullName;
             temporary = Path.Combine(Path.GetDirectoryName(target)!, $".aesfem-{Path.GetRandomFileName()}.tmp");
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16))
+            using (
+                var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16))
             {
                 write(stream);
             }
@@ -56,7 +59,10 @@ internal static class SafeFile
                 ? new OperationCanceledException($"Writing {path} was interrupted.", fault)
                 : new MeshFileException(
                     $"{path}: the file cannot be written, and any earlier one is kept. "
-                    + (temporary is null ? fault.Message : fault.Message.Replace(temporary, path, StringComparison.Ordinal)),
+                        + (
+                            temporary is null
+                                ? fault.Message
+                                : fault.Message.Replace(temporary, path, StringComparison.Ordinal)),
                     fault);
         }
         finally

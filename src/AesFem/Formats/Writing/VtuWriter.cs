@@ -5,7 +5,9 @@ using System.Security;
 
 namespace AesFem.Formats;
 
-/// <summary>Writes VTK's XML unstructured grid, each array packed with zlib and then base64, so the file is plain XML.</summary>
+/// <summary>
+/// Writes VTK's XML unstructured grid, each array packed with zlib and then base64, so the file is plain XML.
+/// </summary>
 internal static class VtuWriter
 {
     /// <summary>The values in one compressed block.</summary>
@@ -55,7 +57,8 @@ internal static class VtuWriter
     /// <summary>Writes the .pvtu file that lists the pieces and their arrays.</summary>
     public static void WriteIndex(Stream stream, Output output, IEnumerable<string> pieces)
     {
-        stream.Line($"{Header("PUnstructuredGrid")}\n<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData{Shown(output)}>");
+        stream.Line(
+            $"{Header("PUnstructuredGrid")}\n<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData{Shown(output)}>");
         foreach (NodeField field in output.Fields)
         {
             stream.Line($"<PDataArray {Attributes("Float64", field.Name, field.Components)}/>");
@@ -74,7 +77,8 @@ internal static class VtuWriter
 
     private static string Header(string type) =>
         $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile type=\"{type}\" version=\"1.0\" header_type=\"UInt64\" "
-        + $"byte_order=\"{(BitConverter.IsLittleEndian ? "Little" : "Big")}Endian\" compressor=\"vtkZLibDataCompressor\">";
+        + $"byte_order=\"{(BitConverter.IsLittleEndian ? "Little" : "Big")}Endian\" "
+        + "compressor=\"vtkZLibDataCompressor\">";
 
     /// <summary>Makes the first field the one that ParaView colours by.</summary>
     private static string Shown(Output output) =>
