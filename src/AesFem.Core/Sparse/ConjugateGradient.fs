@@ -28,7 +28,7 @@ let iterate (run: Run) : bool =
 
         Workers.ranges run.Workers size rows (fun _ first last ->
             if carried = 0.0 then
-                Array.blit preconditioned first direction first (last - first + 1)
+                System.Array.Copy(preconditioned, first, direction, first, last - first + 1)
             else
                 Vectors.combine 1.0 preconditioned carried direction first last)
 

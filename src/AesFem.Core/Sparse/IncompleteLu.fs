@@ -51,7 +51,7 @@ let inverse (workers: Workers) (matrix: SparseMatrix) : Inverse =
     let factors, x = factorise workers matrix, Array.zeroCreate matrix.Rows
 
     fun load ->
-        Array.blit load 0 x 0 matrix.Rows
+        System.Array.Copy(load, 0, x, 0, matrix.Rows)
         Factors.solve factors x
         x
 
@@ -61,9 +61,9 @@ let smoother (workers: Workers) (matrix: SparseMatrix) : ISmoother =
 
     { new ISmoother with
         member _.Before(load, x, residual) =
-            Array.blit load 0 x 0 size
+            System.Array.Copy(load, 0, x, 0, size)
             Factors.solve factors x
-            Array.blit x 0 x size size
+            System.Array.Copy(x, 0, x, size, size)
             SparseMatrix.residual workers matrix load x residual
 
         member _.After(load, x, scratch) =

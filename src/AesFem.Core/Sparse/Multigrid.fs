@@ -14,7 +14,7 @@ let private twice (workers: Workers) (matrix: SparseMatrix) (cycle: Inverse) : I
     let x, residual = uninitialised matrix.Rows, uninitialised matrix.Rows
 
     fun load ->
-        Array.blit (cycle load) 0 x 0 matrix.Rows
+        System.Array.Copy(cycle load, 0, x, 0, matrix.Rows)
         SparseMatrix.residual workers matrix load x residual
         Vectors.combine 1.0 (cycle residual) 1.0 x 0 (matrix.Rows - 1)
         x
