@@ -6,7 +6,8 @@ if (args.Length > 0)
     return 2;
 }
 
-Tally total = Run("AesFem.Core.Tests", "--fail-on-focused-tests", "--junit-summary") + Run("AesFem.Tests", "-noLogo", "-jUnit");
+Tally total = Run("AesFem.Core.Tests", "--fail-on-focused-tests", "--junit-summary")
+    + Run("AesFem.Tests", "-noLogo", "-jUnit");
 Console.WriteLine(total);
 return total.Failed == 0 ? 0 : 1;
 

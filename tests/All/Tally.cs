@@ -7,7 +7,8 @@ namespace AesFem.Tests.All;
 /// <summary>How the tests of one or more test programs ended.</summary>
 internal readonly record struct Tally(int Passed, int Failed, int Skipped)
 {
-    public static Tally operator +(Tally a, Tally b) => new(a.Passed + b.Passed, a.Failed + b.Failed, a.Skipped + b.Skipped);
+    public static Tally operator +(Tally a, Tally b) =>
+        new(a.Passed + b.Passed, a.Failed + b.Failed, a.Skipped + b.Skipped);
 
     /// <summary>Runs a test program, with the path for its JUnit report as the last argument.</summary>
     public static Tally Run(string name, string program, string[] arguments)
@@ -42,7 +43,8 @@ internal readonly record struct Tally(int Passed, int Failed, int Skipped)
         return tally with { Failed = 1 };
     }
 
-    public override string ToString() => $"{Passed} passed, {Failed} failed" + (Skipped > 0 ? $", {Skipped} skipped" : "");
+    public override string ToString() =>
+        $"{Passed} passed, {Failed} failed" + (Skipped > 0 ? $", {Skipped} skipped" : "");
 
     private static XElement[] Cases(string report)
     {

@@ -1,0 +1,66 @@
+/// Adds files, and the way to and from the C# API, to the core's modules. The core itself reads and writes nothing.
+[<AutoOpen>]
+module AesFem.Core.Files
+
+open System
+
+/// Reads and writes meshes.
+[<RequireQualifiedAccess>]
+module Mesh =
+    /// The core's view of a mesh of the C# API.
+    let ofCSharp (mesh: AesFem.Mesh) : Mesh =
+        ArgumentNullException.ThrowIfNull(mesh, nameof mesh)
+        mesh.Inner
+
+    /// The same mesh for the C# API and the packages built on it. Its node tags are the nodes' indices.
+    let toCSharp (mesh: Mesh) : AesFem.Mesh = AesFem.Mesh(mesh, null)
+
+    /// Only the reader knows some doubts, such as parts that touch without sharing nodes. A solution of the core
+    /// cannot repeat those, so they are told here.
+    let private announced (path: string) (file: AesFem.Mesh) : Mesh =
+        let repeated = Mesh.warnings file.Inner |> List.map _.Code
+
+        for warning in file.Warnings do
+            if not (List.contains warning.Code repeated) then
+                Console.Error.WriteLine $"warning: {path}: {warning.Message} [{warning.Code}]"
+
+        file.Inner
+
+    /// Reads a Gmsh, VTK, Abaqus, Medit, TetGen or Triangle file, and prints any doubt about it to standard error.
+    /// Raises `AesFem.MeshFileException` for a file that cannot be read.
+    let load (path: string) : Mesh = AesFem.Mesh.Load path |> announced path
+
+    /// `load`, joining the parts that touch by merging their coincident nodes.
+    let loadWelded (path: string) : Mesh = AesFem.Mesh.Load(path).Weld() |> announced path
+
+    /// Writes the mesh and its groups as .vtu, .vtk, .msh or .csv. An earlier file is replaced only by a whole new one.
+    let save (path: string) (mesh: Mesh) : unit = (toCSharp mesh).Save path
+
+/// Writes solutions.
+[<RequireQualifiedAccess>]
+module Solution =
+    let private methodOf (options: Options) : AesFem.Method =
+        match options.Method with
+        | Method.Aes -> AesFem.Method.Aes
+        | Method.Aes1 -> AesFem.Method.Aes1
+        | Method.Aes2 -> AesFem.Method.Aes2
+        | Method.Gfd -> AesFem.Method.Gfd
+        | Method.Fem -> AesFem.Method.Fem
+
+    /// The same solution for the C# API and the packages built on it, given the options that it was solved with.
+    let toCSharp (options: Options) (solution: Solution) : AesFem.Solution =
+        let estimated = (Solution.estimateField solution).IsSome
+        let asked = AesFem.SolveOptions(Method = methodOf options, Degree = options.Degree, EstimateError = estimated)
+        let spent = Solution.statistics solution
+
+        let seconds =
+            spent.InitialisationSeconds
+            + spent.AssemblySeconds
+            + spent.PreconditionerSeconds
+            + spent.SolverSeconds
+
+        AesFem.Solution(Mesh.toCSharp (Solution.mesh solution), asked, solution, TimeSpan.FromSeconds seconds)
+
+    /// Writes the mesh with u, the flux and any estimate, as .vtu, .vtk, .msh or .csv. An earlier file is replaced only
+    /// by a whole new one.
+    let save (path: string) (solution: Solution) : unit = (toCSharp Options.standard solution).Save path

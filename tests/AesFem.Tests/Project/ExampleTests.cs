@@ -1,0 +1,122 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using AesFem.Tests.Cli;
+
+namespace AesFem.Tests.Project;
+
+/// <summary>Each example runs as its heading says, and gives the answer that is known for it.</summary>
+public sealed class ExampleTests
+{
+    [Fact]
+    public void The_heat_sink_case_matches_cubic_finite_elements()
+    {
+        JsonNode result = Solve("heat-sink/heat-sink.toml");
+        AssertHeatSink(result.At("probes.chip"), result.At("probes.tip"), result.At("flows.air"));
+    }
+
+    [Theory]
+    [InlineData("heat-sink/HeatSink.csproj")]
+    [InlineData("heat-sink/heat-sink.fsx")]
+    public void The_heat_sink_programs_match_it_too_and_save_the_result(string example)
+    {
+        using var folder = new TemporaryFolder();
+        string printed = Run(example, folder);
+        AssertHeatSink(After("chip", printed).Single(), After("tip", printed).Single(), After("air", printed).Single());
+        Assert.Equal(2684, Mesh.Load(folder.File("heat-sink.vtu")).NodeCount);
+    }
+
+    [Fact]
+    public void The_wall_loses_what_its_resistances_in_series_give()
+    {
+        double loss = 25 / ((1 / 7.7) + (0.015 / 0.5) + (0.115 / 0.7) + (0.12 / 0.035) + (0.1 / 0.8) + (1 / 25.0));
+        JsonNode result = Solve("wall/wall.toml");
+        Assert.Equal(loss, result.At("flows.xmin"), 1e-6);
+        Assert.Equal(20 - (loss / 7.7), result.At("probes.inside"), 1e-6);
+        Assert.InRange(result.At("error.max"), 0, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(300)]
+    [InlineData(500)]
+    public void The_plume_on_the_ground_is_that_of_the_stack_and_its_image(int downwind)
+    {
+        double distance = double.Hypot(downwind, 100);
+        double exact = 2 * 1e5 / (4 * Math.PI * 20 * distance) * Math.Exp(2 * (downwind - distance) / (2 * 20));
+        Assert.Equal(exact, Solve("plume/plume.toml").At($"probes.ground_{downwind}m"), 0.005 * exact);
+    }
+
+    [Fact]
+    public void The_coaxial_line_has_its_exact_capacitance()
+    {
+        double exact = 2 * Math.PI * 2.25 * 8.8541878e-12 / Math.Acosh((1 + 16 - 2.25) / 8);
+        JsonNode result = Solve("coaxial-line/coaxial-line.toml");
+        Assert.Equal(exact, result.At("flows.core"), 0.001 * exact);
+        Assert.InRange(result.At("error.max"), 0, 0.002);
+    }
+
+    [Fact]
+    public void Slivers_ruin_linear_elements_and_leave_aes_alone()
+    {
+        using var folder = new TemporaryFolder();
+        string printed = Run("slivers/Slivers.csproj", folder);
+        double[] fem = After("fem", printed), aes = After("aes", printed);
+        Assert.InRange(After("largest angle", printed)[^1], 179.99, 180);
+        Assert.InRange(fem[^1] / fem[0], 100, double.MaxValue);
+        Assert.All(aes, error => Assert.InRange(error, 0, fem[0] / 2));
+    }
+
+    [Fact]
+    public void The_stencil_script_prints_each_stage_on_one_line()
+    {
+        using var folder = new TemporaryFolder();
+        string printed = Run("scripts/stencil.fsx", folder);
+        Assert.All(
+            ["Mesh of 81 nodes", "Stencil of", "Fit of degree 2", "Problem on", "Linear system of 49", "Solution on"],
+            start => Assert.Matches($"(?m)^{start}.{{10,110}}$", printed));
+        Assert.Equal(10, After("2y²", printed).Single(), 1e-8);
+        Assert.Equal(0.14734, After("centre", printed).Single(), 1e-3);
+    }
+
+    [Fact]
+    public void The_convergence_script_shows_each_order()
+    {
+        using var folder = new TemporaryFolder();
+        double[] rates = After("rate", Run("scripts/convergence.fsx", folder));
+        Assert.Equal([2.0, 2, 4, 6], rates, (order, rate) => rate > order - 0.3);
+    }
+
+    /// <summary>The references are from cubic finite elements on 285,000 unknowns.</summary>
+    private static void AssertHeatSink(double chip, double tip, double air)
+    {
+        Assert.Equal(102.16, chip, 0.15);
+        Assert.Equal(93.67, tip, 0.15);
+        Assert.Equal(-20, air, 1e-4);
+    }
+
+    private static JsonNode Solve(string example)
+    {
+        JsonNode result = Tool.Json("solve", Repository.File("examples/" + example));
+        Assert.Empty(result.Codes());
+        return result;
+    }
+
+    private static string Run(string example, TemporaryFolder folder)
+    {
+        string path = Repository.File("examples/" + example);
+        string output = Path.GetRelativePath(Repository.File("tests/AesFem.Tests"), AppContext.BaseDirectory);
+        string[] arguments = Path.GetExtension(path) == ".fsx"
+            ? ["fsi", "--utf8output", "--warnaserror", path]
+            : [Path.Combine(Path.GetDirectoryName(path)!, output, Path.GetFileNameWithoutExtension(path) + ".dll")];
+        Finished run = Processes.Run("dotnet", arguments, folder.Path, Snippets.Invariant);
+        Assert.True(run is { ExitCode: 0, Errors: "" }, run.Output + run.Errors);
+        return run.Output;
+    }
+
+    /// <summary>The number after each "label:".</summary>
+    private static double[] After(string label, string printed) =>
+    [
+        .. Regex.Matches(printed, label + @": +([-+.\de]+)")
+            .Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)),
+    ];
+}
