@@ -48,34 +48,38 @@ internal static class Conditions
 
     private static string Describe(Core.Boundary boundary, Core.Topology topology)
     {
+        // The solver takes values at nodes, and other data inside facets, at whose edges they may be singular.
+        IEnumerable<Core.Point> places = boundary.Condition.IsValue
+            ? boundary.Facets.SelectMany(facet => Core.TopologyModule.facetNodes(facet, topology))
+                .Select(node => topology.Points[node])
+            : boundary.Facets.Select(facet => Core.TopologyModule.facetCentroid(facet, topology));
         return boundary.Condition switch
         {
-            Core.BoundaryCondition.Value value => $"value {Range(value.Item)}",
-            Core.BoundaryCondition.Flux flux => $"flux {Range(flux.Item)}",
+            Core.BoundaryCondition.Value value => $"value {Range(value.Item, places)}",
+            Core.BoundaryCondition.Flux flux => $"flux {Range(flux.Item, places)}",
             Core.BoundaryCondition.Transfer transfer =>
-                $"transfer {Range(transfer.coefficient)}, ambient {Range(transfer.ambient)}",
+                $"transfer {Range(transfer.coefficient, places)}, ambient {Range(transfer.ambient, places)}",
             _ => throw new InvalidOperationException("The solver turns every flow into a flux."),
         };
+    }
 
-        string Range(Core.Datum<double> datum)
+    private static string Range(Core.Datum<double> datum, IEnumerable<Core.Point> places)
+    {
+        if (datum is not Core.Datum<double>.Varying varying)
         {
-            if (datum is not Core.Datum<double>.Varying varying)
-            {
-                return Words.Number(((Core.Datum<double>.Constant)datum).Item);
-            }
+            return Words.Number(((Core.Datum<double>.Constant)datum).Item);
+        }
 
-            try
-            {
-                double[] samples = Array.ConvertAll(
-                    boundary.Facets, facet => varying.Item.Invoke(Core.TopologyModule.facetCentroid(facet, topology)));
-                string low = Words.Number(samples.Min(), 3), high = Words.Number(samples.Max(), 3);
-                return low == high ? $"about {low}" : $"about {low} to {high}";
-            }
-            catch (Core.ProblemException)
-            {
-                // A datum may be singular at a centroid, where the solver never asked for it.
-                return "varying";
-            }
+        try
+        {
+            double[] samples = [.. places.Select(varying.Item.Invoke)];
+            string low = Words.Number(samples.Min(), 4), high = Words.Number(samples.Max(), 4);
+            return low == high ? low : $"{low} to {high}";
+        }
+        catch (Core.ProblemException)
+        {
+            // A datum may be singular at a centroid, where the solver never asked for it.
+            return "varying";
         }
     }
 }

@@ -49,7 +49,7 @@ internal static class Space
     /// </summary>
     public static Figure FromBothSides(this Figure figure, View view, IEnumerable<KeyValuePair<string, Point>>? labels)
     {
-        const double Distance = 1.25;
+        const double Distance = 1.2;
         return figure.Arrange(new
         {
             scene = Stage(view, Labels(view, labels), Distance, [0, 0.5]),
@@ -123,8 +123,8 @@ internal static class Space
             aspectratio = new { x = Side(0), y = Side(1), z = Side(2) },
             camera = new
             {
-                eye = new { x = 1.2 * distance, y = 1.55 * distance, z = 0.9 * distance },
-                center = new { x = 0, y = 0, z = -0.12 * Math.Sign(distance) },
+                eye = new { x = 1.25 * distance, y = 1.6 * distance, z = 0.95 * distance },
+                center = new { x = 0, y = 0, z = -0.17 * Math.Sign(distance) },
             },
             annotations,
         };
@@ -144,7 +144,7 @@ internal static class Space
             ["ay"] = Math.Round(38 * sine),
             ["arrowhead"] = 6,
             ["arrowwidth"] = 1.2,
-            ["arrowcolor"] = Colours.Ink,
+            ["arrowcolor"] = Colours.Bad,
             ["bgcolor"] = "rgba(255,255,255,0.9)",
             ["bordercolor"] = Colours.Plain,
             ["borderpad"] = 2,

@@ -60,6 +60,11 @@ internal static class MeshPart
                 scene.View.Describe(scene.Centre(cell)),
                 string.Join(", ", scene.Nodes(cell).Select(node => Words.Number(mesh.NodeTags[node], 17))),
             }));
+        if (mesh.Regions.Count > 0)
+        {
+            page.Heading("Regions");
+        }
+
         page.Table(
             ["region", "cells", mesh.Dimension == 2 ? "area" : "volume"],
             mesh.Regions.Select(region => new Entry[]

@@ -39,7 +39,7 @@ public sealed partial class ReportTests : IDisposable
             .WithValue("xmin", at => 8 * at.Y).WithFlux("left", 3).WithFlux("low", 1).WithTransfer("ymin", 2, 5)
             .Solve().SaveReport(Target);
 
-        Assert.Contains("xmin value about 1 to 7", Text());
+        Assert.Contains("xmin value 0 to 8", Text());
         Assert.Contains("left no effect", Text());
         Assert.Contains("\"low: flux 1 + ymin: transfer 2, ambient 5\"", File.ReadAllText(Target));
     }
