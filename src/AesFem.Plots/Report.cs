@@ -8,7 +8,7 @@ namespace AesFem.Plots;
 /// <remarks>An earlier file is replaced only by a whole new one.</remarks>
 public static class Report
 {
-    /// <summary>Shows the field, the boundary conditions, the flows, the worst cells and the solver's history.</summary>
+    /// <summary>Shows the field, the conditions, the flows, the worst cells and the solver's history.</summary>
     /// <param name="solution">The solution.</param>
     /// <param name="path">Ends in <c>.html</c>.</param>
     /// <param name="options">A title, probes, an exact solution.</param>

@@ -3,7 +3,7 @@ using AesFem.Plots;
 
 namespace AesFem.Cli.Output;
 
-/// <summary>What `--report` writes. Only this class names AesFem.Plots, so a run without it loads none of that.</summary>
+/// <summary>What `--report` writes. No other class names AesFem.Plots, so other runs never load it.</summary>
 internal sealed class ReportFile
 {
     public ReportFile(string path)

@@ -28,7 +28,8 @@ function cut({ points, cells, surface, creases }, values, axis, level, side) {
     // A vertex is a kept node, or the point where the plane meets the edge from it to a node that is cut away.
     function vertex(kept, other = kept) {
         const share = isKept(other) ? 0 : heights[kept] / (heights[kept] - heights[other]);
-        const along = index => points[3 * kept + index] + share * (points[3 * other + index] - points[3 * kept + index]);
+        const along = index =>
+            points[3 * kept + index] + share * (points[3 * other + index] - points[3 * kept + index]);
         return [along(0), along(1), along(2), values[kept] + share * (values[other] - values[kept])];
     }
 
@@ -59,7 +60,8 @@ function cut({ points, cells, surface, creases }, values, axis, level, side) {
     }
 
     for (let start = 0; start < cells.length; start += 4) {
-        const count = isKept(cells[start]) + isKept(cells[start + 1]) + isKept(cells[start + 2]) + isKept(cells[start + 3]);
+        const count = isKept(cells[start]) + isKept(cells[start + 1])
+            + isKept(cells[start + 2]) + isKept(cells[start + 3]);
         if (count === 0 || count === 4) continue;
         const nodes = [...cells.subarray(start, start + 4)], away = nodes.filter(node => !isKept(node));
         const face = nodes.filter(isKept).flatMap(kept => away.map(other => vertex(kept, other)));

@@ -34,7 +34,8 @@ const coordinate = value => String(+(Math.round(value / mesh.resolution) * mesh.
 function showReading(name, value, digits, place) {
     const position = mesh.origin.map((start, index) =>
         coordinate(place.reduce((sum, along, axis) => sum + along * mesh.axes[axis][index], start)));
-    reading.textContent = `${name} = ${+value.toPrecision(digits)}\nat (${position.slice(0, mesh.showsZ ? 3 : 2).join(", ")})`;
+    if (!mesh.showsZ) position.pop();
+    reading.textContent = `${name} = ${+value.toPrecision(digits)}\nat (${position.join(", ")})`;
     reading.hidden = false;
 }
 

@@ -28,7 +28,8 @@ internal static class Colours
         double place = share * (Viridis.Length - 1);
         int below = Math.Min((int)place, Viridis.Length - 2);
         int Channel(int bits) =>
-            (int)Math.Round(double.Lerp((Viridis[below] >> bits) & 255, (Viridis[below + 1] >> bits) & 255, place - below));
+            (int)Math.Round(double.Lerp(
+                (Viridis[below] >> bits) & 255, (Viridis[below + 1] >> bits) & 255, place - below));
         return $"#{Channel(16):x2}{Channel(8):x2}{Channel(0):x2}";
     }
 }

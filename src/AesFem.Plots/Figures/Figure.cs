@@ -22,7 +22,7 @@ internal sealed class Figure
     /// <summary>The plotly.js that Plotly.NET carries, after its licence notices.</summary>
     public static string Library => Embedded(".js.LICENSE.txt") + "\n" + Embedded(".min.js");
 
-    /// <summary>Plotly reads tags, entities, %{templates} and $formulas$ in any text. This makes it read none.</summary>
+    /// <summary>Plotly reads tags, entities, %{templates} and $formulas$ in text. This makes it read none.</summary>
     public static string Literal(string text) =>
         string.Concat(text.Select(letter => "&<>%$".Contains(letter) ? $"&#{(int)letter};" : letter.ToString()));
 

@@ -50,7 +50,8 @@ internal static class MeshFigures
                 // Plotly hovers on points alone, so each edge gets one in its middle.
                 figure.AddLines(
                     scene.View,
-                    facets.Select(edge => new[] { points[edge.A], 0.5 * (points[edge.A] + points[edge.B]), points[edge.B] }),
+                    facets.Select(edge =>
+                        new[] { points[edge.A], 0.5 * (points[edge.A] + points[edge.B]), points[edge.B] }),
                     entry,
                     new { line = new { color, width = 5 } });
             }
@@ -80,14 +81,18 @@ internal static class MeshFigures
 
         IEnumerable<Facet> faces = Enumerable.Range(0, 4 * cells.Length)
             .Select(corner => new Facet(corner ^ 1, corner ^ 2, corner ^ 3));
+        IEnumerable<Vector[]> edges =
+            corners.Select(at => Array.ConvertAll([0, 1, 2, 3, 0, 2, 1, 3], next => at[next]));
+        var glass = new { color = Colours.Plain, opacity = 0.15, hoverinfo = "skip" };
         return figure
-            .AddSurface(scene.Sketch.Points, scene.Sketch.Surface, new { color = Colours.Plain, opacity = 0.15, hoverinfo = "skip" })
+            .AddSurface(scene.Sketch.Points, scene.Sketch.Surface, glass)
             .AddSurface([.. corners.SelectMany(at => at)], faces, new { color = Colours.Bad, hoverinfo = "skip" })
-            .AddLines(scene.View, corners.Select(at => new[] { at[0], at[1], at[2], at[3], at[0], at[2], at[1], at[3] }), new { line })
+            .AddLines(scene.View, edges, new { line })
             .AddEdges(scene, scene.Sketch.Outline(), new { line = new { color = "#9ca3af", width = 1.5 } });
     }
 
-    private static string Shortened(string label) => string.Concat(label.EnumerateRunes().Take(LongestLegend - 1)) + "…";
+    private static string Shortened(string label) =>
+        string.Concat(label.EnumerateRunes().Take(LongestLegend - 1)) + "…";
 
     /// <summary>The shape of a flat mesh is the one band of a constant field.</summary>
     private static void AddBody(Figure figure, Scene scene)

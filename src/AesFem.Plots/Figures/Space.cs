@@ -62,19 +62,26 @@ internal static class Space
     {
         Vector?[] points = [.. lines.SelectMany(line => line.Select(point => (Vector?)point).Append(null))];
         float?[]? Along(int axis) => axis < view.Dimension ? Array.ConvertAll(points, at => (float?)at?[axis]) : null;
-        var places = new { mode = "lines", x = Along(0), y = Along(1), z = Along(2), hoverinfo = "skip", showlegend = false };
+        var places =
+            new { mode = "lines", x = Along(0), y = Along(1), z = Along(2), hoverinfo = "skip", showlegend = false };
         return figure.Add(view.Dimension == 2 ? "scatter" : "scatter3d", [places, .. style]);
     }
 
-    public static Figure AddEdges(this Figure figure, Scene scene, IEnumerable<(int From, int To)> edges, object style) =>
+    public static Figure AddEdges(
+        this Figure figure, Scene scene, IEnumerable<(int From, int To)> edges, object style) =>
         figure.AddLines(
-            scene.View, edges.Select(edge => new[] { scene.Sketch.Points[edge.From], scene.Sketch.Points[edge.To] }), style);
+            scene.View,
+            edges.Select(edge => new[] { scene.Sketch.Points[edge.From], scene.Sketch.Points[edge.To] }),
+            style);
 
     public static Figure AddOutline(this Figure figure, Scene scene) => figure.AddEdges(
-        scene, scene.Sketch.Outline(), new { line = new { color = Colours.Ink, width = scene.View.Dimension == 2 ? 1 : 2 } });
+        scene,
+        scene.Sketch.Outline(),
+        new { line = new { color = Colours.Ink, width = scene.View.Dimension == 2 ? 1 : 2 } });
 
     /// <summary>Adds triangles in space, with only the points that they use.</summary>
-    public static Figure AddSurface(this Figure figure, Vector[] points, IEnumerable<Facet> triangles, params object[] style)
+    public static Figure AddSurface(
+        this Figure figure, Vector[] points, IEnumerable<Facet> triangles, params object[] style)
     {
         var numbers = new OrderedDictionary<int, int>();
         Facet[] own = [.. triangles.Select(facet => facet.Renumber(node =>

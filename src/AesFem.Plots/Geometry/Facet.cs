@@ -30,7 +30,8 @@ internal readonly record struct Facet(int A, int B, int C, int Patch = 0, bool I
 
     public bool Has(int node) => A == node || B == node || C == node;
 
-    public Facet Renumber(Func<int, int> number) => this with { A = number(A), B = number(B), C = C < 0 ? C : number(C) };
+    public Facet Renumber(Func<int, int> number) =>
+        this with { A = number(A), B = number(B), C = C < 0 ? C : number(C) };
 
     /// <summary>The normal, as long as the facet's length or area.</summary>
     public Vector Normal(Vector[] points) =>

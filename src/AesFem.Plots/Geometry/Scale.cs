@@ -3,7 +3,7 @@ namespace AesFem.Plots.Geometry;
 /// <summary>The range of a field, and round levels that divide it.</summary>
 internal sealed class Scale
 {
-    /// <summary>A range this small beside the values is the linear solver's noise, and is not drawn as a pattern.</summary>
+    /// <summary>A range this small beside the values is the linear solver's noise, not a pattern.</summary>
     private const double Noise = 1e-8;
 
     /// <summary>A level within this share of a step from an extreme would only outline rounding errors.</summary>

@@ -15,7 +15,8 @@ internal sealed class Scene
         (Mesh, View) = (mesh, new View(mesh));
         Vector[] points = [.. mesh.Nodes.Select(View.Place)];
         (Facet[] facets, Patches) = Geometry.Patches.Of(mesh, points, groups);
-        var whole = new Sketch(mesh.Dimension, points, [.. Enumerable.Range(0, points.Length)], [.. mesh.Cells], facets);
+        var whole =
+            new Sketch(mesh.Dimension, points, [.. Enumerable.Range(0, points.Length)], [.. mesh.Cells], facets);
         Sketch = Thinning.Thin(whole, MostCells, fields, cancellation);
     }
 

@@ -145,7 +145,7 @@ internal sealed class Thinning
         }
     }
 
-    /// <summary>A node of the surface slides only within it, along any crease, and never off a patch's border.</summary>
+    /// <summary>A node of the surface slides within it, and along any crease. One between patches stays.</summary>
     private bool KeepsSurface(int node, int target)
     {
         Vector slide = points[target] - points[node];

@@ -59,9 +59,10 @@ internal sealed class View
     {
         Vector direction = Axes[axis];
         int nearest = Enumerable.Range(0, 3).MaxBy(index => direction[index]);
+        IEnumerable<string> components = Enumerable.Range(0, 3).Select(i => Words.Number(Math.Round(direction[i], 3)));
         string name = direction[nearest] > 1 - Aligned
             ? "xyz"[nearest].ToString()
-            : $"along ({string.Join(", ", Enumerable.Range(0, 3).Select(i => Words.Number(Math.Round(direction[i], 3))))})";
+            : $"along ({string.Join(", ", components)})";
         double by = shift[axis];
         return by == 0 ? name : $"{name} {(by > 0 ? '−' : '+')} {Words.Number(Math.Abs(by), 14)}";
     }
@@ -70,7 +71,8 @@ internal sealed class View
     public string Describe(Point position)
     {
         double[] coordinates = ShowsZ ? [position.X, position.Y, position.Z] : [position.X, position.Y];
-        return $"({string.Join(", ", coordinates.Select(x => Words.Number(Math.Round(x / Resolution) * Resolution, 14)))})";
+        string Rounded(double coordinate) => Words.Number(Math.Round(coordinate / Resolution) * Resolution, 14);
+        return $"({string.Join(", ", coordinates.Select(Rounded))})";
     }
 
     private Vector Along(Point position)

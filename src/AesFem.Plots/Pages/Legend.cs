@@ -9,7 +9,7 @@ internal static class Legend
     /// <summary>Each colour is a trace, and hundreds of those are slow. The tables still list every group.</summary>
     private const int MostPaints = 36;
 
-    /// <summary>In a solved problem only conditions have a hue, so that what was forgotten stands out in grey.</summary>
+    /// <summary>In a solved problem only conditions have a hue, so what was forgotten shows in grey.</summary>
     public static Paint[] Of(Patch[] patches, bool solved)
     {
         var paints = new List<Paint>();
@@ -41,6 +41,7 @@ internal static class Legend
         .FirstOrDefault();
 
     private static string Caption(Patch patch, bool solved) =>
-        string.Join(" + ", patch.Groups.Select(group => group.Text is null ? group.Name : $"{group.Name}: {group.Text}"))
+        string.Join(" + ", patch.Groups.Select(group =>
+            group.Text is null ? group.Name : $"{group.Name}: {group.Text}"))
         + (solved && !patch.HasCondition ? ": insulated" : "");
 }

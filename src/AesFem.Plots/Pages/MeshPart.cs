@@ -32,7 +32,7 @@ internal static class MeshPart
         if (scene.IsThinned)
         {
             page.Note($"The pictures are thinned to {Words.Count(scene.Sketch.CellCount)} of the "
-                + $"{Words.Count(scene.Mesh.CellCount)} cells. The tables and the worst cells come from the whole mesh.");
+                + $"{Words.Count(scene.Mesh.CellCount)} cells. Tables and the worst cells come from the whole mesh.");
         }
     }
 

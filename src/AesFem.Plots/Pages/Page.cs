@@ -57,7 +57,8 @@ internal sealed class Page(string title, CancellationToken cancellation)
         string[] lines = [.. rows.Select(row => $"<tr>{string.Concat(row.Select(Cell))}</tr>")];
         if (lines.Length > 0)
         {
-            body.Append("<div class=\"table\"><table><tr>").AppendJoin("", headings.Select(text => Element("th", text)));
+            body.Append("<div class=\"table\"><table><tr>")
+                .AppendJoin("", headings.Select(text => Element("th", text)));
             body.Append("</tr>").AppendJoin('\n', lines).Append("</table></div>\n");
         }
     }
@@ -71,7 +72,7 @@ internal sealed class Page(string title, CancellationToken cancellation)
         Plot(id, scene.View.Dimension == 2 && extent.X > 3 * extent.Y ? "wide" : "picture", figure);
     }
 
-    /// <summary>A picture whose values the browser reads off, and in 3D cuts. It needs the <see cref="Geometry"/>.</summary>
+    /// <summary>A picture that the browser reads off, and in 3D cuts. It needs the <see cref="Geometry"/>.</summary>
     public void Field(string id, Scene scene, Figure figure, double[] values)
     {
         Picture(id, scene, figure);

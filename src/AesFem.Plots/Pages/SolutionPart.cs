@@ -84,7 +84,8 @@ internal static class SolutionPart
             [
                 new Entry(condition.Name, Legend.ColourOf(condition, scene.Patches, paints)),
                 condition.Text!,
-                Words.Number(scene.Patches.Where(patch => patch.Groups.Contains(condition)).Sum(patch => patch.Area), 4),
+                Words.Number(
+                    scene.Patches.Where(patch => patch.Groups.Contains(condition)).Sum(patch => patch.Area), 4),
                 Words.Number(flow) + (flow > 0 ? " (in)" : flow < 0 ? " (out)" : ""),
             ];
         }
@@ -97,7 +98,8 @@ internal static class SolutionPart
         page.Table(
             ["boundary", "condition", scene.View.Dimension == 2 ? "length" : "area", "flow"],
             insulated > 0 ? conditions.Select(Row).Append(rest) : conditions.Select(Row));
-        page.Note($"Flows, sources, convection and reaction balance to {Words.Rough(solution.Imbalance)} of their size.");
+        page.Note(
+            $"Flows, sources, convection and reaction balance to {Words.Rough(solution.Imbalance)} of their size.");
     }
 
     private static void AddSolver(Page page, SolverStatistics solver)

@@ -29,7 +29,8 @@ internal static class StudyPart
         Entry[] Follow(string name, Func<Solution, double> quantity) =>
             Row(name, study.TrendOf(quantity), value => Words.Number(value));
         rows.Add(Follow("integral", level => level.Integral));
-        rows.AddRange(options.Probes?.Select(probe => Follow($"probe {probe.Key}", level => level.ValueAt(probe.Value))) ?? []);
+        rows.AddRange(
+            options.Probes?.Select(probe => Follow($"probe {probe.Key}", level => level.ValueAt(probe.Value))) ?? []);
         rows.AddRange(study.Levels[0].Flows.Keys.Select(name => Follow($"flow {name}", level => level.Flows[name])));
         page.Table(["level", .. sizes.Select((_, level) => Words.Count(level + 1)), "rate", "extrapolated"], rows);
     }
@@ -65,6 +66,7 @@ internal static class StudyPart
     {
         Solution before = study.Levels[level - 1], after = study.Levels[level];
         int nodes = study.Levels[Math.Clamp(study.Levels.Count - 3, 0, level - 1)].Mesh.NodeCount;
-        return Math.Sqrt(Enumerable.Range(0, nodes).Average(node => Math.Pow(after.Values[node] - before.Values[node], 2)));
+        return Math.Sqrt(
+            Enumerable.Range(0, nodes).Average(node => Math.Pow(after.Values[node] - before.Values[node], 2)));
     }
 }

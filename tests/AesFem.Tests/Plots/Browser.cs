@@ -39,7 +39,8 @@ public sealed class Browser : IAsyncDisposable
         await check(page);
 
         // The software driver itself remarks on every read of pixels, which is how hovering works in WebGL.
-        Assert.DoesNotContain(complaints, text => !text.Contains("GPU stall due to ReadPixels", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            complaints, text => !text.Contains("GPU stall due to ReadPixels", StringComparison.Ordinal));
         Assert.Equal([address], requests);
     }
 

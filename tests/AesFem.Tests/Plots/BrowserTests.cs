@@ -36,9 +36,11 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
             await page.Locator("#field").ScrollIntoViewIfNeededAsync();
             float[] box = await page.EvaluateAsync<float[]>("""
                 () => {
-                    const boxes = [...document.querySelectorAll("#field .js-fill")].map(fill => fill.getBoundingClientRect());
+                    const boxes = [...document.querySelectorAll("#field .js-fill")]
+                        .map(fill => fill.getBoundingClientRect());
                     const edge = (pick, side) => pick(...boxes.map(box => box[side]));
-                    return [edge(Math.min, "left"), edge(Math.max, "bottom"), edge(Math.max, "right"), edge(Math.min, "top")];
+                    return [edge(Math.min, "left"), edge(Math.max, "bottom"),
+                        edge(Math.max, "right"), edge(Math.min, "top")];
                 }
                 """);
             Assert.Equal(2, (box[2] - box[0]) / (box[1] - box[3]), 0.01);
@@ -110,7 +112,8 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
             await fill.ScrollIntoViewIfNeededAsync();
             LocatorBoundingBoxResult box = (await fill.BoundingBoxAsync())!;
             Task<int[]> At(float x, float y) => ColourAt(page, box.X + (x * box.Width), box.Y + ((1 - y) * box.Height));
-            Assert.Equal(Convert.FromHexString(Colours.Field(0.5)[1..]).Select(value => (int)value), await At(0.7f, 0.2f));
+            Assert.Equal(
+                Convert.FromHexString(Colours.Field(0.5)[1..]).Select(value => (int)value), await At(0.7f, 0.2f));
             Assert.All(await At(0.4f, 0.4f), channel => Assert.Equal(255, channel));
 
             double[] reading = await Reading(page, box.X + (0.6f * box.Width), box.Y + (0.5f * box.Height));

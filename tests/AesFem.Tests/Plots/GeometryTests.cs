@@ -116,6 +116,7 @@ public sealed class GeometryTests
     /// <summary>How often the loops go round a point, which is what a browser fills by.</summary>
     private static int Winding(List<Vector[]> loops, Vector at) => (int)Math.Round(
         loops.SelectMany(loop => loop.Zip(loop[1..]))
-            .Sum(side => Math.Atan2((side.First - at).Cross(side.Second - at).Z, (side.First - at).Dot(side.Second - at)))
+            .Sum(side => Math.Atan2(
+                (side.First - at).Cross(side.Second - at).Z, (side.First - at).Dot(side.Second - at)))
         / Math.Tau);
 }

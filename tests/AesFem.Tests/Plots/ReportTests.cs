@@ -22,7 +22,8 @@ public sealed partial class ReportTests : IDisposable
         new Problem(Mesh.Rectangle(8, 8).WithBoundary("lid", at => at.Y == 1))
             .WithValue("xmin", 1.5).WithFlow("xmax", 2.5)
             .Solve(new SolveOptions { EstimateError = true })
-            .SaveReport(Target, new ReportOptions { Probes = new Dictionary<string, Point> { ["mid"] = new(0.5, 0.25) } });
+            .SaveReport(
+                Target, new ReportOptions { Probes = new Dictionary<string, Point> { ["mid"] = new(0.5, 0.25) } });
 
         string text = Text();
         Assert.Contains("mid 2.75 (0.5, 0.25)", text);
@@ -108,7 +109,8 @@ public sealed partial class ReportTests : IDisposable
     [Fact]
     public void A_run_without_a_report_needs_nothing_of_the_pictures()
     {
-        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll").Append(Tool.Assembly[..^3] + "runtimeconfig.json"))
+        foreach (string file in Directory.GetFiles(AppContext.BaseDirectory, "*.dll")
+            .Append(Tool.Assembly[..^3] + "runtimeconfig.json"))
         {
             if (Path.GetFileName(file) is not ("AesFem.Plots.dll" or "Plotly.NET.dll"))
             {
@@ -116,7 +118,8 @@ public sealed partial class ReportTests : IDisposable
             }
         }
 
-        Finished run = Processes.Run("dotnet", [folder.File("AesFem.Cli.dll"), "solve", folder.Write("case.toml", Tool.Fixed)]);
+        Finished run = Processes.Run(
+            "dotnet", [folder.File("AesFem.Cli.dll"), "solve", folder.Write("case.toml", Tool.Fixed)]);
         Assert.True(run.ExitCode == 0, run.Errors);
     }
 
@@ -127,7 +130,8 @@ public sealed partial class ReportTests : IDisposable
     private string Text()
     {
         string html = File.ReadAllText(Target);
-        int start = html.IndexOf("<h1>", StringComparison.Ordinal), end = html.IndexOf("<script", StringComparison.Ordinal);
+        int start = html.IndexOf("<h1>", StringComparison.Ordinal);
+        int end = html.IndexOf("<script", StringComparison.Ordinal);
         return Markup().Replace(html[start..end], " ").Trim();
     }
 }
