@@ -8,12 +8,12 @@ internal static class Space
     /// <summary>The margin round the mesh, as a share of its size.</summary>
     private const double Margin = 0.012;
 
-    /// <summary>Soft enough that a colour still reads against the colour bar.</summary>
+    /// <summary>A light beside the camera, so that what faces it has the colour of the colour bar.</summary>
     public static object Shading { get; } = new
     {
         flatshading = true,
-        lighting = new { ambient = 0.82, diffuse = 0.3, specular = 0, fresnel = 0, facenormalsepsilon = 0 },
-        lightposition = new { x = 4e4, y = 8e4, z = 0 },
+        lighting = new { ambient = 0.72, diffuse = 0.38, specular = 0, fresnel = 0, facenormalsepsilon = 0 },
+        lightposition = new { x = 40, y = 120, z = 0 },
     };
 
     public static Figure Empty(View view, IEnumerable<KeyValuePair<string, Point>>? labels)
