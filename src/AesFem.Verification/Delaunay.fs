@@ -17,7 +17,8 @@ module internal Delaunay =
 
     /// Joins a node to the facets around the cells whose sphere holds it, but not to those on its own side of the box.
     let private insert (points: Point[]) (cells: Cell[]) (node: int) : Cell[] =
-        let cavity, kept = cells |> Array.partition (fun cell -> Point.length (points[node] - cell.Centre) < cell.Radius)
+        let cavity, kept =
+            cells |> Array.partition (fun cell -> Point.length (points[node] - cell.Centre) < cell.Radius)
 
         let isLevel (facet: int[]) (axis: int) =
             facet |> Array.forall (fun other -> Point.along axis points[other] = Point.along axis points[node])
@@ -36,7 +37,8 @@ module internal Delaunay =
 
         let corners =
             Mesh.nodes box
-            |> Array.map (fun corner -> points |> Array.findIndex ((=) { corner with X = if corner.X = 0.0 then low else high }))
+            |> Array.map (fun corner ->
+                points |> Array.findIndex ((=) { corner with X = if corner.X = 0.0 then low else high }))
 
         let start = Mesh.cells box |> Array.map (Array.get corners) |> Array.chunkBySize (dimension + 1)
 

@@ -21,7 +21,8 @@ module Generators =
     /// Meshes of some kinds, in 2D and 3D, with one to three regions and up to 216 nodes. They shrink to fewer cells,
     /// fewer regions, the plane, and the kinds earlier in the list.
     let meshesOf (kinds: MeshKind list) : Arbitrary<MeshRecipe> =
-        if kinds.IsEmpty then invalidArg (nameof kinds) "Give at least one kind of mesh."
+        if kinds.IsEmpty then
+            invalidArg (nameof kinds) "Give at least one kind of mesh."
 
         let generator =
             gen {
@@ -36,7 +37,9 @@ module Generators =
         let shrink (recipe: MeshRecipe) =
             seq {
                 if recipe.Dimension = 3 then { recipe with Dimension = 2 }
-                if recipe.Regions > 1 then { recipe with Regions = recipe.Regions - 1 }
+
+                if recipe.Regions > 1 then
+                    { recipe with Regions = recipe.Regions - 1 }
 
                 for kind in List.takeWhile ((<>) recipe.Kind) kinds do
                     { recipe with Kind = kind }
@@ -55,7 +58,11 @@ module Generators =
     let stencils: Arbitrary<PointSet> =
         let draw (recipe: MeshRecipe) (seed: int) =
             let random = Random seed
-            if random.Next 2 = 0 then PointSet.ofMesh random recipe else PointSet.loose random recipe.Dimension
+
+            if random.Next 2 = 0 then
+                PointSet.ofMesh random recipe
+            else
+                PointSet.loose random recipe.Dimension
 
         let shrink (set: PointSet) =
             shorter set.Points.Tail |> Seq.map (fun others -> { set with Points = set.Points.Head :: others })
@@ -70,6 +77,15 @@ module Generators =
         if degree < 0 || degree > 20 then
             invalidArg (nameof degree) $"The degree is {degree}; it must be from 0 to 20."
 
-        let term (powers: int * int * int) = Gen.choose (-100, 100) |> Gen.map (fun cents -> float cents / 100.0, powers)
-        let generator = Polynomial.powers dimension degree |> Gen.collectToList term |> Gen.map (fun terms -> { Terms = terms })
-        Arb.fromGenShrink (generator, (fun polynomial -> shorter polynomial.Terms |> Seq.map (fun terms -> { Terms = terms })))
+        let term (powers: int * int * int) =
+            Gen.choose (-100, 100) |> Gen.map (fun cents -> float cents / 100.0, powers)
+
+        let generator =
+            Polynomial.powers dimension degree
+            |> Gen.collectToList term
+            |> Gen.map (fun terms -> { Terms = terms })
+
+        Arb.fromGenShrink (
+            generator,
+            (fun polynomial -> shorter polynomial.Terms |> Seq.map (fun terms -> { Terms = terms }))
+        )

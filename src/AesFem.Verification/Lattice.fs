@@ -23,13 +23,12 @@ module internal Lattice =
             else
                 Grid.box (1.0, 1.0, 1.0) counts[0] counts[1] counts[2]
 
-        let layers (point: Point) = counts |> Array.mapi (fun axis count -> int (round (float count * Point.along axis point)))
+        let layers (point: Point) =
+            counts |> Array.mapi (fun axis count -> int (round (float count * Point.along axis point)))
 
-        {
-            Axes = axes
-            Layers = Mesh.nodes grid |> Array.map layers
-            Cells = Mesh.cells grid |> Array.chunkBySize (axes.Length + 1)
-        }
+        { Axes = axes
+          Layers = Mesh.nodes grid |> Array.map layers
+          Cells = Mesh.cells grid |> Array.chunkBySize (axes.Length + 1) }
 
     let isWall (axis: Axis) (layer: int) : bool = axis.Walls |> List.exists (fun (index, _) -> index = layer)
 
@@ -68,12 +67,12 @@ module internal Lattice =
         if vertices.Length = 3 then normal.Z else Point.dot normal (vertices[3] - vertices[0])
 
     /// Moves some nodes in a random direction, by `share ()` of the distance at which one of their cells goes flat.
-    /// Only nodes whose layers are all odd move, so no cell has two of them. One on the boundary never folds it.
+    /// Only nodes whose layers are all odd move, so no cell has two of them. None leaves the box or folds its side.
     let pushed (random: Random) (share: unit -> float) (lattice: Lattice) (points: Point[]) : Point[] =
         let isCandidate (layers: int[]) =
             layers |> Array.forall (fun layer -> layer % 2 = 1) && not (isWall lattice.Axes[1] layers[1])
 
-        let push (node: int) (share: float) =
+        let rec push (node: int) (share: float) : Point =
             let free (axis: Axis) (layer: int) = if isWall axis layer then 0.0 else random.NextDouble() - 0.5
             let direction = Array.map2 free lattice.Axes lattice.Layers[node] |> vector
 
@@ -87,10 +86,15 @@ module internal Lattice =
 
             let distance = lattice.Cells |> Array.filter (Array.contains node) |> Array.map flatAt |> Array.min
             let isOuter = Array.exists2 (fun axis layer -> layer = layerCount axis) lattice.Axes lattice.Layers[node]
-            points[node] + (if isOuter && share > 1.0 then 0.0 else share) * distance * direction
+            let target = points[node] + (if isOuter && share > 1.0 then 0.0 else share) * distance * direction
+            let isInside = [ target.X; target.Y; target.Z ] |> List.forall (fun value -> value >= 0.0 && value <= 1.0)
+            if isInside then target else push node share
 
         let first = Array.findIndex isCandidate lattice.Layers
 
         points
         |> Array.mapi (fun node point ->
-            if node = first || isCandidate lattice.Layers[node] && random.Next 3 = 0 then push node (share ()) else point)
+            if node = first || isCandidate lattice.Layers[node] && random.Next 3 = 0 then
+                push node (share ())
+            else
+                point)

@@ -41,8 +41,16 @@ module Laws =
     let private sumRounding = 1e-11
 
     let private worst (law: string) (tolerance: float) (mesh: Mesh) (sizes: float[]) : Defect =
-        let node, size = sizes |> Array.indexed |> Array.maxBy (fun (_, size) -> if Double.IsNaN size then infinity else size)
-        { Law = law; Node = node; Position = Mesh.node node mesh; Size = size; Tolerance = tolerance }
+        let node, size =
+            sizes
+            |> Array.indexed
+            |> Array.maxBy (fun (_, size) -> if Double.IsNaN size then infinity else size)
+
+        { Law = law
+          Node = node
+          Position = Mesh.node node mesh
+          Size = size
+          Tolerance = tolerance }
 
     /// The largest relative gap between the monomials up to a degree and their fits, in value and gradient, at the
     /// centre and towards the middle of the points. The monomials are along `axes`, in units of the points' radius.
@@ -54,11 +62,20 @@ module Laws =
 
         let functionals (offset: Point) =
             let partials = orders |> Array.map (fun order -> Fit.derivativeAt order offset fit)
-            let along (axis: Point) = Array.map3 (fun x y z -> radius * Point.dot axis (Point.create x y z)) partials[0] partials[1] partials[2]
+
+            let along (axis: Point) =
+                Array.map3
+                    (fun x y z -> radius * Point.dot axis (Point.create x y z))
+                    partials[0]
+                    partials[1]
+                    partials[2]
+
             let slopes = axes |> Array.mapi (fun index axis -> local offset, orders[index], along axis)
             Array.append [| local offset, (0, 0, 0), Fit.valuesAt offset fit |] slopes
 
-        let probes = [| Point.zero; (0.7 / float points.Length) * Array.reduce (+) offsets |] |> Array.collect functionals
+        let probes =
+            [| Point.zero; (0.7 / float points.Length) * Array.reduce (+) offsets |]
+            |> Array.collect functionals
 
         let gapOf (powers: int * int * int) =
             let monomial = { Terms = [ 1.0, powers ] }

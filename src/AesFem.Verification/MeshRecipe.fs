@@ -32,7 +32,8 @@ module MeshRecipe =
 
     let private check (recipe: MeshRecipe) : unit =
         let require (holds: bool) (rule: string) =
-            if not holds then invalidArg (nameof recipe) $"%s{rule}, but the recipe is %0A{recipe}."
+            if not holds then
+                invalidArg (nameof recipe) $"%s{rule}, but the recipe is %0A{recipe}."
 
         require (Enum.IsDefined recipe.Kind) "The kind must be one of those named"
         require (recipe.Dimension = 2 || recipe.Dimension = 3) "The dimension must be 2 or 3"
@@ -48,9 +49,13 @@ module MeshRecipe =
             match recipe.Kind with
             | MeshKind.Stretched -> [ 0, 0.0; cells / 2, 0.5 * 0.1 ** (1.0 + 2.0 * random.NextDouble()); cells, 1.0 ]
             | MeshKind.Thin -> [ 0, 0.0; 1, 1.0 ]
+            // A node on an interface needs another inner node to pass.
+            | MeshKind.Inverted -> [ 0, 0.0; max 3 cells, 1.0 ]
             | _ -> plain
 
-        [| slabs; layers; plain |] |> Array.take recipe.Dimension |> Array.map (fun walls -> { Walls = walls })
+        [| slabs; layers; plain |]
+        |> Array.take recipe.Dimension
+        |> Array.map (fun walls -> { Walls = walls })
 
     /// The mesh. Its sides and the interfaces between its regions are flat, whatever its kind.
     let build (recipe: MeshRecipe) : Mesh =

@@ -30,15 +30,13 @@ module internal PointSet =
         let flattened (point: Point) = point - Point.dot point normal * normal
         let thickness = 0.1 ** (1.0 + 11.0 * random.NextDouble())
 
-        [|
-            "scattered", next
-            "on a line", (fun () -> random.NextDouble() * normal)
-            "on a plane", next >> flattened
-            "nearly on a plane", (fun () -> flattened (next ()) + thickness * random.NextDouble() * normal)
-            "in two layers", (fun () -> flattened (next ()) + 0.3 * float (random.Next 2) * normal)
-            "on a sphere", next >> unit
-            "repeated", (fun () -> few[random.Next few.Length])
-        |]
+        [| "scattered", next
+           "on a line", (fun () -> random.NextDouble() * normal)
+           "on a plane", next >> flattened
+           "nearly on a plane", (fun () -> flattened (next ()) + thickness * random.NextDouble() * normal)
+           "in two layers", (fun () -> flattened (next ()) + 0.3 * float (random.Next 2) * normal)
+           "on a sphere", next >> unit
+           "repeated", (fun () -> few[random.Next few.Length]) |]
 
     /// Points of one of the shapes, of any size from 1e-6 to 1e6, and up to 100 sizes from the origin.
     let loose (random: Random) (dimension: int) : PointSet =
@@ -46,7 +44,10 @@ module internal PointSet =
         let shape, next = choices[random.Next choices.Length]
         let size, shift = 10.0 ** float (random.Next(-6, 7)), float (100 * random.Next 2) * anywhere random dimension
         let count = random.Next(1, 1 + (if random.Next 3 = 0 then 12 else mostPoints dimension))
-        { Shape = shape; Dimension = dimension; Points = List.init count (fun _ -> size * (next () + shift)) }
+
+        { Shape = shape
+          Dimension = dimension
+          Points = List.init count (fun _ -> size * (next () + shift)) }
 
     /// A ring of one to three layers around a node, which is as likely to be on the boundary as not.
     let ofMesh (random: Random) (recipe: MeshRecipe) : PointSet =
@@ -57,8 +58,6 @@ module internal PointSet =
         let size = 1.0 + float (random.Next(2 * dimension + 1)) / float dimension
         let stencil = Stencil.ring size nodes[random.Next nodes.Length] mesh
 
-        {
-            Shape = $"around {place} node of a mesh of the kind {recipe.Kind}"
-            Dimension = dimension
-            Points = [ for node in Stencil.nodes stencil -> Mesh.node node mesh ]
-        }
+        { Shape = $"around {place} node of a mesh of the kind {recipe.Kind}"
+          Dimension = dimension
+          Points = [ for node in Stencil.nodes stencil -> Mesh.node node mesh ] }

@@ -14,11 +14,9 @@ type Polynomial =
 module Polynomial =
     /// The powers of every monomial up to a degree.
     let internal powers (dimension: int) (degree: int) : (int * int * int) list =
-        [
-            for total in 0..degree do
-                for z in 0 .. (if dimension = 2 then 0 else total) do
-                    for y in 0 .. total - z -> total - y - z, y, z
-        ]
+        [ for total in 0..degree do
+              for z in 0 .. (if dimension = 2 then 0 else total) do
+                  for y in 0 .. total - z -> total - y - z, y, z ]
 
     /// The highest degree of a term.
     let degree (polynomial: Polynomial) : int =
@@ -34,13 +32,12 @@ module Polynomial =
         if min x (min y z) < 0 then
             invalidArg "orders" $"The orders are ({x}, {y}, {z}); none may be negative."
 
-        let falling (power: int) (order: int) = List.fold (fun product k -> product * float k) 1.0 [ power - order + 1 .. power ]
+        let falling (power: int) (order: int) =
+            List.fold (fun product k -> product * float k) 1.0 [ power - order + 1 .. power ]
 
         let terms =
-            [
-                for factor, (a, b, c) in polynomial.Terms do
-                    if a >= x && b >= y && c >= z then
-                        factor * falling a x * falling b y * falling c z, (a - x, b - y, c - z)
-            ]
+            [ for factor, (a, b, c) in polynomial.Terms do
+                  if a >= x && b >= y && c >= z then
+                      factor * falling a x * falling b y * falling c z, (a - x, b - y, c - z) ]
 
         { Terms = terms }

@@ -31,4 +31,5 @@ type Generators =
     /// <param name="degree">The highest degree, from 0 to 20.</param>
     /// <exception cref="T:System.ArgumentException">An argument is out of range.</exception>
     static member Polynomials(dimension: int, degree: int) : Arbitrary<PolynomialSample> =
-        Core.Verification.Generators.polynomials dimension degree |> Arb.convert PolynomialSample _.Polynomial
+        Core.Verification.Generators.polynomials dimension degree
+        |> Arb.convert PolynomialSample _.Polynomial

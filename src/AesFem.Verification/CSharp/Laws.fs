@@ -39,7 +39,9 @@ type Laws =
     /// <summary>Each node's basis functions sum to one, and their gradients to zero. It holds on any mesh.</summary>
     /// <param name="mesh">The mesh.</param>
     /// <param name="options">The fit; that of the default method unless given.</param>
-    static member PartitionOfUnity(mesh: Mesh, [<Optional; DefaultParameterValue(null: BasisOptions)>] options: BasisOptions) : Defect =
+    static member PartitionOfUnity
+        (mesh: Mesh, [<Optional; DefaultParameterValue(null: BasisOptions)>] options: BasisOptions)
+        : Defect =
         Laws.OverFits(Core.Verification.Laws.partitionOfUnity, mesh, options)
 
     /// <summary>
@@ -48,7 +50,9 @@ type Laws =
     /// </summary>
     /// <param name="mesh">The mesh.</param>
     /// <param name="options">The fit; that of the default method unless given.</param>
-    static member Reproduction(mesh: Mesh, [<Optional; DefaultParameterValue(null: BasisOptions)>] options: BasisOptions) : Defect =
+    static member Reproduction
+        (mesh: Mesh, [<Optional; DefaultParameterValue(null: BasisOptions)>] options: BasisOptions)
+        : Defect =
         Laws.OverFits(Core.Verification.Laws.reproduction, mesh, options)
 
     /// <summary>
@@ -59,7 +63,12 @@ type Laws =
     /// <param name="options">The method and the degree; the defaults unless given.</param>
     /// <exception cref="T:System.ArgumentException">The method is Gfd, whose rows are not balances.</exception>
     /// <exception cref="T:AesFem.InvalidProblemException">The method cannot take the mesh or the diffusion.</exception>
-    static member Conservation(problem: Problem, [<Optional; DefaultParameterValue(null: SolveOptions)>] options: SolveOptions) : Defect =
+    static member Conservation
+        (problem: Problem, [<Optional; DefaultParameterValue(null: SolveOptions)>] options: SolveOptions)
+        : Defect =
         ArgumentNullException.ThrowIfNull(problem, nameof problem)
-        let settings = Settings.ToCore((if isNull options then SolveOptions() else options), null, CancellationToken.None)
+
+        let settings =
+            Settings.ToCore((if isNull options then SolveOptions() else options), null, CancellationToken.None)
+
         Defect(Faults.Translate(fun () -> Core.Verification.Laws.conservation settings problem.Inner))

@@ -76,7 +76,13 @@ type PolynomialSample internal (polynomial: Core.Verification.Polynomial) =
     /// <summary>The formula, as a case file would give it.</summary>
     override _.ToString() : string =
         let term (factor: float, (x: int, y: int, z: int)) =
-            let powers = [ for name, power in [ "x", x; "y", y; "z", z ] do if power > 0 then $"*{name}^{power}" ]
+            let powers =
+                [ for name, power in [ "x", x; "y", y; "z", z ] do
+                      if power > 0 then $"*{name}^{power}" ]
+
             FormattableString.Invariant $"{factor}" + String.concat "" powers
 
-        if polynomial.Terms.IsEmpty then "0" else polynomial.Terms |> List.map term |> String.concat " + "
+        if polynomial.Terms.IsEmpty then
+            "0"
+        else
+            polynomial.Terms |> List.map term |> String.concat " + "

@@ -49,20 +49,31 @@ let outerFacets (mesh: Mesh) : (int[] * int)[] =
 /// The signed volume of a cell in the xy plane or in space.
 let volume (vertices: Point[]) : float =
     let dimension = vertices.Length - 1
-    let edges = Matrix<float>.Build.Dense(dimension, dimension, fun j axis -> Point.along axis (vertices[j + 1] - vertices[0]))
+
+    let edges =
+        Matrix<float>.Build.Dense(dimension, dimension, fun j axis -> Point.along axis (vertices[j + 1] - vertices[0]))
+
     edges.Determinant() / factorial dimension
 
 /// The length of an edge, or the area of a triangle.
 let area (vertices: Point[]) : float =
     let edge = vertices[1] - vertices[0]
-    if vertices.Length = 2 then Point.length edge else Point.length (Point.cross edge (vertices[2] - vertices[0])) / 2.0
+
+    if vertices.Length = 2 then
+        Point.length edge
+    else
+        Point.length (Point.cross edge (vertices[2] - vertices[0])) / 2.0
 
 /// N_a = |T|∇ψ_a is the gradient of the volume in vertex a, and the volume is linear in each vertex.
 let areaVectors (vertices: Point[]) : Point[] =
     vertices
     |> Array.mapi (fun a vertex ->
         let slope (step: Point) = volume (Array.updateAt a (vertex + step) vertices) - volume vertices
-        Point.create (slope (Point.create 1.0 0.0 0.0)) (slope (Point.create 0.0 1.0 0.0)) (slope (Point.create 0.0 0.0 1.0)))
+
+        Point.create
+            (slope (Point.create 1.0 0.0 0.0))
+            (slope (Point.create 0.0 1.0 0.0))
+            (slope (Point.create 0.0 0.0 1.0)))
 
 /// The cells of a region, as the mesh's user numbers them.
 let regionCells (name: string) (mesh: Mesh) : int[] =
@@ -76,6 +87,14 @@ let shuffled (random: Random) (move: Point -> Point) (mesh: Mesh) : Mesh * int[]
     let cellOf = Array.randomShuffleWith random [| 0 .. Mesh.cellCount mesh - 1 |]
     let points = Mesh.nodes mesh |> Array.map move |> Array.permute (Array.get nodeOf)
     let renumber (cell: int[]) = cell |> Array.map (Array.get nodeOf) |> Array.randomShuffleWith random
-    let bare = cells mesh |> Array.permute (Array.get cellOf) |> Array.collect renumber |> Mesh.create (Mesh.dimension mesh) points
-    let name (moved: Mesh) (region: string) = Groups.addRegion region [||] (regionCells region mesh |> Array.map (Array.get cellOf)) moved
+
+    let bare =
+        cells mesh
+        |> Array.permute (Array.get cellOf)
+        |> Array.collect renumber
+        |> Mesh.create (Mesh.dimension mesh) points
+
+    let name (moved: Mesh) (region: string) =
+        Groups.addRegion region [||] (regionCells region mesh |> Array.map (Array.get cellOf)) moved
+
     List.fold name bare (Groups.regions mesh), nodeOf

@@ -24,7 +24,11 @@ let private plainRing (whole: int) (fraction: int) (node: int) (cells: int[][]) 
     match fraction with
     | 0 -> ring
     | 1 -> near |> Array.filter (Plain.facets >> Array.exists facets.Contains) |> nodesOf
-    | _ -> near |> Array.collect Plain.facets |> Array.filter (fun face -> (Array.filter ring.Contains face).Length >= 2) |> nodesOf
+    | _ ->
+        near
+        |> Array.collect Plain.facets
+        |> Array.filter (fun face -> (Array.filter ring.Contains face).Length >= 2)
+        |> nodesOf
 
 /// Adds the stencil's nearest neighbours, with their ties, until it has enough nodes.
 let rec private plainNearest (count: int) (distance: int -> float) (cells: int[][]) (stencil: Set<int>) : Set<int> =
@@ -34,42 +38,55 @@ let rec private plainNearest (count: int) (distance: int -> float) (cells: int[]
         stencil
     else
         let least = around |> Seq.map distance |> Seq.min
-        plainNearest count distance cells (stencil + Set.filter (fun node -> distance node <= least * (1.0 + 5e-7)) around)
+
+        plainNearest
+            count
+            distance
+            cells
+            (stencil + Set.filter (fun node -> distance node <= least * (1.0 + 5e-7)) around)
 
 [<Tests>]
 let tests =
-    testList "stencils" [
-        atNodes "rings equal their definition, nest, and start at their centre" 25 (fun _ mesh node ->
-            let dimension, cells = Mesh.dimension mesh, Plain.cells mesh
+    testList
+        "stencils"
+        [ atNodes "rings equal their definition, nest, and start at their centre" 25 (fun _ mesh node ->
+              let dimension, cells = Mesh.dimension mesh, Plain.cells mesh
 
-            let ring (step: int) =
-                let nodes = Stencil.nodes (Stencil.ring (float step / float dimension) node mesh)
-                let expected = plainRing (step / dimension) (step % dimension) node cells
-                Expect.equal (Array.sort nodes) (Set.toArray expected) $"ring {step}/{dimension} of node {node}"
-                Expect.equal nodes[0] node "centre"
-                set nodes
+              let ring (step: int) =
+                  let nodes = Stencil.nodes (Stencil.ring (float step / float dimension) node mesh)
+                  let expected = plainRing (step / dimension) (step % dimension) node cells
+                  Expect.equal (Array.sort nodes) (Set.toArray expected) $"ring {step}/{dimension} of node {node}"
+                  Expect.equal nodes[0] node "centre"
+                  set nodes
 
-            for inner, outer in [ dimension .. 3 * dimension ] |> List.map ring |> List.pairwise do
-                Expect.isTrue (Set.isSubset inner outer) "nested")
+              for inner, outer in [ dimension .. 3 * dimension ] |> List.map ring |> List.pairwise do
+                  Expect.isTrue (Set.isSubset inner outer) "nested")
 
-        atNodes "nearest nodes equal a plain search" 25 (fun random mesh node ->
-            let cells, count = Plain.cells mesh, random.Next(1, 60)
-            let distance (other: int) = Point.length (Mesh.node other mesh - Mesh.node node mesh)
-            let expected = plainNearest count distance cells (plainRing 1 0 node cells)
-            Expect.equal (Array.sort (Stencil.nodes (Stencil.nearest count node mesh))) (Set.toArray expected) "nodes")
+          atNodes "nearest nodes equal a plain search" 25 (fun random mesh node ->
+              let cells, count = Plain.cells mesh, random.Next(1, 60)
+              let distance (other: int) = Point.length (Mesh.node other mesh - Mesh.node node mesh)
+              let expected = plainNearest count distance cells (plainRing 1 0 node cells)
 
-        atNodes "a method's stencil holds the 1-ring, and a point for each monomial if the mesh has them" 25 (fun _ mesh node ->
-            for settings in [ FitSettings.paper; FitSettings.quadratic; FitSettings.ofDegree 4; FitSettings.ofDegree 6 ] do
-                let stencil = Fit.stencil settings node mesh
-                let nodes, terms = Stencil.nodes stencil, Fit.terms (Fit.fit settings mesh stencil)
-                Expect.containsAll nodes (plainRing 1 0 node (Plain.cells mesh)) "1-ring"
-                Expect.equal (Array.distinct nodes) nodes "no node twice"
-                Expect.isGreaterThanOrEqual nodes.Length (min terms (Mesh.nodeCount mesh)) "size")
+              Expect.equal
+                  (Array.sort (Stencil.nodes (Stencil.nearest count node mesh)))
+                  (Set.toArray expected)
+                  "nodes")
 
-        test "a stencil of hundreds of nodes outgrows its first buffers, and stops at the whole mesh" {
-            let mesh = Grid.cube 8
+          atNodes
+              "a method's stencil holds the 1-ring, and a point for each monomial if the mesh has them"
+              25
+              (fun _ mesh node ->
+                  for settings in
+                      [ FitSettings.paper; FitSettings.quadratic; FitSettings.ofDegree 4; FitSettings.ofDegree 6 ] do
+                      let stencil = Fit.stencil settings node mesh
+                      let nodes, terms = Stencil.nodes stencil, Fit.terms (Fit.fit settings mesh stencil)
+                      Expect.containsAll nodes (plainRing 1 0 node (Plain.cells mesh)) "1-ring"
+                      Expect.equal (Array.distinct nodes) nodes "no node twice"
+                      Expect.isGreaterThanOrEqual nodes.Length (min terms (Mesh.nodeCount mesh)) "size")
 
-            for stencil in [ Stencil.ring 20.0 364 mesh; Stencil.nearest 1000 364 mesh ] do
-                Expect.equal (Array.sort (Stencil.nodes stencil)) [| 0..728 |] "nodes"
-        }
-    ]
+          test "a stencil of hundreds of nodes outgrows its first buffers, and stops at the whole mesh" {
+              let mesh = Grid.cube 8
+
+              for stencil in [ Stencil.ring 20.0 364 mesh; Stencil.nearest 1000 364 mesh ] do
+                  Expect.equal (Array.sort (Stencil.nodes stencil)) [| 0..728 |] "nodes"
+          } ]
