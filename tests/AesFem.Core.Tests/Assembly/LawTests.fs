@@ -161,7 +161,16 @@ let private invariance =
           let stencils = fullStencils options mesh
 
           if options.Method = Method.Fem || stencils.IsSome && stencils = fullStencils options (fst moved) then
-              compareMoved options 1.0 mesh moved) ]
+              compareMoved options 1.0 mesh moved)
+
+      // Few generated meshes have full rank at the higher degrees.
+      test "at degrees 4 and 6 a shaken grid has full rank, and its matrix does not change under rotation" {
+          let mesh = MeshRecipe.build { Kind = MeshKind.Shaken; Dimension = 2; Cells = 12; Regions = 1; Seed = 4 }
+
+          for options in List.map Options.ofDegree [ 4; 6 ] do
+              Expect.isSome (fullStencils options mesh) "full rank"
+              compareMoved options 1.0 mesh (Plain.shuffled (Random 1) (Plain.rotation (Random 2) 3) mesh)
+      } ]
 
 let private threads =
     [ for options in gfd :: weakForms do
