@@ -14,7 +14,7 @@ internal sealed class Figure
     public Figure() => Arrange(new
     {
         font = new { family = "system-ui, sans-serif", size = 13, color = Colours.Ink },
-        margin = new { l = 64, r = 16, t = 28, b = 48 },
+        margin = new { l = 84, r = 16, t = 28, b = 48 },
         showlegend = false,
         hovermode = "closest",
     });
