@@ -28,8 +28,8 @@ type Defect =
     override this.ToString() : string =
         let verdict = if this.Holds then "holds" else "fails"
 
-        FormattableString.Invariant
-            $"{this.Law} {verdict}: defect {this.Size:g2} (tolerance {this.Tolerance:g2}) at node {this.Node}, {this.Position}"
+        FormattableString.Invariant $"{this.Law} {verdict}: defect {this.Size:g2} (tolerance {this.Tolerance:g2})"
+        + $" at node %d{this.Node}, {this.Position}"
 
 /// The laws that the methods rest on. Each checks every node of a mesh, and gives the worst.
 [<RequireQualifiedAccess>]
@@ -108,7 +108,7 @@ module Laws =
         overFits "polynomial reproduction" (FitSettings.degree settings) settings mesh
 
     /// What diffusion takes from one node it gives to others: with the problem's diffusion alone and every boundary
-    /// insulated, each column of the matrix sums to zero. It holds for `Aes` and `Fem`, and fails for `Aes1` and `Aes2`.
+    /// insulated, each column of the matrix sums to zero. It holds for `Aes` and `Fem`, but not for `Aes1` and `Aes2`.
     let conservation (options: Options) (problem: Problem) : Defect =
         if options.Method = Method.Gfd then
             invalidArg (nameof options) "The rows of the method gfd are not balances. Check another method."

@@ -37,8 +37,8 @@ type MeshSample internal (recipe: Core.Verification.MeshRecipe) =
 
     /// <summary>The C# that builds this sample again.</summary>
     override _.ToString() : string =
-        FormattableString.Invariant
-            $"new MeshSample(MeshKind.{recipe.Kind}, {recipe.Dimension}, {recipe.Cells}, regions: {recipe.Regions}, seed: {recipe.Seed})"
+        $"new MeshSample(MeshKind.{recipe.Kind}, %d{recipe.Dimension}, %d{recipe.Cells}, "
+        + $"regions: %d{recipe.Regions}, seed: %d{recipe.Seed})"
 
 /// <summary>Generated points to fit a polynomial to, about the first of them.</summary>
 [<Sealed>]

@@ -53,7 +53,7 @@ let private patch (degree: int) (options: Options) (recipe: MeshRecipe) : unit =
     let diffusions = [| 1.0; (if recipe.Regions = 1 then 1.0 else 1000.0) |]
 
     let exact (side: int) (order: int * int * int) (point: Point) =
-        { Terms = [ for factor, (x, y, z) in terms -> (if x > 0 then factor / diffusions[side] else factor), (x, y, z) ] }
+        { Terms = [ for size, (x, y, z) in terms -> (if x > 0 then size / diffusions[side] else size), (x, y, z) ] }
         |> Polynomial.derivative order
         |> Polynomial.valueAt (point - centre)
 

@@ -121,7 +121,7 @@ let paper (method: Method) (case: Case) : Dense =
                 if row[0] > 0.0 then row.L1Norm() / row[0] - 1.0 else infinity
 
             let candidates =
-                [ for step in dimension .. 6 * dimension -> Stencil.ring (float step / float dimension) node region.Mesh ]
+                [ for k in dimension .. 6 * dimension -> Stencil.ring (float k / float dimension) node region.Mesh ]
                 |> List.distinctBy (Stencil.nodes >> Array.length)
                 |> List.filter (fun ring -> (Stencil.nodes ring).Length >= (Stencil.nodes first).Length)
                 |> List.truncate 4

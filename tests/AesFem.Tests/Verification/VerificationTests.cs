@@ -15,7 +15,8 @@ public class VerificationTests
     {
         Mesh mesh = Mesh.Load(Repository.File("tests/data/cases/two-materials.msh"));
         var quartic = new BasisOptions { Degree = 4 };
-        Problem problem = new Problem(mesh).WithDiffusion(1000, mesh.Regions[0].Name).WithSource(1).WithValue("xmin", 3);
+        Problem problem =
+            new Problem(mesh).WithDiffusion(1000, mesh.Regions[0].Name).WithSource(1).WithValue("xmin", 3);
 
         Defect[] defects =
         [
