@@ -141,7 +141,10 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
 
             let entries = rows.Entries
             vectors 0 (ring * rows.Spacing) (fun index -> store entries index (load entries index + load stiffness index))
-            rows.Finish(this.Source(piece, used = degree && nodeFitter.IsComplete), used, used < degree)
+
+            // Fits at fixed nodes are one-sided and often lowered; they say little of the mesh as a whole.
+            let doubtful = used < degree && not (Model.isFixed piece model)
+            rows.Finish(this.Source(piece, used = degree && nodeFitter.IsComplete), used, doubtful)
 
         member _.Dispose() = (rows :> IDisposable).Dispose()
 

@@ -12,6 +12,8 @@ type internal Assembled =
         UnknownOf: int[]
         Unknowns: int
         Rows: Rows
+        /// The number of doubtful pieces.
+        Doubts: int
         Warnings: Warning list
     }
 
@@ -83,6 +85,7 @@ module Assembly =
                     UnknownOf = unknownOf
                     Unknowns = unknowns
                     Rows = rows
+                    Doubts = doubts
                     Warnings = model.Warnings @ Option.toList warning
                 }
 

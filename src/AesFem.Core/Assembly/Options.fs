@@ -20,7 +20,7 @@ type Stage =
     | Preparing
     | Assembling
     | Solving
-    /// The second solve, for the error estimate.
+    /// A second solve at another degree, to estimate the error or to check a doubtful result.
     | Estimating
 
 /// How to solve. Start from `Options.standard` and change fields with `{ … with … }`: more may be added.

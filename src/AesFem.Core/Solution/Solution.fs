@@ -39,6 +39,8 @@ type Solution =
             Imbalance: float
             /// The values less those of the neighbouring degree, at the topology's nodes.
             Difference: float[] option
+            /// Whether the degree is high and the guard had to step in.
+            IsSuspect: bool
             Statistics: Statistics
             Warnings: Warning list
             /// For the work that is put off until it is asked for.

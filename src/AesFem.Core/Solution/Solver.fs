@@ -103,6 +103,7 @@ module Solver =
             Integral = integral
             Imbalance = imbalance
             Difference = None
+            IsSuspect = options.Degree > 2 && assembled.Doubts > 0
             Statistics =
                 {
                     Unknowns = assembled.Unknowns + pins.Length
@@ -126,26 +127,16 @@ module Solver =
         if options.Condition && (teamFor options).Size > 1 then
             raise (ProblemException "the condition number is estimated on one process only. Run without MPI, or leave it out.")
 
-        let solution = solveOnce (teamFor options) options problem
-
-        if not options.Estimate then
-            solution
-        else
+        let atDegree (degree: int) =
             let progress (stage: Stage) (share: float) =
                 options.Progress Stage.Estimating (if stage = Stage.Solving then 0.5 + share / 2.0 else share / 2.0)
 
-            let neighbour =
-                { Options.ofDegree (if options.Degree = 4 then 6 else 4) with Workers = options.Workers; Progress = progress }
+            let other = { Options.ofDegree degree with Workers = options.Workers; Progress = progress }
+            solveOnce (teamFor other) other problem
 
-            let other = solveOnce (teamFor neighbour) neighbour problem
-            let isNew (warning: Warning) = solution.Warnings |> List.forall (fun known -> known.Code <> warning.Code)
-
-            let doubts =
-                other.Warnings
-                |> List.filter isNew
-                |> List.map (fun warning -> { Code = "doubtful-estimate"; Message = "in the solve for the estimate, " + warning.Message })
-
-            { solution with Difference = Some(Array.map2 (-) solution.Values other.Values); Warnings = solution.Warnings @ doubts }
+        let first = solveOnce (teamFor options) options problem
+        let solution = if first.IsSuspect then CrossCheck.sounder options.Degree first (atDegree 2) else first
+        if options.Estimate then CrossCheck.withEstimate (atDegree (if options.Degree = 4 then 6 else 4)) solution else solution
 
     /// Assembles and solves. Raises `ProblemException` for an ill-posed problem, and `SolverException` if the linear
     /// solver does not converge.
