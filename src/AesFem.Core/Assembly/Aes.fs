@@ -11,6 +11,10 @@ open AesFem.Core.Simd
 /// This is linear in the fits, so one piece's fit gives its share of all the rows of its 1-ring.
 [<Sealed>]
 type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sourceTolerance: float, limit: float) =
+    /// On a fair mesh the entries that come through the fit sum to 0.1 to 2 times those of K̃.
+    [<Literal>]
+    static let Strain = 3.0
+
     let topology = Model.topology model
     let dimension = topology.Dimension
     let share = 1.0 / float (dimension + 1)
@@ -36,6 +40,13 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
         let centre = Simplex.centroid dimension s
         let speed = Point.length (Datum.at centre integrals.Material.Velocity)
         0.5 * speed * Simplex.longestEdge dimension s * Measure.weightAt centre model.Measure
+
+    /// K̃ damps only what the fit misses, so where convection dominates the fit must miss wiggles along the flow.
+    member private _.MakeRoomForDamping(piece: int) : unit =
+        let struct (peclet, _) = Model.dominance piece model
+
+        if peclet > 1.0 then
+            nodeFitter.GrowAlong(Datum.at (Model.inside piece model) (Model.materialAt piece model).Velocity)
 
     /// The piece's share of K̃, over its 1-ring: row a, column b is at b·spacing + a.
     member private this.Stiffness(ring: int) : Doubles =
@@ -122,6 +133,7 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
             Jit.optimise ()
             let ring = Table.count piece topology.Neighbours + 1
             nodeFitter.Fit piece
+            if model.HasSinks then this.MakeRoomForDamping piece
             rows.Start(piece, ring)
             if integrals.Material.Source.IsVarying then integrals.HatMoments() |> ignore
             rows.AddLowerOrder()
@@ -131,20 +143,28 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
             this.SubtractFitted(stiffness, ring)
 
             // The guard: a fit that amplifies its data far beyond K̃ makes the system unstable, so it loses a degree.
-            let allowed = limit * this.Magnitude(stiffness, ring, ring)
+            let straight = this.Magnitude(stiffness, ring, ring)
             let mutable used = degree
             rows.Weigh used
+            let fitted = this.Magnitude(rows.Entries, fitter.Count, ring)
+            let mutable excessive = fitted > limit * straight
 
-            while used > 1 && this.Magnitude(rows.Entries, fitter.Count, ring) > allowed do
+            while excessive do
                 used <- used - 1
                 rows.Weigh used
+                excessive <- used > 1 && this.Magnitude(rows.Entries, fitter.Count, ring) > limit * straight
 
             let entries = rows.Entries
             vectors 0 (ring * rows.Spacing) (fun index -> store entries index (load entries index + load stiffness index))
 
             // Fits at fixed nodes are one-sided and often lowered; they say little of the mesh as a whole.
-            let doubtful = used < degree && not (Model.isFixed piece model)
-            rows.Finish(this.Source(piece, used = degree && nodeFitter.IsComplete), used, doubtful)
+            let trust =
+                if Model.isFixed piece model then Trust.Sound
+                elif used < degree then Trust.Doubtful
+                elif fitted > Strain * straight || not nodeFitter.IsComplete then Trust.Strained
+                else Trust.Sound
+
+            rows.Finish(this.Source(piece, used = degree && nodeFitter.IsComplete), used, trust)
 
         member _.Dispose() = (rows :> IDisposable).Dispose()
 

@@ -22,7 +22,7 @@ type internal Rows =
         Sources: float[]
         Counts: int[]
         Degrees: byte[]
-        Doubtful: bool[]
+        Trust: Trust[]
     }
 
 /// What one thread assembles with.
@@ -47,7 +47,7 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
     let sources = Array.zeroCreate<float> loads.Length
     let counts = Array.zeroCreate<int> loads.Length
     let degrees = Array.zeroCreate<byte> loads.Length
-    let doubtful = Array.zeroCreate<bool> loads.Length
+    let trust = Array.zeroCreate<Trust> loads.Length
     let stored = Array.zeroCreate<nativeint> (if scheme.Spreads then loads.Length else 0)
     let tools = Array.zeroCreate<Tools> workers.Threads
     let mutable doubts = 0
@@ -92,8 +92,8 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
             sources[piece] <- share.Source
             counts[piece] <- share.Count
             degrees[piece] <- byte share.Degree
-            doubtful[piece] <- share.Doubtful
-            if share.Doubtful then Threading.Interlocked.Increment &doubts |> ignore
+            trust[piece] <- share.Trust
+            if share.Trust = Trust.Doubtful then Threading.Interlocked.Increment &doubts |> ignore
 
         share
 
@@ -205,5 +205,5 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
             Sources = sources
             Counts = counts
             Degrees = degrees
-            Doubtful = doubtful
+            Trust = trust
         }

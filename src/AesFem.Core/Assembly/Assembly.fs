@@ -12,8 +12,8 @@ type internal Assembled =
         UnknownOf: int[]
         Unknowns: int
         Rows: Rows
-        /// The number of doubtful pieces.
-        Doubts: int
+        /// Whether any piece is less than sound.
+        IsStrained: bool
         Warnings: Warning list
     }
 
@@ -71,13 +71,13 @@ module Assembly =
             let patience = if scheme.Fallback.IsSome then Pieces.count model.Pieces / 100 else Int32.MaxValue
             let assembler = Assembler(options.Workers, model, scheme, unknownOf, known, range)
             let rows = assembler.Run(unknowns, patience, options.Progress Stage.Assembling)
-            let doubtful = rows.Doubtful |> Team.joined team (fun flag -> if flag then 1.0 else 0.0) ((<) 0.0)
-            let doubts = MemoryExtensions.Count(ReadOnlySpan doubtful, true)
+            let trust = rows.Trust |> Team.joined team (byte >> float) (byte >> LanguagePrimitives.EnumOfValue)
+            let doubts = MemoryExtensions.Count(ReadOnlySpan trust, Trust.Doubtful)
 
             match scheme.Fallback with
             | Some fallback when doubts > patience -> attempt fallback
             | _ ->
-                let warning = scheme.Warn doubts (Model.placeOf (max 0 (Array.IndexOf(doubtful, true))) model)
+                let warning = scheme.Warn doubts (Model.placeOf (max 0 (Array.IndexOf(trust, Trust.Doubtful))) model)
 
                 {
                     Scheme = scheme
@@ -85,7 +85,7 @@ module Assembly =
                     UnknownOf = unknownOf
                     Unknowns = unknowns
                     Rows = rows
-                    Doubts = doubts
+                    IsStrained = MemoryExtensions.ContainsAnyExcept(ReadOnlySpan trust, Trust.Sound)
                     Warnings = model.Warnings @ Option.toList warning
                 }
 

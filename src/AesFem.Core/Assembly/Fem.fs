@@ -119,7 +119,7 @@ type internal FemKernel(model: Model) =
                 for k in 0 .. ring.Count - 1 do
                     add entries (2 * k) (get entries (2 * k + 1))
 
-            Share.ofRow ring.Nodes ring.Count entries source 1 hasSliver
+            Share.ofRow ring.Nodes ring.Count entries source 1 (if hasSliver then Trust.Doubtful else Trust.Sound)
 
         member _.Dispose() = (ring :> IDisposable).Dispose()
 

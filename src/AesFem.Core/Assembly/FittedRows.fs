@@ -71,7 +71,7 @@ type internal FittedRows(model: Model, settings: FitSettings) =
         struct (total, tolerance = infinity || nodeFitter.Misfit fitter.Count < tolerance)
 
     /// Adds the lower-order rows to the piece's own, and hands the entries over.
-    member this.Finish(source: float, degree: int, doubtful: bool) : Share =
+    member this.Finish(source: float, degree: int, trust: Trust) : Share =
         Jit.optimise ()
         let entries = this.Entries
 
@@ -88,7 +88,7 @@ type internal FittedRows(model: Model, settings: FitSettings) =
             Load = source
             Source = source
             Degree = degree
-            Doubtful = doubtful
+            Trust = trust
         }
 
     interface IDisposable with

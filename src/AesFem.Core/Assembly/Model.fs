@@ -44,6 +44,26 @@ module internal Model =
         let s = Topology.simplexAt topology.Corners.Items[topology.Corners.Start[piece]] topology
         s.A + 1e-8 * (Simplex.centroid topology.Dimension s - s.A)
 
+    /// How far convection (the cell Péclet number) and reaction each outweigh diffusion along a piece's edges. Past 1,
+    /// a layer thinner than the cells can form.
+    let dominance (piece: int) (model: Model) : struct (float * float) =
+        let topology, material, position = topology model, materialAt piece model, inside piece model
+        let velocity, reaction = Datum.at position material.Velocity, Datum.at position material.Reaction
+        let diffusion = Datum.at position material.Diffusion
+        let mutable byConvection = 0.0
+        let mutable byReaction = 0.0
+
+        for index in topology.Neighbours.Start[piece] .. topology.Neighbours.Start[piece + 1] - 1 do
+            let edge = topology.Points[topology.Neighbours.Items[index]] - topology.Points[piece]
+            let squared = Point.dot edge edge
+
+            if squared > 0.0 then
+                let along = Point.dot edge (Tensor.apply diffusion edge) / squared
+                byConvection <- max byConvection (abs (Point.dot velocity edge) / (2.0 * along))
+                byReaction <- max byReaction (abs reaction * squared / (6.0 * along))
+
+        struct (byConvection, byReaction)
+
     /// ∫ψ for a piece.
     let hatVolume (piece: int) (model: Model) : float =
         let corners = (topology model).Corners

@@ -96,7 +96,7 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
             total
 
     member _.Finish(source: float, sound: bool) : Share =
-        if batched then batch.Value.Share(piece, source) else rows.Finish(source, 2, not sound)
+        if batched then batch.Value.Share(piece, source) else rows.Finish(source, 2, (if sound then Trust.Sound else Trust.Doubtful))
 
     member private _.Release() : unit =
         (rows :> IDisposable).Dispose()

@@ -256,7 +256,7 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
             put entries (2 * k) (get rowMemory.Start (k * Width + lane) + sinks)
             put entries (2 * k + 1) sinks
 
-        Share.ofRow columns[lane] counts[lane] entries source 2 false
+        Share.ofRow columns[lane] counts[lane] entries source 2 Trust.Sound
 
     interface IDisposable with
         member _.Dispose() = (stencil :> IDisposable).Dispose()

@@ -2,6 +2,13 @@ namespace AesFem.Core
 
 open System
 
+/// How far a method trusts one piece's share.
+type internal Trust =
+    | Sound = 0uy
+    /// Usable, but a reason to check the solution as a whole.
+    | Strained = 1uy
+    | Doubtful = 2uy
+
 /// What one piece adds to the system. It lives in its kernel's scratch, until the kernel's next call.
 [<Struct; NoEquality; NoComparison>]
 type internal Share =
@@ -20,13 +27,12 @@ type internal Share =
         Source: float
         /// The degree of the fit that was used.
         Degree: int
-        /// Whether the method has reason to doubt this piece.
-        Doubtful: bool
+        Trust: Trust
     }
 
 module internal Share =
     /// The share of a method with one row a piece, whose entries alternate with those of its sinks.
-    let inline ofRow (columns: int[]) (count: int) (entries: Doubles) (source: float) (degree: int) (doubtful: bool) : Share =
+    let inline ofRow (columns: int[]) (count: int) (entries: Doubles) (source: float) (degree: int) (trust: Trust) : Share =
         {
             Columns = columns
             Count = count
@@ -36,7 +42,7 @@ module internal Share =
             Load = source
             Source = source
             Degree = degree
-            Doubtful = doubtful
+            Trust = trust
         }
 
 /// Computes shares, on one thread.

@@ -14,6 +14,9 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
     // On the side of a grid, degree 6 needs seven layers of nodes, which five steps of 25% reach.
     let growthLimit = if settings.Nearest then 5 else 3
 
+    /// A fit that comes this close to the next power, in the unit ball, has no room to tell wiggles from polynomials.
+    let leastMisfit = 1e-3
+
     member _.Stencil: StencilBuilder = stencil
     member _.Fitter: Fitter = fitter
     member _.IsComplete: bool = fitter.Rank settings.Degree = terms
@@ -55,6 +58,24 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
                 tries <- 0
 
         if bestCount < fitter.Count then this.FitFirst bestCount
+
+    /// Grows the stencil until it has more layers of nodes along a direction than a polynomial of the degree can pass
+    /// through. With no more than that, as on a grid, the fit follows any wiggle along the direction exactly.
+    member this.GrowAlong(direction: Point) : unit =
+        let mutable tries = growthLimit
+
+        let follows () =
+            let gradient = Point.unit (Chart.apply fitter.Chart direction)
+            let values, coefficients = valueMemory.Reserve fitter.Stride, coefficientMemory.Reserve terms
+
+            for k in 0 .. fitter.Stride - 1 do
+                Simd.put values k (pown (Point.dot gradient (fitter.Local k)) (settings.Degree + 1))
+
+            fitter.Coefficients(settings.Degree, values, coefficients)
+            this.Misfit fitter.Count < leastMisfit
+
+        while tries > 0 && this.IsComplete && follows () && this.Grow() do
+            tries <- tries - 1
 
     /// Fits again on a stencil whose size is known.
     member this.Refit(node: int, count: int) : unit =

@@ -5,53 +5,65 @@ open System.Collections.Generic
 
 /// Pairs half-facets, and winds all cells one way by walking across them.
 module internal HalfFacets =
-    /// The sibling of each half-facet. Each is matched among those that share its lowest node.
-    let siblings (describeNode: int -> string) (dimension: int) (cells: int[]) (corners: Table) : int[] =
-        let result = Array.create cells.Length -1
-        let mutable keys = Array.zeroCreate<uint64> 64
-        let mutable halves = Array.zeroCreate<int> 64
+    let private refuse (describeNode: int -> string) (node: int) (key: uint64) : unit =
+        let nodes = [ node; int (key >>> 32); int (uint32 key) ] |> List.distinct
 
-        for node in 0 .. corners.Start.Length - 2 do
-            if dimension * Table.count node corners > keys.Length then
-                keys <- Array.zeroCreate (2 * dimension * Table.count node corners)
-                halves <- Array.zeroCreate keys.Length
+        $"""three or more cells share the facet of {String.Join(", ", List.map describeNode nodes)}."""
+        + " A facet has at most two sides: remove the cells that overlap there, or mesh the part again."
+        |> MeshException
+        |> raise
 
-            let mutable count = 0
+    /// Pairs the half-facets whose lowest node is from `first` to `last`, node by node, through a small hash table.
+    let private pair (describeNode: int -> string) (dimension: int) (cells: int[]) (corners: Table) (result: int[]) first last : unit =
+        Jit.optimise ()
+        let mutable keys = Array.zeroCreate<uint64> 256
+        let mutable halves = Array.zeroCreate<int> 256
+
+        for node in first..last do
+            let size = int (Numerics.BitOperations.RoundUpToPowerOf2(uint32 (dimension * Table.count node corners + 1)))
+
+            if size > keys.Length then
+                keys <- Array.zeroCreate size
+                halves <- Array.zeroCreate size
+
+            Span(keys, 0, size).Clear()
 
             for index in corners.Start[node] .. corners.Start[node + 1] - 1 do
                 let corner = corners.Items[index]
 
                 for step in 1..dimension do
                     // The facet opposite `step` holds this node and the cell's remaining one or two.
-                    let next = if step = dimension then 1 else step + 1
-                    let previous = if step = 1 then dimension else step - 1
-                    let a = cells[Topology.turn dimension corner next]
-                    let b = cells[Topology.turn dimension corner previous]
+                    let a = cells[Topology.turn dimension corner (if step = dimension then 1 else step + 1)]
+                    let b = cells[Topology.turn dimension corner (if step = 1 then dimension else step - 1)]
 
-                    if a > node && b > node then
-                        keys[count] <- (uint64 (min a b) <<< 32) ||| uint64 (max a b)
-                        halves[count] <- Topology.turn dimension corner step
-                        count <- count + 1
+                    if Math.Min(a, b) > node then
+                        let key = (uint64 (Math.Min(a, b)) <<< 32) ||| uint64 (Math.Max(a, b))
+                        let half = Topology.turn dimension corner step
+                        let mutable slot = int ((key * 0x9E3779B97F4A7C15UL) >>> 33) &&& (size - 1)
 
-            Array.Sort(keys, halves, 0, count)
+                        while keys[slot] <> 0UL && keys[slot] <> key do
+                            slot <- (slot + 1) &&& (size - 1)
 
-            for index in 1 .. count - 1 do
-                if keys[index] = keys[index - 1] then
-                    if result[halves[index - 1]] >= 0 then
-                        let nodes = [ node; int (keys[index] >>> 32); int (uint32 keys[index]) ] |> List.distinct
+                        if keys[slot] = 0UL then
+                            keys[slot] <- key
+                            halves[slot] <- half
+                            result[half] <- -1
+                        elif result[halves[slot]] >= 0 then
+                            refuse describeNode node key
+                        else
+                            result[halves[slot]] <- half
+                            result[half] <- halves[slot]
 
-                        $"""three or more cells share the facet of {String.Join(", ", List.map describeNode nodes)}."""
-                        + " A facet has at most two sides: remove the cells that overlap there, or mesh the part again."
-                        |> MeshException
-                        |> raise
-
-                    result[halves[index - 1]] <- halves[index]
-                    result[halves[index]] <- halves[index - 1]
+    /// The sibling of each half-facet, or -1.
+    let siblings (describeNode: int -> string) (dimension: int) (cells: int[]) (corners: Table) : int[] =
+        let result = GC.AllocateUninitializedArray<int> cells.Length
+        Workers.ranges Workers.all 8192 (corners.Start.Length - 1) (fun _ first last ->
+            pair describeNode dimension cells corners result first last)
 
         result
 
     /// Which way a half-facet's cell winds it, against the ascending order of its nodes.
-    let private winding (dimension: int) (cells: int[]) (halfFacet: int) : bool =
+    let inline private winding (dimension: int) (cells: int[]) (halfFacet: int) : bool =
         let a = cells[Topology.turn dimension halfFacet 1]
         let b = cells[Topology.turn dimension halfFacet 2]
 
@@ -59,10 +71,11 @@ module internal HalfFacets =
             a < b
         else
             let c = cells[Topology.turn dimension halfFacet 3]
-            (a < b) <> ((a < c) <> (b < c))
+            ((a - b) ^^^ (a - c) ^^^ (b - c)) < 0
 
     /// The cells to turn over so that neighbours agree and each connected part has a positive volume.
     let private misfits (dimension: int) (points: Point[]) (cells: int[]) (siblings: int[]) : bool[] =
+        Jit.optimise ()
         let size = dimension + 1
         let flipped = Array.zeroCreate<bool> (cells.Length / size)
         let seen = Array.zeroCreate<bool> flipped.Length
@@ -98,6 +111,24 @@ module internal HalfFacets =
                         flipped[cell] <- not flipped[cell]
 
         flipped
+
+    /// Whether every cell has a positive volume and agrees with its neighbours, as in most files.
+    let isOriented (dimension: int) (points: Point[]) (cells: int[]) (siblings: int[]) : bool =
+        let oriented = ref true
+
+        Workers.ranges Workers.all 32768 (cells.Length / (dimension + 1)) (fun _ first last ->
+            Jit.optimise ()
+
+            for cell in first..last do
+                let start = cell * (dimension + 1)
+                let s = { A = points[cells[start]]; B = points[cells[start + 1]]; C = points[cells[start + 2]]; D = points[cells[start + dimension]] }
+                if Simplex.volume dimension s <= 0.0 then oriented.Value <- false
+
+                for half in start .. start + dimension do
+                    if siblings[half] > half && winding dimension cells half = winding dimension cells siblings[half] then
+                        oriented.Value <- false)
+
+        oriented.Value
 
     /// Orients the cells in place, by swapping the first two vertices of each misfit in all three arrays.
     let orient (dimension: int) (points: Point[]) (cells: int[]) (siblings: int[]) (corners: Table) : unit =

@@ -5,7 +5,7 @@ open System
 /// Orders nodes and cells so that neighbours in space are neighbours in memory, and any range is a compact piece.
 module internal Locality =
     /// Puts two zero bits after each of the low 21 bits.
-    let private spreadByThree (value: uint64) : uint64 =
+    let inline private spreadByThree (value: uint64) : uint64 =
         let value = (value ||| (value <<< 32)) &&& 0x1F00000000FFFFUL
         let value = (value ||| (value <<< 16)) &&& 0x1F0000FF0000FFUL
         let value = (value ||| (value <<< 8)) &&& 0x100F00F00F00F00FUL
@@ -34,11 +34,11 @@ module internal Locality =
     /// The cells' indices by their first node, given each node's new number.
     let cellOrder (dimension: int) (cells: int[]) (nodeOf: int[]) : int[] =
         let firstNodes =
-            Array.init (cells.Length / (dimension + 1)) (fun cell ->
+            Workers.init Workers.all (cells.Length / (dimension + 1)) (fun cell ->
                 let mutable first = Int32.MaxValue
 
                 for vertex in 0..dimension do
-                    first <- min first nodeOf[cells[cell * (dimension + 1) + vertex]]
+                    first <- Math.Min(first, nodeOf[cells[cell * (dimension + 1) + vertex]])
 
                 first)
 

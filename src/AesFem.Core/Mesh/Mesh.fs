@@ -54,6 +54,8 @@ module Mesh =
     let private fail (message: string) : 'T = raise (MeshException message)
 
     let private check (describeNode: int -> string) (dimension: int) (points: Point[]) (cells: int[]) : unit =
+        Jit.optimise ()
+
         if dimension <> 2 && dimension <> 3 then
             fail $"the dimension is {dimension}; it must be 2 or 3."
 
@@ -88,11 +90,13 @@ module Mesh =
         if size > sizeRange || size < 1.0 / sizeRange then
             fail (FormattableString.Invariant $"the mesh is {size:g3} across; scale it to between 1e-30 and 1e30.")
 
-    let private invertedCells (topology: Topology) : int[] =
+    /// `allPositive` spares the search, once one cell is known to have a volume.
+    let private invertedCells (allPositive: bool) (topology: Topology) : int[] =
         let inverted = ResizeArray<int>()
         let mutable anyVolume = false
+        let mutable cell = 0
 
-        for cell in 0 .. Topology.cellCount topology - 1 do
+        while cell < Topology.cellCount topology && not (allPositive && anyVolume) do
             let s = Topology.simplex cell topology
             let volume = Simplex.volume topology.Dimension s
 
@@ -100,6 +104,8 @@ module Mesh =
                 let flat = Simplex.flatVolume topology.Dimension s
                 anyVolume <- anyVolume || volume > flat
                 if volume < -flat then inverted.Add cell
+
+            cell <- cell + 1
 
         if not anyVolume then
             fail "every cell is flat, so the mesh encloses nothing. Check its coordinates and its dimension."
@@ -113,21 +119,20 @@ module Mesh =
         let nodeOrder = Locality.nodeOrder points
         let nodeOf = Locality.inverse nodeOrder
         let cellOrder = Locality.cellOrder dimension cells nodeOf
-        let positions = Array.zeroCreate<Point> points.Length
-        let ordered = Array.zeroCreate<int> cells.Length
+        let positions = Workers.init Workers.all points.Length (fun node -> points[nodeOrder[node]])
+        let ordered = GC.AllocateUninitializedArray<int> cells.Length
 
-        for node in 0 .. points.Length - 1 do
-            positions[node] <- points[nodeOrder[node]]
-
-        for cell in 0 .. cellOrder.Length - 1 do
-            for vertex in 0..dimension do
-                ordered[cell * (dimension + 1) + vertex] <- nodeOf[cells[cellOrder[cell] * (dimension + 1) + vertex]]
+        Workers.ranges Workers.all 32768 cellOrder.Length (fun _ first last ->
+            for cell in first..last do
+                for vertex in 0..dimension do
+                    ordered[cell * (dimension + 1) + vertex] <- nodeOf[cells[cellOrder[cell] * (dimension + 1) + vertex]])
 
         let local = if frame.IsIdentity then positions else Array.map (Frame.toLocal frame) positions
         let corners = Table.invert points.Length ordered
         let describe (node: int) = $"{describeNode.Invoke nodeOrder[node]} at {positions[node]}"
         let siblings = HalfFacets.siblings describe dimension ordered corners
-        HalfFacets.orient dimension local ordered siblings corners
+        let oriented = HalfFacets.isOriented dimension local ordered siblings
+        if not oriented then HalfFacets.orient dimension local ordered siblings corners
         let topology = Topology.create dimension local ordered siblings corners
 
         {
@@ -138,7 +143,7 @@ module Mesh =
             CellOf = Locality.inverse cellOrder
             GivenNodes = nodeOrder
             PartOf = Topology.parts topology
-            Inverted = invertedCells topology
+            Inverted = invertedCells oriented topology
             Regions = [||]
             Boundaries = [||]
             Locator = lazy (Locator.create topology)

@@ -3,6 +3,7 @@ namespace AesFem.Core
 open System
 
 /// Rows of integers, end to end: row i is Items[Start[i]] up to, but not including, Items[Start[i + 1]].
+/// Items may be longer than the rows need.
 [<NoEquality; NoComparison>]
 type internal Table = { Start: int[]; Items: int[] }
 
@@ -102,23 +103,29 @@ module internal Topology =
         found.ToArray()
 
     let private neighboursOf (dimension: int) (cells: int[]) (corners: Table) : Table =
+        Jit.optimise ()
         let nodes = corners.Start.Length - 1
         let start = Array.zeroCreate<int> (nodes + 1)
-        let items = ResizeArray<int>(nodes * (if dimension = 2 then 6 else 15))
-        let seenFrom = Array.create nodes -1
+        let seenFrom = Array.zeroCreate<int> nodes
+        let mutable items = GC.AllocateUninitializedArray<int>(nodes * (if dimension = 2 then 7 else 16))
+        let mutable count = 0
 
         for node in 0 .. nodes - 1 do
-            Table.iter node corners (fun corner ->
+            let most = count + dimension * Table.count node corners
+            if most > items.Length then Array.Resize(&items, most + most / 4)
+            let found = items
+
+            // Every neighbour is written, and kept only if new: that cannot be predicted, so there is no branch on it.
+            for index in corners.Start[node] .. corners.Start[node + 1] - 1 do
                 for step in 1..dimension do
-                    let other = cells[turn dimension corner step]
+                    let other = cells[turn dimension corners.Items[index] step]
+                    found[count] <- other
+                    count <- count - ((seenFrom[other] - node - 1) >>> 31)
+                    seenFrom[other] <- node + 1
 
-                    if seenFrom[other] <> node then
-                        seenFrom[other] <- node
-                        items.Add other)
+            start[node + 1] <- count
 
-            start[node + 1] <- items.Count
-
-        { Start = start; Items = items.ToArray() }
+        { Start = start; Items = items }
 
     /// Adds the node tables to cells whose siblings are known.
     let create (dimension: int) (points: Point[]) (cells: int[]) (siblings: int[]) (corners: Table) : Topology =

@@ -20,23 +20,65 @@ module internal Diagnostics =
         let message = FormattableString.Invariant $"what enters and what leaves differ by {100.0 * imbalance:g3}%% of their sum. "
         if imbalance > leak then [ { Code = "imbalance"; Message = message + advice } ] else []
 
-    /// How far convection (the cell Péclet number) or reaction outweighs diffusion at a piece. Past 1, a layer thinner
-    /// than the cells can form.
+    /// A solve that rounding stopped this far short has lost digits that matter.
+    let private stalled = 1e-5
+
+    /// A bulge across a wall of this share of the solution's range is worth a warning.
+    let private bulge = 0.05
+
+    let rounding (tolerance: float) (residual: float) : Warning list =
+        let message =
+            FormattableString.Invariant $"the system is nearly singular: rounding stopped the solver at a residual of {residual:g2}."
+            + " A very weak transfer or reaction, or an extreme contrast, leaves the level uncertain by about that share."
+
+        if residual > max stalled tolerance then [ { Code = "nearly-singular"; Message = message } ] else []
+
+    /// A source that leaves through the faces of a wall makes the solution bulge between them, by f t²/8κ, or q t/4κ in
+    /// terms of the flux. A wall one cell thick has no node to show it.
+    let thinWalls (flows: Flows) : Warning list =
+        let model, values = flows.Field.Model, flows.Field.Values
+        let topology, outer = Model.topology model, model.Mesh.Topology.OnBoundary
+        let isOuter (piece: int) = outer[Pieces.owner piece model.Pieces]
+
+        let heightAt (piece: int) =
+            let area, flow = ref 0.0, ref flows.Reactions[Pieces.owner piece model.Pieces]
+            Table.iter piece model.Exchanges.AtNode (fun u -> flow.Value <- flow.Value + flows.Exchanged[u])
+
+            Table.iter piece topology.Corners (fun corner ->
+                for step in 1 .. topology.Dimension do
+                    let facet = Topology.turn topology.Dimension corner step
+
+                    if model.Mesh.Topology.Siblings[facet] < 0 then
+                        area.Value <- area.Value + Measure.facetArea facet model.Measure / float topology.Dimension)
+
+            let thickness = 2.0 * abs (Model.hatVolume piece model) / area.Value
+            let diffusion = Tensor.mean topology.Dimension (Datum.at (Model.inside piece model) (Model.materialAt piece model).Diffusion)
+            let flux = min (abs model.Sources[piece] * thickness / 2.0) (abs flow.Value / area.Value)
+            if area.Value > 0.0 then flux * thickness / (4.0 * diffusion) else 0.0
+
+        let mutable worst = 0
+        let mutable highest = 0.0
+
+        for piece in 0 .. values.Length - 1 do
+            if isOuter piece && model.Sources[piece] <> 0.0 && Array.forall isOuter (Table.row piece topology.Neighbours) then
+                let height = heightAt piece
+
+                if height > highest then
+                    worst <- piece
+                    highest <- height
+
+        if highest = 0.0 || highest <= bulge * (Array.max values - Array.min values) then
+            []
+        else
+            let message =
+                $"near {Model.placeOf worst model} the part is one cell thick, so no node shows how the source makes the"
+                + FormattableString.Invariant $" solution bulge inside it, by about {highest:g2}. Make a mesh with nodes inside."
+
+            [ { Code = "thin-wall"; Message = message } ]
+
     let private dominance (piece: int) (model: Model) : float =
-        let topology, material, position = Model.topology model, Model.materialAt piece model, Model.inside piece model
-        let velocity, reaction = Datum.at position material.Velocity, Datum.at position material.Reaction
-        let diffusion = Datum.at position material.Diffusion
-        let mutable worst = 0.0
-
-        for index in topology.Neighbours.Start[piece] .. topology.Neighbours.Start[piece + 1] - 1 do
-            let edge = topology.Points[topology.Neighbours.Items[index]] - topology.Points[piece]
-            let squared = Point.dot edge edge
-
-            if squared > 0.0 then
-                let along = Point.dot edge (Tensor.apply diffusion edge) / squared
-                worst <- max worst (max (abs (Point.dot velocity edge) / 2.0) (abs reaction * squared / 6.0) / along)
-
-        worst
+        let struct (byConvection, byReaction) = Model.dominance piece model
+        max byConvection byReaction
 
     /// Warns where convection or reaction dominates and the solution changes faster than the fits can follow.
     let layers (workers: Workers) (degree: int) (field: Field) : Warning list =
@@ -72,6 +114,6 @@ module internal Diagnostics =
             let message =
                 $"near {Model.placeOf worst model} the solution changes within a cell, where convection or reaction"
                 + FormattableString.Invariant $" outweighs diffusion {dominance worst model:g3} to 1."
-                + " Values around it may overshoot by 10% or more. Refine the mesh there."
+                + " Values around it may overshoot by as much as the jump. Refine the mesh there."
 
             [ { Code = "unresolved-layer"; Message = message } ]

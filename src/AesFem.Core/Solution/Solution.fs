@@ -39,7 +39,7 @@ type Solution =
             Imbalance: float
             /// The values less those of the neighbouring degree, at the topology's nodes.
             Difference: float[] option
-            /// Whether the degree is high and the guard had to step in.
+            /// Whether the degree is high and some fits were strained.
             IsSuspect: bool
             Statistics: Statistics
             Warnings: Warning list

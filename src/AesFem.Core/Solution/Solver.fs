@@ -103,7 +103,7 @@ module Solver =
             Integral = integral
             Imbalance = imbalance
             Difference = None
-            IsSuspect = options.Degree > 2 && assembled.Doubts > 0
+            IsSuspect = options.Degree > 2 && assembled.IsStrained
             Statistics =
                 {
                     Unknowns = assembled.Unknowns + pins.Length
@@ -118,7 +118,13 @@ module Solver =
                     PreconditionerSeconds = linear.PreconditionerSeconds
                     SolverSeconds = linear.SolverSeconds
                 }
-            Warnings = assembled.Warnings @ floating @ Diagnostics.imbalance options.Method imbalance @ layers
+            Warnings = 
+                assembled.Warnings
+                @ floating
+                @ Diagnostics.rounding (Options.solverSettings options).Tolerance linear.Residual
+                @ Diagnostics.imbalance options.Method imbalance
+                @ Diagnostics.thinWalls flows
+                @ layers
             Workers = later
         }
 

@@ -105,7 +105,7 @@ let private data =
             ] do
             for method, degree in [ Method.Fem, 2; Method.Aes1, 2; Method.Aes2, 2; Method.Aes, 2; Method.Aes, 4; Method.Aes, 6 ] do
                 test $"{name}: {method} of degree {degree}" {
-                    hasOrder (float degree - 0.4) (28, 56) (fun cells ->
+                    hasOrder (float degree - 0.4) (40, 80) (fun cells ->
                         let solution = Grid.square cells |> problem |> Solver.solveWith { Options.ofMethod method with Degree = degree }
 
                         if method = Method.Aes || method = Method.Fem then
