@@ -3,6 +3,9 @@ using AesFem.Benchmarks;
 // A benchmark is one file and one line here. It takes the remaining arguments and returns the exit code.
 (string Name, string Summary, Func<string[], int> Run)[] benchmarks =
 [
+    ("peer", "[FOLDER]  time to accuracy, against DOLFINx with hypre", AesFem.Benchmarks.Peer.PeerBenchmark.Run),
+    ("scaling", "[--million]  time and peak memory against size and threads", ScalingBenchmark.Run),
+    ("kernels", " the hot kernels, against this machine's peaks and Math.NET", AesFem.Benchmarks.Kernels.KernelBenchmark.Run),
     ("read", "[CELLS]  a Gmsh file of a million cells, against meshio", ReadBenchmark.Run),
 ];
 

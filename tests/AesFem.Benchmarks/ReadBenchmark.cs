@@ -67,13 +67,12 @@ internal static class ReadBenchmark
             Physical Volume("solid") = {1};
             Physical Surface("base") = {5};
             """);
-        Output("gmsh", ["-3", script, "-o", file, .. format]);
-        string python = Environment.GetEnvironmentVariable("AESFEM_PYTHON") ?? "/usr/bin/python3";
+        Programs.Output("gmsh", ["-3", script, "-o", file, .. format]);
         List<Reading> ours = [], theirs = [];
         for (int repeat = 0; repeat < Repeats; repeat++)
         {
-            ours.Add(Measure("dotnet", typeof(ReadBenchmark).Assembly.Location, "read", "--load", file));
-            theirs.Add(Measure(python, "-c", Meshio, file));
+            ours.Add(Measure("dotnet", Programs.Self, "read", "--load", file));
+            theirs.Add(Measure(Programs.Python, "-c", Meshio, file));
         }
 
         Reading own = ours.MinBy(reading => reading.Seconds)!, peer = theirs.MinBy(reading => reading.Seconds)!;
@@ -89,18 +88,8 @@ internal static class ReadBenchmark
 
     private static Reading Measure(string program, params string[] arguments)
     {
-        double[] figures = Array.ConvertAll(
-            Output(program, arguments).Trim().Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture));
+        double[] figures = Programs.Numbers(Programs.Output(program, arguments));
         return new Reading(figures[0], figures[1], figures[2], figures[3]);
-    }
-
-    private static string Output(string program, string[] arguments)
-    {
-        using Process process = Process.Start(
-            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
     }
 
     private sealed record Reading(double Seconds, double LoadSeconds, double PeakBytes, double Cells);

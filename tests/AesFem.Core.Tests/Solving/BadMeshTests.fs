@@ -102,7 +102,8 @@ let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
     Solution.flow "all" solution |> near "the flow out" -total (1e-6 * total)
 
     // Inverted cells can poke through the boundary.
-    let goodAt (p: Point) = Solution.valueAt (Point.lower (Point.upper p Point.zero) (Point.create 1.0 1.0 1.0)) good
+    let inside x = max 0.0 (min 1.0 x)
+    let goodAt (p: Point) = Solution.valueAt (Point.create (inside p.X) (inside p.Y) (inside p.Z)) good
     let gap solution = maxError goodAt solution / Solution.max good
 
     // These meshes are coarse, so even a regular one of the same size is some way off.
