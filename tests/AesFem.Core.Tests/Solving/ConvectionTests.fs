@@ -59,7 +59,6 @@ let tests =
             for degree in [ 2; 4 ] do
                 test $"Smith-Hutton at a Péclet number of a million converges, degree {degree}" {
                     let (coarse, _), (error, solution) = smithHutton 32 degree, smithHutton 64 degree
-                    printfn "SH %d %g %g %A" degree coarse error (codes solution)
                     error |> atMost "the error at the outlet, against that of twice the cell size" (coarse / float degree)
                     error |> atMost "the error at the outlet, against a twentieth of the front" 0.1
                     Solution.imbalance solution |> atMost "the imbalance" 1e-7
