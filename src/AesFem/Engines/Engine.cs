@@ -40,14 +40,15 @@ public abstract class Engine
                 work();
                 Meet();
             }
-            catch (Exception fault) when (!failureIsShared)
+            catch (Exception fault)
             {
-                CallRoll(fault, busy: false);
-                throw;
-            }
-            finally
-            {
+                if (!failureIsShared)
+                {
+                    CallRoll(fault, busy: false);
+                }
+
                 failureIsShared = false;
+                throw;
             }
         }
     }
