@@ -5,7 +5,9 @@ using AesFem.Petsc.Binding;
 
 namespace AesFem.Petsc;
 
-/// <summary>Refines an iterate with PETSc's solvers, climbing to the next preconditioner when progress stalls.</summary>
+/// <summary>
+/// Refines an iterate with PETSc's solvers, climbing to the next preconditioner when progress stalls.
+/// </summary>
 internal sealed class Ladder(World world, EngineSystem system, Matrix matrix, Iterate iterate)
 {
     /// <summary>Progress has stalled when this many iterations have not gained a digit.</summary>
@@ -64,7 +66,8 @@ internal sealed class Ladder(World world, EngineSystem system, Matrix matrix, It
         // Aiming at half leaves room for rounding.
         double margin = 0.5;
         bool stalled = false;
-        while (!stalled && Iterations < krylov.MaxIterations && iterate.Allowance(krylov.Tolerance) is < 1 and var allowed)
+        while (!stalled && Iterations < krylov.MaxIterations
+            && iterate.Allowance(krylov.Tolerance) is < 1 and var allowed)
         {
             (double worst, double plain, int first) = (iterate.Worst, iterate.Plain, Iterations);
             double reduction = Math.Max(margin * allowed, DeepestReduction);

@@ -9,6 +9,9 @@ namespace AesFem.Petsc;
 /// </summary>
 public sealed class PetscEngine : Engine
 {
+    /// <summary>A smaller system's garbage is too little to pause the caller's program for.</summary>
+    private const int EntriesWorthCollecting = 1_000_000;
+
     private static readonly Lazy<PetscEngine> Started = new(() => new PetscEngine(Installation.Load()));
 
     private readonly Installation petsc;
@@ -25,7 +28,7 @@ public sealed class PetscEngine : Engine
     /// <summary>
     /// Starts PETSc and MPI, which end with the process. All the ranks must call it. Later calls give the same engine.
     /// </summary>
-    /// <exception cref="InvalidProblemException">PETSc is missing or unsuitable; the message says what to install.</exception>
+    /// <exception cref="InvalidProblemException">PETSc is missing or unsuitable.</exception>
     public static PetscEngine Start() => Started.Value;
 
     /// <summary>PETSc's version, its file and the width of its indices, and this rank.</summary>
@@ -56,6 +59,7 @@ public sealed class PetscEngine : Engine
                 rows = new SplitRows(system, matrixScale);
                 matrix = new Matrix(rows, petsc.HasWideIndices);
                 iterate = new Iterate(world, rows, matrix, load, diagonal);
+                ReleaseGarbage(system);
             });
             matrix!.Create(world, system.Unknowns);
             EngineSolution solution = new Ladder(world, system, matrix, iterate!).Solve();
@@ -66,6 +70,18 @@ public sealed class PetscEngine : Engine
         {
             matrix?.Dispose();
             rows?.Dispose();
+        }
+    }
+
+    /// <summary>
+    /// PETSc's allocations start no collection, so what reading and assembly left behind would add to the peak.
+    /// The matrix is pinned by now, and is not copied.
+    /// </summary>
+    private static void ReleaseGarbage(EngineSystem system)
+    {
+        if (system.Values.Length >= EntriesWorthCollecting)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
 
@@ -90,7 +106,9 @@ public sealed class PetscEngine : Engine
         }
     }
 
-    /// <summary>Multiplies by the power of two that brings the largest value on any rank near 1, and returns it.</summary>
+    /// <summary>
+    /// Multiplies by the power of two that brings the largest value on any rank near 1, and returns it.
+    /// </summary>
     private double Normalise(double[] values)
     {
         double largest = world.Largest(values.Aggregate(0.0, (most, value) => Math.Max(most, Math.Abs(value))));

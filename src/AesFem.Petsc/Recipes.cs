@@ -5,8 +5,11 @@ namespace AesFem.Petsc;
 /// <summary>The table of preconditioners, as PETSc options. Whatever PETSC_OPTIONS sets wins over them.</summary>
 internal static class Recipes
 {
-    private const string Hypre = "-pc_type hypre -pc_hypre_type boomeramg -pc_hypre_boomeramg_coarsen_type HMIS "
-        + "-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_strong_threshold 0.5";
+    /// <summary>The rows are long, so the coarse levels are kept sparse and get one sweep each way.</summary>
+    private const string Hypre = "-pc_type hypre -pc_hypre_type boomeramg -pc_hypre_boomeramg_coarsen_type PMIS "
+        + "-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_strong_threshold 0.5 "
+        + "-pc_hypre_boomeramg_relax_type_down SOR/Jacobi -pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi "
+        + "-pc_hypre_boomeramg_no_CF true";
 
     /// <summary>Gauss-Seidel smoothing, since the default, Chebyshev, assumes a symmetric matrix.</summary>
     private const string Gamg = "-pc_type gamg -pc_gamg_threshold 0.02 -mg_levels_ksp_type richardson "
@@ -34,8 +37,9 @@ internal static class Recipes
             (_, Preconditioner.GaussSeidel) => ["-pc_type sor -pc_sor_local_forward true -ksp_gmres_restart 60"],
             (_, Preconditioner.None) => ["-pc_type none -ksp_gmres_restart 60"],
             _ => throw new InvalidProblemException(
-                "the PETSc engine has no threshold factorisation (\"ilut\" or \"ic\"). Use the preconditioner \"auto\", "
-                + "\"amg\", \"ilu\", \"gauss-seidel\" or \"none\", or choose one of PETSc's with -pc_type in PETSC_OPTIONS."),
+                "the PETSc engine has no threshold factorisation (\"ilut\" or \"ic\"). Use the preconditioner "
+                + "\"auto\", \"amg\", \"ilu\", \"gauss-seidel\" or \"none\", or choose one of PETSc's with "
+                + "-pc_type in PETSC_OPTIONS."),
         };
 
         // On the right, GMRES lessens the true residual. Without refinement its basis loses the last digits.

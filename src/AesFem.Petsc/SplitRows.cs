@@ -62,7 +62,9 @@ internal sealed class SplitRows : IDisposable
 
     public double[] OuterValues { get; }
 
-    /// <summary>Sets each row of |A| |x|, taking the unknowns of other ranks to be of the size of the row's own.</summary>
+    /// <summary>
+    /// Sets each row of |A| |x|, taking the unknowns of other ranks to be of the size of the row's own.
+    /// </summary>
     public void Bound(ReadOnlySpan<double> x, Span<double> bounds)
     {
         ReadOnlySpan<int> columns = Columns.Span;

@@ -19,7 +19,8 @@ internal abstract class CaseVerb : Verb
         method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
         degree = Flag("--degree", "P", "2, 4 or 6. The default is 2.");
         threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
-        engineFlag = Flag("--engine", "E", "managed, the default, or petsc to share the solve among mpirun's processes.");
+        engineFlag = Flag(
+            "--engine", "E", "managed, the default, or petsc to share the solve among mpirun's processes.");
         SetAction(RunOnEngine);
     }
 
@@ -57,7 +58,8 @@ internal abstract class CaseVerb : Verb
 
     private void RunOnEngine(ParseResult parsed)
     {
-        engine = Launch.StartEngine(Read<bool?>(parsed, engineFlag, null, text => Choices.Engines.Parse(text)), Terminal);
+        engine = Launch.StartEngine(
+            Read<bool?>(parsed, engineFlag, null, text => Choices.Engines.Parse(text)), Terminal);
         Terminal = IsFirstRank ? Terminal : new Terminal(TextWriter.Null, TextWriter.Null);
         if (engine is null)
         {

@@ -11,7 +11,9 @@ internal static class Launch
     /// <summary>The variables of Open MPI, of MPICH's family and of Slurm, which are known before MPI starts.</summary>
     private static readonly (string Rank, string Size)[] Variables =
     [
-        ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"), ("PMI_RANK", "PMI_SIZE"), ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+        ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+        ("PMI_RANK", "PMI_SIZE"),
+        ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
     ];
 
     /// <summary>Long enough for the launcher to end the job after rank 0 has failed.</summary>
@@ -54,7 +56,7 @@ internal static class Launch
 
         if (size > 1 && rank == 0)
         {
-            terminal.Warn([new Warning("separate-ranks", $"each of the {size} processes solves alone, and writes its own output.")]);
+            terminal.Warn([new Warning("separate-ranks", $"each of the {size} processes solves and writes alone.")]);
         }
 
         return null;
@@ -93,5 +95,7 @@ internal static class Launch
     }
 
     private static int? Number(string variable) =>
-        int.TryParse(Environment.GetEnvironmentVariable(variable), CultureInfo.InvariantCulture, out int number) ? number : null;
+        int.TryParse(Environment.GetEnvironmentVariable(variable), CultureInfo.InvariantCulture, out int number)
+            ? number
+            : null;
 }

@@ -64,7 +64,8 @@ internal sealed record Installation(nint Handle, string Path, Version Version, b
         if (Environment.GetEnvironmentVariable("PETSC_DIR") is not { Length: > 0 } root)
         {
             return names.FirstOrDefault(name => NativeLibrary.TryLoad(name, out loaded))
-                ?? throw Refusal($"PETSc is not installed: {names[0]} is not on the library path, and PETSC_DIR is not set.");
+                ?? throw Refusal(
+                    $"PETSc is not installed: {names[0]} is not on the library path, and PETSC_DIR is not set.");
         }
 
         // An installed PETSc has no folder for its architecture, whatever PETSC_ARCH says. No other PETSc is tried,

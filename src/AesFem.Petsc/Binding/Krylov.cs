@@ -26,7 +26,9 @@ internal sealed unsafe class Krylov(Matrix matrix) : IDisposable
     /// <summary>The limit given, unless -ksp_max_it overrides it.</summary>
     public long MaxIterations { get; private set; }
 
-    /// <summary>Takes PETSc's options, with <paramref name="defaults"/> ("-name value …") for those that are not set.</summary>
+    /// <summary>
+    /// Takes PETSc's options, with <paramref name="defaults"/> ("-name value …") for those that are not set.
+    /// </summary>
     public void Configure(World world, string defaults, double tolerance, int maxIterations)
     {
         // The defaults stay until disposal, because inner solvers read theirs as late as the first iteration.

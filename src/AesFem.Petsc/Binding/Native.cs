@@ -12,7 +12,9 @@ namespace AesFem.Petsc.Binding;
 /// </remarks>
 internal static unsafe partial class Native
 {
-    /// <summary>The name that <see cref="Installation"/> resolves. MPI's symbols are found through PETSc's links.</summary>
+    /// <summary>
+    /// The name that <see cref="Installation"/> resolves. MPI's symbols are found through PETSc's links.
+    /// </summary>
     public const string Library = "petsc";
 
     private const StringMarshalling Utf8 = StringMarshalling.Utf8;
@@ -129,7 +131,8 @@ internal static unsafe partial class Native
     public static partial int MPI_Comm_dup(nint world, ref nint copy);
 
     [LibraryImport(Library)]
-    public static partial int MPI_Allreduce(nint terms, double* results, int count, nint type, nint operation, nint world);
+    public static partial int MPI_Allreduce(
+        nint terms, double* results, int count, nint type, nint operation, nint world);
 
     [LibraryImport(Library)]
     public static partial int MPI_Ibarrier(nint world, ref nint request);

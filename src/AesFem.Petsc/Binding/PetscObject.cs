@@ -6,7 +6,8 @@ namespace AesFem.Petsc.Binding;
 /// <summary>Owns a Mat, a Vec or a KSP.</summary>
 internal sealed class PetscObject : SafeHandle
 {
-    [SuppressMessage("Usage", "CA1816", Justification = "All the ranks must destroy it in step, which finalisers cannot.")]
+    [SuppressMessage(
+        "Usage", "CA1816", Justification = "All the ranks must destroy it in step, which finalisers cannot.")]
     public PetscObject()
         : base(0, ownsHandle: true) => GC.SuppressFinalize(this);
 

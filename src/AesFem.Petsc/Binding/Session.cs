@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace AesFem.Petsc.Binding;
 
-/// <summary>PETSc's state in this process: its start and end, its errors and its options. MPI starts only once.</summary>
+/// <summary>
+/// PETSc's state in this process: its start and end, its errors and its options. MPI starts only once.
+/// </summary>
 internal static unsafe class Session
 {
     /// <summary>MPI_THREAD_SERIALIZED: any thread may call MPI, one at a time, as `await` needs.</summary>
@@ -103,7 +105,8 @@ internal static unsafe class Session
 
     /// <summary>Keeps the message from where an error arose, in place of PETSc's printed trace.</summary>
     [UnmanagedCallersOnly]
-    private static int Remember(nint ranks, int line, byte* function, byte* file, int code, int depth, byte* message, nint context)
+    private static int Remember(
+        nint ranks, int line, byte* function, byte* file, int code, int depth, byte* message, nint context)
     {
         // PETSC_ERROR_INITIAL is 0; the callers on the way out repeat the error.
         if (depth == 0)

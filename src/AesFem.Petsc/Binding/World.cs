@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace AesFem.Petsc.Binding;
 
-/// <summary>The MPI processes. MPI's constants are macros, so they are given here for its two binary interfaces.</summary>
+/// <summary>
+/// The MPI processes. MPI's constants are macros, so they are given here for its two binary interfaces.
+/// </summary>
 internal sealed unsafe class World
 {
     /// <summary>MPI_MAX_LIBRARY_VERSION_STRING in MPICH, which is the larger.</summary>
@@ -21,7 +23,8 @@ internal sealed unsafe class World
         nint world = petsc.Find("PETSC_COMM_WORLD");
         if (petsc.Find("ompi_mpi_double") != 0)
         {
-            (real, sum, maximum) = (petsc.Find("ompi_mpi_double"), petsc.Find("ompi_mpi_op_sum"), petsc.Find("ompi_mpi_op_max"));
+            real = petsc.Find("ompi_mpi_double");
+            (sum, maximum) = (petsc.Find("ompi_mpi_op_sum"), petsc.Find("ompi_mpi_op_max"));
             (Handle, inPlace) = (*(nint*)world, 1);
         }
         else
@@ -83,7 +86,8 @@ internal sealed unsafe class World
     {
         if (code != 0)
         {
-            throw new InvalidProblemException($"MPI failed with error {code}. Check that all the machines are still up.");
+            throw new InvalidProblemException(
+                $"MPI failed with error {code}. Check that all the machines are still up.");
         }
     }
 
@@ -94,7 +98,8 @@ internal sealed unsafe class World
         string version = Marshal.PtrToStringUTF8((nint)text)!;
         if (!MpichFamily.Any(version.Contains))
         {
-            throw Installation.Refusal($"PETSc uses {version.Split('\n')[0]}, which is neither Open MPI nor of MPICH's family.");
+            throw Installation.Refusal(
+                $"PETSc uses {version.Split('\n')[0]}, which is neither Open MPI nor of MPICH's family.");
         }
     }
 

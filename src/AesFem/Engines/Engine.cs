@@ -10,7 +10,9 @@ namespace AesFem;
 /// </summary>
 public abstract class Engine
 {
-    /// <summary>A busy rank looks for the others' failures this often: prompt for people, and too rare to cost.</summary>
+    /// <summary>
+    /// A busy rank looks for the others' failures this often: prompt for people, and too rare to cost.
+    /// </summary>
     private static readonly TimeSpan PulseInterval = TimeSpan.FromSeconds(1);
 
     private readonly Lock turn = new();
@@ -60,7 +62,9 @@ public abstract class Engine
     {
     }
 
-    /// <summary>Replaces each element by its sum over the ranks, to the same bits on all. They all call it alike.</summary>
+    /// <summary>
+    /// Replaces each element by its sum over the ranks, to the same bits on all. They all call it alike.
+    /// </summary>
     /// <param name="values">This rank's terms.</param>
     protected internal abstract void Sum(Span<double> values);
 

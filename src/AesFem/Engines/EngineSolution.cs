@@ -7,4 +7,8 @@ namespace AesFem.Engines;
 /// <param name="History">The relative residual at the start, and after each iteration.</param>
 /// <param name="PreconditionerTime">The part of the time that went into building preconditioners.</param>
 public sealed record EngineSolution(
-    IReadOnlyList<double> Values, string Name, double Residual, IReadOnlyList<double> History, TimeSpan PreconditionerTime);
+    IReadOnlyList<double> Values,
+    string Name,
+    double Residual,
+    IReadOnlyList<double> History,
+    TimeSpan PreconditionerTime);

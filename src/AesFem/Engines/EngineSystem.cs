@@ -20,7 +20,9 @@ public sealed class EngineSystem
     /// <summary>The number of this rank's first row. Lower ranks hold the rows before it.</summary>
     public int FirstRow { get; internal init; }
 
-    /// <summary>Where each row starts in <see cref="Columns"/> and <see cref="Values"/>, and where the last ends.</summary>
+    /// <summary>
+    /// Where each row starts in <see cref="Columns"/> and <see cref="Values"/>, and where the last ends.
+    /// </summary>
     public Memory<int> RowStarts { get; internal init; }
 
     /// <summary>The column of each entry, among all the unknowns, ascending within a row.</summary>
@@ -35,7 +37,9 @@ public sealed class EngineSystem
     /// <summary>The solver's settings. The tolerance is never null here.</summary>
     public SolveOptions Options { get; }
 
-    /// <summary>Reports progress. All the ranks call it alike, and it throws on all if the solve is cancelled on any.</summary>
+    /// <summary>
+    /// Reports progress. All the ranks call it alike, and it throws on all if the solve is cancelled on any.
+    /// </summary>
     /// <param name="residual">The relative residual so far.</param>
     public void Report(double residual) => report(residual);
 }

@@ -13,7 +13,11 @@ internal sealed class EngineTeam(Engine engine, SolveOptions options, Core.Optio
 
     /// <summary>The core's solution, for a rank that is inside <see cref="Engine.Together"/>.</summary>
     public static Core.Solution Solve(
-        Engine engine, SolveOptions options, Core.Problem problem, IProgress<SolveProgress>? progress, CancellationToken cancellation)
+        Engine engine,
+        SolveOptions options,
+        Core.Problem problem,
+        IProgress<SolveProgress>? progress,
+        CancellationToken cancellation)
     {
         engine.Check(options);
         CheckAlike(engine, options, problem.Mesh);

@@ -13,7 +13,9 @@ internal static class Failures
         Memory,
     }
 
-    /// <summary>The like of the lowest failed rank's exception. All the ranks call it, and at least one has a fault.</summary>
+    /// <summary>
+    /// The like of the lowest failed rank's exception. All the ranks call it, and at least one has a fault.
+    /// </summary>
     public static Exception Share(Engine engine, Exception? fault)
     {
         double[] lengths = new double[engine.Ranks];
