@@ -23,7 +23,8 @@ public class SurfaceTests
     public void Every_class_is_sealed_and_nothing_can_be_set()
     {
         Assert.Equal(
-            [typeof(AesFemException), typeof(Engine)], Exported.Where(type => !type.IsSealed).OrderBy(type => type.Name));
+            [typeof(AesFemException), typeof(Engine)],
+            Exported.Where(type => !type.IsSealed).OrderBy(type => type.Name));
         Assert.DoesNotContain(
             Exported.SelectMany(type => type.GetProperties(Declared)),
             property => property.SetMethod is { IsPublic: true } setter

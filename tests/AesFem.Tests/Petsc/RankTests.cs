@@ -1,0 +1,90 @@
+using AesFem.Petsc;
+
+namespace AesFem.Tests.Petsc;
+
+/// <summary>
+/// PETSc's solves against the managed ones. Starting MPI costs more than they do, so one job runs them all: its ranks
+/// are this test program again, running the explicit tests below.
+/// </summary>
+public class RankTests
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(4)]
+    public void PETSc_gives_the_managed_answers(int ranks)
+    {
+        Finished job = Mpi.Run(
+        [
+            "-n", $"{ranks}", "dotnet", typeof(RankTests).Assembly.Location,
+            "-explicit", "only", "-method", $"*.{nameof(On_each_rank)}", "-noColor",
+        ]);
+        Assert.True(job.ExitCode == 0, job.Output + job.Errors);
+        Assert.All(Enumerable.Range(0, ranks), rank => Assert.Contains($"rank {rank} of {ranks} passed", job.Output));
+    }
+
+    [Fact(Explicit = true)]
+    public void On_each_rank()
+    {
+        PetscEngine engine = PetscEngine.Start();
+        engine.Together(() =>
+        {
+            Assert.All(Samples.All, sample => Compare(engine, sample.Value()));
+            Settings(new SolveOptions { Engine = engine, Threads = 1 });
+            Cancellation(engine);
+        });
+        Console.WriteLine($"{engine} passed");
+    }
+
+    private static void Compare(Engine engine, (Problem Problem, SolveOptions Options) sample)
+    {
+        Solution shared = sample.Problem.Solve(sample.Options with { Engine = engine });
+        Samples.AssertAlike(sample.Problem.Solve(sample.Options), shared, 1e-7);
+    }
+
+    private static void Settings(SolveOptions options)
+    {
+        Problem problem = Samples.Walled(20);
+        SolverStatistics loose = problem.Solve(options with { Tolerance = 1e-4 }).Solver;
+        Assert.InRange(loose.Residual, 1e-8, 1e-4);
+        Assert.InRange(problem.Solve(options with { Tolerance = 1e-13 }).Solver.Residual, 0, 1e-13);
+
+        // Below what rounding allows, the floor is accepted.
+        Assert.InRange(problem.Solve(options with { Tolerance = 1e-20 }).Solver.Residual, 1e-20, 1e-13);
+        Assert.Equal(
+            2, Assert.Throws<ConvergenceException>(() => problem.Solve(options with { MaxIterations = 2 })).Iterations);
+
+        foreach ((Preconditioner preconditioner, string name) in
+            new[] { (Preconditioner.Ilu, "asm"), (Preconditioner.GaussSeidel, "sor"), (Preconditioner.None, "none") })
+        {
+            Solution solution = problem.Solve(options with { Preconditioner = preconditioner });
+            Assert.Equal($"gmres+{name}", solution.Solver.Name);
+            Samples.AssertAlike(problem.Solve(), solution, 1e-7);
+        }
+
+        Assert.Contains(
+            "no threshold factorisation",
+            Assert.Throws<InvalidProblemException>(
+                () => problem.Solve(options with { Preconditioner = Preconditioner.Ilut })).Message);
+    }
+
+    /// <summary>The last rank is cancelled while all are inside PETSc's iteration.</summary>
+    private static void Cancellation(Engine engine)
+    {
+        using var source = new CancellationTokenSource();
+        var listener = new Listener(progress =>
+        {
+            if (engine.Rank == engine.Ranks - 1 && progress is { Stage: SolveStage.Solver, Fraction: > 0.2 and < 1 })
+            {
+                source.Cancel();
+            }
+        });
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => Samples.Walled(20).Solve(new SolveOptions { Engine = engine, Threads = 1 }, listener, source.Token));
+    }
+
+    private sealed class Listener(Action<SolveProgress> hear) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) => hear(value);
+    }
+}

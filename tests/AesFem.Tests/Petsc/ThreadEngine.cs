@@ -1,0 +1,89 @@
+using AesFem.Engines;
+
+namespace AesFem.Tests.Petsc;
+
+/// <summary>A stored entry of a linear system. Column -1 is the load.</summary>
+internal readonly record struct Entry(int Row, int Column, double Value);
+
+/// <summary>
+/// Ranks that are threads, so that all but the binding is tested without MPI. It solves by gathering.
+/// </summary>
+internal sealed class ThreadEngine(int rank, Barrier barrier, object[] mail) : Engine
+{
+    public override int Rank => rank;
+
+    public override int Ranks => mail.Length;
+
+    /// <summary>The whole of each system that was solved.</summary>
+    public List<Entry[]> Systems { get; } = [];
+
+    /// <summary>Runs the work on a thread for each rank, and gives their results.</summary>
+    public static T[] Run<T>(int ranks, Func<ThreadEngine, T> work)
+    {
+        using var barrier = new Barrier(ranks);
+        object[] mail = new object[ranks];
+        return Task.WhenAll(Enumerable.Range(0, ranks).Select(rank => Task.Factory.StartNew(
+            () => work(new ThreadEngine(rank, barrier, mail)), TaskCreationOptions.LongRunning))).Result;
+    }
+
+    protected internal override void Sum(Span<double> values)
+    {
+        double[][] terms = Gather(values.ToArray());
+        values.Clear();
+        foreach (double[] term in terms)
+        {
+            Assert.Equal(values.Length, term.Length);
+            for (int index = 0; index < term.Length; index++)
+            {
+                values[index] += term[index];
+            }
+        }
+    }
+
+    protected internal override EngineSolution Solve(EngineSystem system)
+    {
+        Entry[] whole = [.. Gather(Entries(system).ToArray()).SelectMany(entries => entries)];
+        Systems.Add(whole);
+        Core.LinearSolution solved = Gather(
+            rank == 0 ? [SolveWhole(system, whole)] : Array.Empty<Core.LinearSolution>())[0][0];
+        system.Report(solved.Residual);
+        return new EngineSolution(
+            solved.Values[system.FirstRow..][..system.Load.Length], "threads", solved.Residual, solved.History,
+            default);
+    }
+
+    private static IEnumerable<Entry> Entries(EngineSystem system)
+    {
+        for (int row = 0; row < system.Load.Length; row++)
+        {
+            yield return new Entry(system.FirstRow + row, -1, system.Load.Span[row]);
+            for (int entry = system.RowStarts.Span[row]; entry < system.RowStarts.Span[row + 1]; entry++)
+            {
+                yield return new Entry(system.FirstRow + row, system.Columns.Span[entry], system.Values.Span[entry]);
+            }
+        }
+    }
+
+    private static Core.LinearSolution SolveWhole(EngineSystem system, Entry[] whole) => Core.LinearSolver.solve(
+        Core.WorkersModule.one,
+        Microsoft.FSharp.Core.FuncConvert.FromAction((double _) => { }),
+        new Core.SolverSettings(Core.Preconditioner.Auto, system.Options.Tolerance!.Value, 1e-3, 1000),
+        symmetric: false,
+        Core.SparseMatrixModule.ofEntries(
+            system.Unknowns,
+            system.Unknowns,
+            whole.Where(entry => entry.Column >= 0).Select(
+                entry => Tuple.Create(entry.Row, entry.Column, entry.Value))),
+        [.. whole.Where(entry => entry.Column < 0).Select(entry => entry.Value)]);
+
+    private T[][] Gather<T>(T[] own)
+    {
+        mail[rank] = own;
+        Wait();
+        T[][] all = [.. mail.Cast<T[]>()];
+        Wait();
+        return all;
+    }
+
+    private void Wait() => Assert.True(barrier.SignalAndWait(TimeSpan.FromMinutes(1)), "a rank was left waiting");
+}
