@@ -42,6 +42,7 @@ internal static class Figure
         bool rises = first is [var start, .., var end] && end.Y > start.Y;
         plot.Legend.Alignment = rises ? Alignment.UpperLeft : Alignment.LowerLeft;
         plot.Axes.AutoScale();
+        ShowADecade(plot.Axes.Left);
         MarkDecades(plot.Axes.Bottom);
         MarkDecades(plot.Axes.Left);
         return plot;
@@ -104,6 +105,13 @@ internal static class Figure
         plot.Legend.ShadowColor = Colors.Transparent;
         plot.Layout.Fixed(new PixelPadding(left: 64, right: 14, bottom: 48, top: 34));
         return plot;
+    }
+
+    /// <summary>Widens a short axis, on which a small change would look large and no label might fall.</summary>
+    private static void ShowADecade(IAxis axis)
+    {
+        double lack = Math.Max(0, 1 - axis.Range.Span);
+        axis.Range.Set(axis.Min - lack / 2, axis.Max + lack / 2);
     }
 
     /// <summary>Labels an axis of logarithms at the powers of ten, and between them where it is short.</summary>
