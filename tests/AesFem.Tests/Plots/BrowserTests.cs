@@ -91,12 +91,11 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
                 colour.Zip(Convert.FromHexString(Colours.Field(0.6)[1..])),
                 channel => Assert.InRange(channel.First, 0.75 * channel.Second, 1.2 * channel.Second));
 
-            const string Eye = "field.layout.scene.camera.eye.x";
+            const string Eye = "field._fullLayout.scene._scene.getCamera().eye.x";
             double before = await page.EvaluateAsync<double>(Eye);
             await page.Mouse.DownAsync();
-            await page.Mouse.MoveAsync(x + 80, y, new() { Steps = 3 });
-            await page.Mouse.UpAsync();
-            await page.WaitForFunctionAsync($"before => Math.abs({Eye} - before) > 0.05", before);
+            await MoveUntil(
+                page, x + 80, y, async () => Math.Abs(await page.EvaluateAsync<double>(Eye) - before) > 0.05);
         });
     }
 
@@ -122,11 +121,23 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
         });
     }
 
+    /// <summary>Trembles like a hand, since a 3D scene answers the pointer only as it draws a frame.</summary>
+    private static async Task MoveUntil(IPage page, float x, float y, Func<Task<bool>> done)
+    {
+        int moves = 0;
+        do
+        {
+            Assert.True(moves < 20, "The picture does not answer the pointer.");
+            await page.Mouse.MoveAsync(x + (moves++ % 2), y);
+            await page.EvaluateAsync("new Promise(resume => requestAnimationFrame(() => setTimeout(resume, 50)))");
+        }
+        while (!await done());
+    }
+
     /// <summary>The value and the coordinates that hovering shows.</summary>
     private static async Task<double[]> Reading(IPage page, float x, float y)
     {
-        await page.Mouse.MoveAsync(x, y, new() { Steps = 2 });
-        await page.WaitForSelectorAsync("#reading:visible");
+        await MoveUntil(page, x, y, () => page.IsVisibleAsync("#reading"));
         return
         [
             .. Number().Matches(await page.InnerTextAsync("#reading"))
