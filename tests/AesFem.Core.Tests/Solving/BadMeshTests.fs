@@ -10,69 +10,77 @@ open AesFem.Core.Tests
 open AesFem.Core.Tests.Solving.Cases
 
 let private examples =
-    [
-        for name, mesh, degree, limit in
-            [
-                "a band of cells flattened to a millionth", lazy flatBand 1e-6, 2, 4e-4
-                "a band of cells with no area", lazy flatBand 0.0, 2, 4e-4
-                "a band of cells with no area", lazy flatBand 0.0, 4, 1e-6
-                "inverted triangles", lazy shaken 2 64 0.45, 2, 5e-4
-                "inverted tetrahedra", lazy shaken 3 16 0.35, 4, 2e-4
-            ] do
-            test $"{name}, degree {degree}" {
-                let solution = poisson mesh.Value |> atDegree degree
-                maxError (wave (Mesh.dimension mesh.Value)) solution |> atMost "the error" limit
-                Expect.equal (List.contains "inverted-cells" (codes solution)) (name.StartsWith "inverted") "the warning"
-            }
+    [ for name, mesh, degree, limit in
+          [ "a band of cells flattened to a millionth", lazy flatBand 1e-6, 2, 4e-4
+            "a band of cells with no area", lazy flatBand 0.0, 2, 4e-4
+            "a band of cells with no area", lazy flatBand 0.0, 4, 1e-6
+            "inverted triangles", lazy shaken 2 64 0.45, 2, 5e-4
+            "inverted tetrahedra", lazy shaken 3 16 0.35, 4, 2e-4 ] do
+          test $"{name}, degree {degree}" {
+              let solution = poisson mesh.Value |> atDegree degree
+              maxError (wave (Mesh.dimension mesh.Value)) solution |> atMost "the error" limit
+              Expect.equal (List.contains "inverted-cells" (codes solution)) (name.StartsWith "inverted") "the warning"
+          }
 
-        test "linear elements lock on flattened cells and say so, and refuse flat ones" {
-            let solution = poisson (flatBand 1e-6) |> by Method.Fem
-            Expect.isGreaterThan (maxError (wave 2) solution) 0.05 "the error"
-            Expect.contains (codes solution) "flat-cells" "warnings"
-            refuses "is flat" (fun () -> poisson (flatBand 0.0) |> by Method.Fem)
-        }
+      test "linear elements lock on flattened cells and say so, and refuse flat ones" {
+          let solution = poisson (flatBand 1e-6) |> by Method.Fem
+          Expect.isGreaterThan (maxError (wave 2) solution) 0.05 "the error"
+          Expect.contains (codes solution) "flat-cells" "warnings"
+          refuses "is flat" (fun () -> poisson (flatBand 0.0) |> by Method.Fem)
+      }
 
-        test "two rows of coincident nodes" {
-            let mesh = Grid.square 32 |> moved (fun p -> if p.Y = 0.5 then at p.X (15.0 / 32.0) else p)
+      test "two rows of coincident nodes" {
+          let mesh = Grid.square 32 |> moved (fun p -> if p.Y = 0.5 then at p.X (15.0 / 32.0) else p)
 
-            for degree, limit in [ 2, 3e-3; 4, 3e-5 ] do
-                let solution = poisson mesh |> atDegree degree
-                maxError (wave 2) solution |> atMost "the error" limit
-                let p = at 0.3 (15.0 / 32.0)
-                Point.length (Solution.gradientAt p solution - waveGradient 2 p) |> atMost "the gradient's error" (100.0 * limit)
-        }
+          for degree, limit in [ 2, 3e-3; 4, 3e-5 ] do
+              let solution = poisson mesh |> atDegree degree
+              maxError (wave 2) solution |> atMost "the error" limit
+              let p = at 0.3 (15.0 / 32.0)
 
-        test "cells squashed 1:1000 across the axes keep the high order" {
-            let turn (p: Point) = at (0.6 * p.X - 0.8e-3 * p.Y) (0.8 * p.X + 0.6e-3 * p.Y)
-            let exact (p: Point) = sin (4.0 * (0.6 * p.X + 0.8 * p.Y)) * sin (3e3 * (0.6 * p.Y - 0.8 * p.X))
-            let solution = Grid.square 32 |> moved turn |> fixedTo exact (fun p -> (16.0 + 9e6) * exact p) |> atDegree 4
-            maxError exact solution |> atMost "the error" 2e-5
-        }
+              Point.length (Solution.gradientAt p solution - waveGradient 2 p)
+              |> atMost "the gradient's error" (100.0 * limit)
+      }
 
-        test "a heated wall one cell thick is pointed out, and an insulated strip is not" {
-            let strip = Problem.create (Grid.rectangle (1.0, 0.1) 10 1) |> Problem.withSource 1.0
-            Expect.equal (strip |> Problem.withValue "all" 0.0 |> Solver.solve |> codes) [ "thin-wall" ] "warnings"
-            let rod = Problem.create (Grid.rectangle (1.0, 1.0) 32 1) |> Problem.withSource 1.0 |> Problem.withValue "xmin" 0.0
-            Expect.isEmpty (Solver.solve rod |> codes) "warnings"
-        }
+      test "cells squashed 1:1000 across the axes keep the high order" {
+          let turn (p: Point) = at (0.6 * p.X - 0.8e-3 * p.Y) (0.8 * p.X + 0.6e-3 * p.Y)
+          let exact (p: Point) = sin (4.0 * (0.6 * p.X + 0.8 * p.Y)) * sin (3e3 * (0.6 * p.Y - 0.8 * p.X))
+          let solution = Grid.square 32 |> moved turn |> fixedTo exact (fun p -> (16.0 + 9e6) * exact p) |> atDegree 4
+          maxError exact solution |> atMost "the error" 2e-5
+      }
 
-        test "meshes with no inner node, down to one cell, reproduce a linear field" {
-            let corners = [| Point.zero; at 1.0 0.0; at 0.0 1.0; Point.create 0.0 0.0 1.0 |]
-            let single dimension = Mesh.create dimension corners[..dimension] [| 0..dimension |]
+      test "a heated wall one cell thick is pointed out, and an insulated strip is not" {
+          let strip = Problem.create (Grid.rectangle (1.0, 0.1) 10 1) |> Problem.withSource 1.0
+          Expect.equal (strip |> Problem.withValue "all" 0.0 |> Solver.solve |> codes) [ "thin-wall" ] "warnings"
 
-            for mesh in [ single 2; single 3; Grid.square 1; Grid.cube 1; Grid.cube 2 ] do
-                for degree in [ 2; 4; 6 ] do
-                    let slope = if Mesh.cellCount mesh = 1 then 1.0 / sqrt (float (Mesh.dimension mesh)) else 1.0
-                    let far = if Mesh.cellCount mesh = 1 then fun (p: Point) -> p.X + p.Y + p.Z > 0.99 else fun p -> p.X > 0.99
+          let rod =
+              Problem.create (Grid.rectangle (1.0, 1.0) 32 1)
+              |> Problem.withSource 1.0
+              |> Problem.withValue "xmin" 0.0
 
-                    Problem.create (Groups.withBoundary "far" far mesh)
-                    |> Problem.withValue "xmin" 0.0
-                    |> Problem.withFlux "far" slope
-                    |> atDegree degree
-                    |> maxError _.X
-                    |> atMost "the error" 1e-9
-        }
-    ]
+          Expect.isEmpty (Solver.solve rod |> codes) "warnings"
+      }
+
+      test "meshes with no inner node, down to one cell, reproduce a linear field" {
+          let corners = [| Point.zero; at 1.0 0.0; at 0.0 1.0; Point.create 0.0 0.0 1.0 |]
+          let single dimension = Mesh.create dimension corners[..dimension] [| 0..dimension |]
+
+          for mesh in [ single 2; single 3; Grid.square 1; Grid.cube 1; Grid.cube 2 ] do
+              for degree in [ 2; 4; 6 ] do
+                  let slope = if Mesh.cellCount mesh = 1 then 1.0 / sqrt (float (Mesh.dimension mesh)) else 1.0
+
+                  let far =
+                      if Mesh.cellCount mesh = 1 then
+                          fun (p: Point) -> p.X + p.Y + p.Z > 0.99
+                      else
+                          fun p -> p.X > 0.99
+
+                  Problem.create (Groups.withBoundary "far" far mesh)
+                  |> Problem.withValue "xmin" 0.0
+                  |> Problem.withFlux "far" slope
+                  |> atDegree degree
+                  |> maxError _.X
+                  |> atMost "the error" 1e-9
+      } ]
 
 /// A heated body that cools through its whole boundary. Its regions alternate between two materials.
 let private cooled (recipe: MeshRecipe) (transfer: float) =
@@ -81,7 +89,10 @@ let private cooled (recipe: MeshRecipe) (transfer: float) =
         |> Problem.withTerm (Source(Varying(fun p -> 1.0 + p.X * p.Y + p.Z)))
         |> Problem.withTransfer "all" (transfer, 0.0)
 
-    if recipe.Regions > 1 then problem |> Problem.withTermIn "region2" (Diffusion(Constant 100.0)) else problem
+    if recipe.Regions > 1 then
+        problem |> Problem.withTermIn "region2" (Diffusion(Constant 100.0))
+    else
+        problem
 
 let private references = ConcurrentDictionary<int * int * float, Lazy<Solution>>()
 
@@ -113,4 +124,7 @@ let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
 
 [<Tests>]
 let tests =
-    testList "bad meshes" (examples @ [ Seeded.forAll "heat is conserved, and the answer is near or warned of" 150 trials staysSound ])
+    testList
+        "bad meshes"
+        (examples
+         @ [ Seeded.forAll "heat is conserved, and the answer is near or warned of" 150 trials staysSound ])

@@ -17,7 +17,9 @@ let waveDerivative dimension (axes: int list) (p: Point) =
     factor 0 * factor 1 * (if dimension = 2 then 1.0 else factor 2)
 
 let wave dimension (p: Point) =
-    sin (4.0 * p.X + 0.3) * sin (4.0 * p.Y + 0.3) * (if dimension = 2 then 1.0 else sin (4.0 * p.Z + 0.3))
+    sin (4.0 * p.X + 0.3)
+    * sin (4.0 * p.Y + 0.3)
+    * (if dimension = 2 then 1.0 else sin (4.0 * p.Z + 0.3))
 
 let waveGradient dimension p =
     let along axis = if axis < dimension then waveDerivative dimension [ axis ] p else 0.0
@@ -25,7 +27,9 @@ let waveGradient dimension p =
 
 /// A problem with this source, fixed on the whole boundary.
 let fixedTo exact source mesh =
-    Problem.create mesh |> Problem.withTerm (Source(Varying source)) |> Problem.withCondition "all" (Value(Varying exact))
+    Problem.create mesh
+    |> Problem.withTerm (Source(Varying source))
+    |> Problem.withCondition "all" (Value(Varying exact))
 
 let poisson mesh =
     let dimension = Mesh.dimension mesh
@@ -37,7 +41,9 @@ let codes solution = Solution.warnings solution |> List.map _.Code
 let maxError exact solution = (Solution.error exact solution).Max
 
 let atMost what limit (actual: float) = Expect.isLessThanOrEqual actual limit what
-let near what expected within (actual: float) = atMost $"{what} is {actual}, against {expected}" within (abs (actual - expected))
+
+let near what expected within (actual: float) =
+    atMost $"{what} is {actual}, against {expected}" within (abs (actual - expected))
 
 let refuses (words: string) (action: unit -> 'T) =
     let message =
@@ -49,13 +55,17 @@ let refuses (words: string) (action: unit -> 'T) =
 
     Expect.stringContains message words "the message"
 
-let moved (move: Point -> Point) mesh = Mesh.create (Mesh.dimension mesh) (Mesh.nodes mesh |> Array.map move) (Mesh.cells mesh)
+let moved (move: Point -> Point) mesh =
+    Mesh.create (Mesh.dimension mesh) (Mesh.nodes mesh |> Array.map move) (Mesh.cells mesh)
 
 /// One row of triangles is pressed to this share of its height, each with an angle that tends to 180°.
 let flatBand height =
     Grid.square 64
     |> moved (fun p ->
-        if p.Y = 0.5 then at (if p.X > 0.0 && p.X < 1.0 then p.X - 0.5 / 64.0 else p.X) (0.5 - (1.0 - height) / 64.0) else p)
+        if p.Y = 0.5 then
+            at (if p.X > 0.0 && p.X < 1.0 then p.X - 0.5 / 64.0 else p.X) (0.5 - (1.0 - height) / 64.0)
+        else
+            p)
 
 /// Inner nodes move at random by up to this share of a cell. Past about 0.3, some cells turn inside out.
 let shaken dimension cells amount =
@@ -64,4 +74,8 @@ let shaken dimension cells amount =
     let isInner p = List.init dimension (fun axis -> Point.along axis p) |> List.forall (fun x -> x > 0.0 && x < 1.0)
 
     grid dimension cells
-    |> moved (fun p -> if isInner p then p + Point.create (shift ()) (shift ()) (float (dimension - 2) * shift ()) else p)
+    |> moved (fun p ->
+        if isInner p then
+            p + Point.create (shift ()) (shift ()) (float (dimension - 2) * shift ())
+        else
+            p)

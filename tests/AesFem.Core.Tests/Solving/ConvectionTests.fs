@@ -10,10 +10,16 @@ open AesFem.Core.Tests.Solving.Cases
 let private erikssonJohnson epsilon cells degree =
     let root = sqrt (1.0 + pown (2.0 * Math.PI * epsilon) 2)
     let fast, slow = (1.0 + root) / (2.0 * epsilon), (1.0 - root) / (2.0 * epsilon)
-    let exact (p: Point) = sin (Math.PI * p.Y) * (exp (fast * (p.X - 1.0)) - exp (slow * (p.X - 1.0))) / (exp -fast - exp -slow)
+
+    let exact (p: Point) =
+        sin (Math.PI * p.Y) * (exp (fast * (p.X - 1.0)) - exp (slow * (p.X - 1.0)))
+        / (exp -fast - exp -slow)
 
     let problem =
-        Grid.square cells |> fixedTo exact (fun _ -> 0.0) |> Problem.withDiffusion epsilon |> Problem.withVelocity (at 1.0 0.0)
+        Grid.square cells
+        |> fixedTo exact (fun _ -> 0.0)
+        |> Problem.withDiffusion epsilon
+        |> Problem.withVelocity (at 1.0 0.0)
 
     exact, atDegree degree problem
 
@@ -34,47 +40,52 @@ let private smithHutton cells degree =
         |> Problem.withValue "all" (profile 0.0)
         |> atDegree degree
 
-    [ for i in 1..40 -> 1.0 + float i / 40.0 ] |> List.map (fun x -> abs (Solution.valueAt (at x 0.0) solution - profile x)) |> List.max,
+    [ for i in 1..40 -> 1.0 + float i / 40.0 ]
+    |> List.map (fun x -> abs (Solution.valueAt (at x 0.0) solution - profile x))
+    |> List.max,
     solution
 
 [<Tests>]
 let tests =
     testList
         "convection"
-        [
-            for degree, limit in [ 2, 1e-2; 4, 1e-3 ] do
-                test $"Eriksson-Johnson with the layer resolved, degree {degree}" {
-                    let exact, solution = erikssonJohnson 0.05 64 degree
-                    maxError exact solution |> atMost "the error" limit
-                    Expect.isEmpty (codes solution) "warnings"
-                }
+        [ for degree, limit in [ 2, 1e-2; 4, 1e-3 ] do
+              test $"Eriksson-Johnson with the layer resolved, degree {degree}" {
+                  let exact, solution = erikssonJohnson 0.05 64 degree
+                  maxError exact solution |> atMost "the error" limit
+                  Expect.isEmpty (codes solution) "warnings"
+              }
 
-            for degree in [ 2; 4; 6 ] do
-                test $"Eriksson-Johnson with the layer inside a cell, degree {degree}" {
-                    let exact, solution = erikssonJohnson 1e-5 32 degree
-                    Expect.contains (codes solution) "unresolved-layer" "warnings"
-                    Solution.valueAt (at 0.4 0.5) solution |> near "the value upstream" (exact (at 0.4 0.5)) 1e-3
-                }
+          for degree in [ 2; 4; 6 ] do
+              test $"Eriksson-Johnson with the layer inside a cell, degree {degree}" {
+                  let exact, solution = erikssonJohnson 1e-5 32 degree
+                  Expect.contains (codes solution) "unresolved-layer" "warnings"
+                  Solution.valueAt (at 0.4 0.5) solution |> near "the value upstream" (exact (at 0.4 0.5)) 1e-3
+              }
 
-            for degree in [ 2; 4 ] do
-                test $"Smith-Hutton at a Péclet number of a million converges, degree {degree}" {
-                    let (coarse, _), (error, solution) = smithHutton 32 degree, smithHutton 64 degree
-                    error |> atMost "the error at the outlet, against that of twice the cell size" (coarse / float degree)
-                    error |> atMost "the error at the outlet, against a twentieth of the front" 0.1
-                    Solution.imbalance solution |> atMost "the imbalance" 1e-7
-                }
+          for degree in [ 2; 4 ] do
+              test $"Smith-Hutton at a Péclet number of a million converges, degree {degree}" {
+                  let (coarse, _), (error, solution) = smithHutton 32 degree, smithHutton 64 degree
 
-            test "a fast flow keeps a smooth solution's accuracy, and raises no warning" {
-                let velocity = at 1e4 5e3
-                let source p = 32.0 * wave 2 p + Point.dot velocity (waveGradient 2 p)
-                let solution = Grid.square 48 |> fixedTo (wave 2) source |> Problem.withVelocity velocity |> atDegree 4
-                (Solution.error (wave 2) solution).L2 |> atMost "the error" 5e-6
-                Expect.isEmpty (codes solution) "warnings"
-            }
+                  error
+                  |> atMost "the error at the outlet, against that of twice the cell size" (coarse / float degree)
 
-            test "a layer made by a strong reaction is pointed out too" {
-                for method in [ Method.Aes; Method.Fem ] do
-                    let problem = Problem.create (Grid.square 16) |> Problem.withReaction 1e6 |> Problem.withValue "all" 1.0
-                    Expect.contains (by method problem |> codes) "unresolved-layer" "warnings"
-            }
-        ]
+                  error |> atMost "the error at the outlet, against a twentieth of the front" 0.1
+                  Solution.imbalance solution |> atMost "the imbalance" 1e-7
+              }
+
+          test "a fast flow keeps a smooth solution's accuracy, and raises no warning" {
+              let velocity = at 1e4 5e3
+              let source p = 32.0 * wave 2 p + Point.dot velocity (waveGradient 2 p)
+              let solution = Grid.square 48 |> fixedTo (wave 2) source |> Problem.withVelocity velocity |> atDegree 4
+              (Solution.error (wave 2) solution).L2 |> atMost "the error" 5e-6
+              Expect.isEmpty (codes solution) "warnings"
+          }
+
+          test "a layer made by a strong reaction is pointed out too" {
+              for method in [ Method.Aes; Method.Fem ] do
+                  let problem =
+                      Problem.create (Grid.square 16) |> Problem.withReaction 1e6 |> Problem.withValue "all" 1.0
+
+                  Expect.contains (by method problem |> codes) "unresolved-layer" "warnings"
+          } ]
