@@ -57,6 +57,14 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void An_error_inside_PETSc_on_one_rank_ends_them_all()
+    {
+        // Only rank 0 opens a viewer's file.
+        Finished job = Mpi.Run(Mpi.Solve(2, Case), settings: Mpi.Settings($"-ksp_view ascii:{folder.File("no/view")}"));
+        Assert.Matches(@"PETSc failed.*\(On rank 0 of 2\.\)", Mpi.Refusal(job));
+    }
+
+    [Fact]
     public void Ranks_without_an_engine_do_not_each_solve() =>
         Assert.Contains(
             "Add --engine petsc", Mpi.Refusal(Mpi.Run(["-n", "2", "dotnet", Tool.Assembly, "solve", Case])));
