@@ -26,5 +26,5 @@ internal static class Shapes
     }
 
     public static bool IsSolid(double x, double y) =>
-        (x, y) is not ((> 0.25 and < 0.5, > 0.25 and < 0.5) or (> 0.75, > 0.75));
+        (x, y) is not (( > 0.25 and < 0.5, > 0.25 and < 0.5) or ( > 0.75, > 0.75));
 }
