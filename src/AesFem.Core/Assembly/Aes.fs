@@ -26,7 +26,9 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
 
     member private _.FindSlots() : unit =
         Jit.optimise ()
-        if 4 * star.Count > slots.Length then slots <- Array.zeroCreate (8 * star.Count)
+
+        if 4 * star.Count > slots.Length then
+            slots <- Array.zeroCreate (8 * star.Count)
 
         for t in 0 .. star.Count - 1 do
             let corner = star.Corner t
@@ -85,7 +87,7 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
 
         for a in 0 .. ring - 1 do
             let column = at stiffness (a * spacing)
-            put column a (-sum (fold 0 spacing (fun total lane -> total + load column lane)))
+            put column a (-sum(fold 0 spacing (fun total lane -> total + load column lane)))
 
         stiffness
 
@@ -135,7 +137,10 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
             nodeFitter.Fit piece
             if model.HasSinks then this.MakeRoomForDamping piece
             rows.Start(piece, ring)
-            if integrals.Material.Source.IsVarying then integrals.HatMoments() |> ignore
+
+            if integrals.Material.Source.IsVarying then
+                integrals.HatMoments() |> ignore
+
             rows.AddLowerOrder()
             this.FindSlots()
             integrals.AddDiffusion(slots, dimension + 1, share, rows.Moments, rows.Spacing)
@@ -155,7 +160,9 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
                 excessive <- used > 1 && this.Magnitude(rows.Entries, fitter.Count, ring) > limit * straight
 
             let entries = rows.Entries
-            vectors 0 (ring * rows.Spacing) (fun index -> store entries index (load entries index + load stiffness index))
+
+            vectors 0 (ring * rows.Spacing) (fun index ->
+                store entries index (load entries index + load stiffness index))
 
             // Fits at fixed nodes are one-sided and often lowered; they say little of the mesh as a whole.
             let trust =
@@ -184,7 +191,9 @@ module internal Aes =
     /// 1 / max(|T|, 0.3 V_T) for each cell, V_T being the mean over its vertices of their cells' mean volume.
     let inverseVolumes (workers: Workers) (topology: Topology) : float[] =
         let dimension = topology.Dimension
-        let volumes = Workers.init workers (Topology.cellCount topology) (fun cell -> abs (Topology.volume cell topology))
+
+        let volumes =
+            Workers.init workers (Topology.cellCount topology) (fun cell -> abs (Topology.volume cell topology))
 
         let means =
             Workers.init workers (Topology.nodeCount topology) (fun node ->
@@ -218,14 +227,12 @@ module internal Aes =
         let tolerance = roughSource * (model.Sources |> Array.fold (fun largest source -> max largest (abs source)) 0.0)
 
         let guarded (limit: float) =
-            {
-                Kernel = fun () -> new AesKernel(model, degree, inverses, tolerance, limit)
-                Fit = Some(FitSettings.ofDegree degree)
-                Spreads = true
-                IsSymmetric = false
-                Fallback = None
-                Warn = fun _ _ -> None
-            }
+            { Kernel = fun () -> new AesKernel(model, degree, inverses, tolerance, limit)
+              Fit = Some(FitSettings.ofDegree degree)
+              Spreads = true
+              IsSymmetric = false
+              Fallback = None
+              Warn = fun _ _ -> None }
 
         let warn (lowered: int) (place: Point) =
             let message =
@@ -235,4 +242,5 @@ module internal Aes =
 
             Some { Code = "degree-lowered"; Message = message }
 
-        { guarded (2.0 * float degree) with Fallback = Some { guarded hostileLimit with Warn = warn } }
+        { guarded (2.0 * float degree) with
+            Fallback = Some { guarded hostileLimit with Warn = warn } }

@@ -15,7 +15,8 @@ module internal AesPaper =
                 let mutable source = 0.0
 
                 for t in 0 .. Table.count piece corners - 1 do
-                    source <- source + FemKernel.LinearSource(corners.Items[corners.Start[piece] + t], paper.Volume t, model)
+                    source <-
+                        source + FemKernel.LinearSource(corners.Items[corners.Start[piece] + t], paper.Volume t, model)
 
                 paper.Finish(source, sound))
 

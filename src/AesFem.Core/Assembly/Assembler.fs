@@ -30,10 +30,11 @@ type internal Rows =
 type private Tools = { Kernel: IKernel; Sum: RowSum; Store: ShareStore }
 
 /// Sums shares into rows, in waves of nodes. Where shares spread over several rows, a wave computes those that its rows
-/// are the first to need and frees those it is the last to need, so only a front of them is ever held. Each row adds its
-/// shares in the mesh's own order: threads, waves and ranges change no bit.
+/// are the first to need and frees those it is the last to need, so only a front of them is ever held. Each row adds
+/// its shares in the mesh's own order: threads, waves and ranges change no bit.
 [<Sealed>]
-type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownOf: int[], known: float[], range: NodeRange) =
+type internal Assembler
+    (workers: Workers, model: Model, scheme: Scheme, unknownOf: int[], known: float[], range: NodeRange) =
     let pieces, topology = model.Pieces, Model.topology model
     let neighbours = topology.Neighbours
     let nodes = unknownOf.Length
@@ -70,7 +71,10 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
                 let mutable high = -1
 
                 for index in neighbours.Start[piece] - 1 .. neighbours.Start[piece + 1] - 1 do
-                    let node = Pieces.owner (if index < neighbours.Start[piece] then piece else neighbours.Items[index]) pieces
+                    let node =
+                        Pieces.owner
+                            (if index < neighbours.Start[piece] then piece else neighbours.Items[index])
+                            pieces
 
                     if node >= range.First && node < range.Limit then
                         low <- Math.Min(low, node)
@@ -93,7 +97,9 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
             counts[piece] <- share.Count
             degrees[piece] <- byte share.Degree
             trust[piece] <- share.Trust
-            if share.Trust = Trust.Doubtful then Threading.Interlocked.Increment &doubts |> ignore
+
+            if share.Trust = Trust.Doubtful then
+                Threading.Interlocked.Increment &doubts |> ignore
 
         share
 
@@ -150,10 +156,14 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
 
             for index in low..high do
                 let share = this.Compute(needed[index], own.Kernel)
-                stored[needed[index]] <- own.Store.Put(&share, share.Rows + (if model.HasSinks then 1 else 0), pieces, own.Sum))
+
+                stored[needed[index]] <-
+                    own.Store.Put(&share, share.Rows + (if model.HasSinks then 1 else 0), pieces, own.Sum))
 
         Workers.ranges workers block count (fun worker low high ->
-            let own, free, reactions, sinks = this.ToolsOf worker, buffers.[0].[low / block], buffers.[1].[low / block], buffers.[2].[low / block]
+            let own, free, reactions, sinks =
+                this.ToolsOf worker, buffers.[0].[low / block], buffers.[1].[low / block], buffers.[2].[low / block]
+
             free.Clear()
             reactions.Clear()
             sinks.Clear()
@@ -167,8 +177,15 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
     member this.Run(unknowns: int, patience: int, progress: float -> unit) : Rows =
         let size = range.Limit - range.First
         let held = MemoryExtensions.Count(ReadOnlySpan(unknownOf, range.First, size), -1)
-        let targets = [| RowStore(size - held, unknowns); RowStore(held, nodes); RowStore((if model.HasSinks then size else 0), nodes) |]
-        let buffers = Array.init 3 (fun _ -> Array.init ((min size waveSize + block - 1) / block) (fun _ -> RowBuffer()))
+
+        let targets =
+            [| RowStore(size - held, unknowns)
+               RowStore(held, nodes)
+               RowStore((if model.HasSinks then size else 0), nodes) |]
+
+        let buffers =
+            Array.init 3 (fun _ -> Array.init ((min size waveSize + block - 1) / block) (fun _ -> RowBuffer()))
+
         let nodeLoads = Array.zeroCreate<float> size
         let starting, ending = this.Schedule()
 
@@ -180,7 +197,9 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
                     for kind in 0..2 do
                         targets[kind].Append(workers, buffers[kind], blocks)
 
-                    Table.iter wave ending (fun piece -> tools[int (ShareStore.HeadOf stored[piece]).Worker].Store.Free stored[piece])
+                    Table.iter wave ending (fun piece ->
+                        tools[int (ShareStore.HeadOf stored[piece]).Worker].Store.Free stored[piece])
+
                     progress (float (wave + 1) / float waves)
         finally
             for own in tools do
@@ -196,14 +215,12 @@ type internal Assembler(workers: Workers, model: Model, scheme: Scheme, unknownO
             else
                 reactionLoad.Add nodeLoads[index]
 
-        {
-            Matrix = targets[0].Matrix
-            Load = load
-            Reactions = targets[1].Matrix
-            ReactionLoad = reactionLoad.ToArray()
-            Sinks = targets[2].Matrix
-            Sources = sources
-            Counts = counts
-            Degrees = degrees
-            Trust = trust
-        }
+        { Matrix = targets[0].Matrix
+          Load = load
+          Reactions = targets[1].Matrix
+          ReactionLoad = reactionLoad.ToArray()
+          Sinks = targets[2].Matrix
+          Sources = sources
+          Counts = counts
+          Degrees = degrees
+          Trust = trust }

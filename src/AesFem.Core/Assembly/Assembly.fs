@@ -79,15 +79,13 @@ module Assembly =
             | _ ->
                 let warning = scheme.Warn doubts (Model.placeOf (max 0 (Array.IndexOf(trust, Trust.Doubtful))) model)
 
-                {
-                    Scheme = scheme
-                    Range = range
-                    UnknownOf = unknownOf
-                    Unknowns = unknowns
-                    Rows = rows
-                    IsStrained = MemoryExtensions.ContainsAnyExcept(ReadOnlySpan trust, Trust.Sound)
-                    Warnings = model.Warnings @ Option.toList warning
-                }
+                { Scheme = scheme
+                  Range = range
+                  UnknownOf = unknownOf
+                  Unknowns = unknowns
+                  Rows = rows
+                  IsStrained = MemoryExtensions.ContainsAnyExcept(ReadOnlySpan trust, Trust.Sound)
+                  Warnings = model.Warnings @ Option.toList warning }
 
         attempt (schemeOf options model)
 
@@ -115,14 +113,12 @@ module Assembly =
 
                 Array.Sort(columns, values, rowStart[row], count))
 
-        {
-            Matrix = { inner with RowStart = rowStart; ColumnIndex = columns; Values = values }
-            Load = order |> Array.map (fun row -> assembled.Rows.Load[row])
-            Nodes = nodes
-            Fixed = mesh.NodeOf |> Array.map (fun node -> model.Fixed[node])
-            IsSymmetric = assembled.Scheme.IsSymmetric
-            Warnings = assembled.Warnings
-        }
+        { Matrix = { inner with RowStart = rowStart; ColumnIndex = columns; Values = values }
+          Load = order |> Array.map (fun row -> assembled.Rows.Load[row])
+          Nodes = nodes
+          Fixed = mesh.NodeOf |> Array.map (fun node -> model.Fixed[node])
+          IsSymmetric = assembled.Scheme.IsSymmetric
+          Warnings = assembled.Warnings }
 
 /// Reads an assembled system.
 [<RequireQualifiedAccess>]
@@ -140,7 +136,9 @@ module LinearSystem =
     let row (node: int) (system: LinearSystem) : (int * float)[] =
         match Array.BinarySearch(system.Nodes, node) with
         | unknown when unknown < 0 -> [||]
-        | unknown -> SparseMatrix.row unknown system.Matrix |> Array.map (fun (column, entry) -> system.Nodes[column], entry)
+        | unknown ->
+            SparseMatrix.row unknown system.Matrix
+            |> Array.map (fun (column, entry) -> system.Nodes[column], entry)
 
     /// The value at every node, from the unknowns and the fixed values.
     let nodalValues (unknowns: float[]) (system: LinearSystem) : float[] =

@@ -31,7 +31,10 @@ module internal Boundaries =
             let area = facets |> Array.sumBy (fun facet -> Measure.facetArea facet measure)
 
             if not (area > 0.0) then
-                raise (ProblemException $"""{named "flow"} has no area to pass through. Put it on a boundary that has one.""")
+                raise (
+                    ProblemException
+                        $"""{named "flow"} has no area to pass through. Put it on a boundary that has one."""
+                )
 
             Flux(Checked.finite (named "flow") frame datum |> Datum.map (fun total -> total / area))
 
@@ -54,15 +57,22 @@ module internal Boundaries =
             conditions
             |> Array.map (fun (name, group, condition) ->
                 let facets = facetsOf name group
-                if condition.IsValue then facets |> Array.iter (fun facet -> valued[facet] <- true)
-                { Name = name; Group = group; Condition = check name facets problem.Mesh.Frame measure condition; Facets = facets })
+
+                if condition.IsValue then
+                    facets |> Array.iter (fun facet -> valued[facet] <- true)
+
+                { Name = name
+                  Group = group
+                  Condition = check name facets problem.Mesh.Frame measure condition
+                  Facets = facets })
 
         boundaries
         |> Array.map (fun boundary ->
             if boundary.Condition.IsValue then
                 boundary
             else
-                { boundary with Facets = boundary.Facets |> Array.filter (fun facet -> not valued[facet]) })
+                { boundary with
+                    Facets = boundary.Facets |> Array.filter (fun facet -> not valued[facet]) })
 
     /// The value of each node, or NaN where it is free. Where values meet, the node takes their mean.
     let fixedValues (topology: Topology) (boundaries: Boundary[]) : float[] =
@@ -100,11 +110,9 @@ module internal FacetUses =
             Array.init (dimension * facets.Length) (fun u ->
                 topology.Cells[Topology.turn dimension facets[u / dimension] (u % dimension + 1)])
 
-        {
-            AtNode = Table.invert (Topology.nodeCount topology) nodes
-            Facets = facets
-            Boundaries = boundaries |> Array.collect (fun boundary -> Array.create boundary.Facets.Length boundary)
-        }
+        { AtNode = Table.invert (Topology.nodeCount topology) nodes
+          Facets = facets
+          Boundaries = boundaries |> Array.collect (fun boundary -> Array.create boundary.Facets.Length boundary) }
 
     /// Calls `body boundary facet vertex` for each use of a node.
     let inline iter
@@ -113,4 +121,5 @@ module internal FacetUses =
         (uses: FacetUses)
         ([<InlineIfLambda>] body: Boundary -> int -> int -> unit)
         : unit =
-        Table.iter node uses.AtNode (fun u -> body uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension))
+        Table.iter node uses.AtNode (fun u ->
+            body uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension))

@@ -59,7 +59,12 @@ module internal Checked =
             else
                 let rows = [ [ t.XX; t.XY; t.XZ ]; [ t.XY; t.YY; t.YZ ]; [ t.XZ; t.YZ; t.ZZ ] ]
                 let bracket (items: string list) = "[" + String.concat ", " (List.take dimension items) + "]"
-                refuse what (rows |> List.map (List.map number >> bracket) |> bracket) place "positive definite and finite")
+
+                refuse
+                    what
+                    (rows |> List.map (List.map number >> bracket) |> bracket)
+                    place
+                    "positive definite and finite")
 
     /// On a mesh outside the xy plane, a velocity across the plane most likely has its components in the wrong places.
     let velocity (what: string) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =

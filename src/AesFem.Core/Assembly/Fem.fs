@@ -26,7 +26,12 @@ type internal FemKernel(model: Model) =
             // ∫ψ_a ψ_b ψ_c over a triangle is its area times 6, 2 or 1 sixtieths, as three, two or none are equal.
             let s = Topology.simplexAt corner topology
             let a, b, c = s.A.X, s.B.X, s.C.X
-            let weighted = source 0 * (6.0 * a + 2.0 * (b + c)) + source 1 * (2.0 * (a + b) + c) + source 2 * (2.0 * (a + c) + b)
+
+            let weighted =
+                source 0 * (6.0 * a + 2.0 * (b + c))
+                + source 1 * (2.0 * (a + b) + c)
+                + source 2 * (2.0 * (a + c) + b)
+
             2.0 * Math.PI * volume * weighted / 60.0
         elif dimension = 2 then
             volume * (2.0 * source 0 + source 1 + source 2) * (1.0 / 12.0)
@@ -47,7 +52,11 @@ type internal FemKernel(model: Model) =
 
             for step in 0..dimension do
                 let convection = Point.dot velocity (Simplex.item step n) / float (dimension + 1)
-                add (this.Entry(Topology.turn dimension corner step)) 1 (convection + (if step = 0 then 2.0 * mass else mass))
+
+                add
+                    (this.Entry(Topology.turn dimension corner step))
+                    1
+                    (convection + (if step = 0 then 2.0 * mass else mass))
         | velocity, reaction ->
             Measure.overCell cell measure (fun q position weight ->
                 let inline hat (corner: int) = measure.CellRule.Hats[4 * q + corner - first]
@@ -55,7 +64,11 @@ type internal FemKernel(model: Model) =
 
                 for step in 0..dimension do
                     let other = Topology.turn dimension corner step
-                    add (this.Entry other) 1 (weight * hat corner * (Point.dot c (Simplex.item step n) + r * volume * hat other)))
+
+                    add
+                        (this.Entry other)
+                        1
+                        (weight * hat corner * (Point.dot c (Simplex.item step n) + r * volume * hat other)))
 
     member private this.AddTransfer(piece: int) : unit =
         FacetUses.iter dimension piece model.Exchanges (fun boundary facet vertex ->
@@ -75,8 +88,8 @@ type internal FemKernel(model: Model) =
             let s = Topology.simplexAt corner topology
 
             if abs (Simplex.volume dimension s) <= Simplex.flatVolume dimension s then
-                $"the cell at {Frame.toSpace model.Mesh.Frame (Simplex.centroid dimension s)} is flat, and the method fem"
-                + " divides by each cell's volume. Use the method aes, which takes flat cells, or mend the mesh."
+                $"the cell at {Frame.toSpace model.Mesh.Frame (Simplex.centroid dimension s)} is flat, and the method"
+                + " fem divides by each cell's volume. Use the method aes, which takes flat cells, or mend the mesh."
                 |> ProblemException
                 |> raise)
 
@@ -105,8 +118,13 @@ type internal FemKernel(model: Model) =
                 add entries 0 (Point.dot flux n.A)
                 add (this.Entry(Topology.turn dimension corner 1)) 0 (Point.dot flux n.B)
                 add (this.Entry(Topology.turn dimension corner 2)) 0 (Point.dot flux n.C)
-                if dimension = 3 then add (this.Entry(corner ^^^ 3)) 0 (Point.dot flux n.D)
-                if material.HasVelocity || material.HasReaction then this.AddSinks(corner, n, volume, material)
+
+                if dimension = 3 then
+                    add (this.Entry(corner ^^^ 3)) 0 (Point.dot flux n.D)
+
+                if material.HasVelocity || material.HasReaction then
+                    this.AddSinks(corner, n, volume, material)
+
                 source <- source + FemKernel.LinearSource(corner, volume, model)
                 smallest <- Double.MinNative(smallest, abs volume)
                 total <- total + abs volume
@@ -137,11 +155,9 @@ module internal Fem =
             | Constant reaction -> reaction >= 0.0 && not material.HasVelocity
             | Varying _ -> not material.HasVelocity
 
-        {
-            Kernel = fun () -> new FemKernel(model)
-            Fit = None
-            Spreads = false
-            IsSymmetric = model.Mesh.Inverted.Length = 0 && Array.forall isDefinite model.Materials.All
-            Fallback = None
-            Warn = warn
-        }
+        { Kernel = fun () -> new FemKernel(model)
+          Fit = None
+          Spreads = false
+          IsSymmetric = model.Mesh.Inverted.Length = 0 && Array.forall isDefinite model.Materials.All
+          Fallback = None
+          Warn = warn }

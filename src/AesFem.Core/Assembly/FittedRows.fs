@@ -79,17 +79,15 @@ type internal FittedRows(model: Model, settings: FitSettings) =
             for k in 0 .. fitter.Count - 1 do
                 add entries (k * spacing) (get entries (k * spacing + row))
 
-        {
-            Columns = nodeFitter.Stencil.Nodes
-            Count = fitter.Count
-            Rows = rows
-            Entries = entries
-            Spacing = spacing
-            Load = source
-            Source = source
-            Degree = degree
-            Trust = trust
-        }
+        { Columns = nodeFitter.Stencil.Nodes
+          Count = fitter.Count
+          Rows = rows
+          Entries = entries
+          Spacing = spacing
+          Load = source
+          Source = source
+          Degree = degree
+          Trust = trust }
 
     interface IDisposable with
         member _.Dispose() = (nodeFitter :> IDisposable).Dispose()

@@ -13,23 +13,32 @@ module internal Gfd =
         if model.Measure.Axisymmetric then
             refuse "an axisymmetric problem"
 
-        if materials |> Array.exists (fun m -> m.Diffusion.IsVarying || not (Materials.sameDiffusion m materials[0])) then
+        if
+            materials
+            |> Array.exists (fun m -> m.Diffusion.IsVarying || not (Materials.sameDiffusion m materials[0]))
+        then
             refuse "a diffusion that varies or differs between regions"
 
         for boundary in model.Boundaries do
             if not boundary.Condition.IsValue && boundary.Facets.Length > 0 then
-                refuse $"the flux or transfer on boundary \"{boundary.Name}\": it needs a fixed value on the whole boundary"
+                refuse $"the flux or transfer on boundary \"{boundary.Name}\": it needs a value on the whole boundary"
 
         for node in 0 .. Topology.nodeCount topology - 1 do
             if topology.OnBoundary[node] && Double.IsNaN model.Fixed[node] then
-                refuse $"the insulated boundary at {model.Mesh.Positions[node]}: it needs a fixed value on the whole boundary"
+                refuse $"the insulated boundary at {model.Mesh.Positions[node]}: it needs a value on the whole boundary"
 
     /// −κ:∇∇P and c·∇P + r P at a node. The monomials run 1, x, y, (z,) xx, xy, (xz,) yy, (yz, zz).
     let private strongForm (dimension: int) (chart: Chart) (position: Point) (material: Material) : float[] =
         let k = Chart.tensor chart (Datum.at position material.Diffusion)
         let c, r = Chart.apply chart (Datum.at position material.Velocity), Datum.at position material.Reaction
         let lower = if dimension = 2 then [| r; c.X; c.Y |] else [| r; c.X; c.Y; c.Z |]
-        let second = if dimension = 2 then [| k.XX; 2.0 * k.XY; k.YY |] else [| k.XX; 2.0 * k.XY; 2.0 * k.XZ; k.YY; 2.0 * k.YZ; k.ZZ |]
+
+        let second =
+            if dimension = 2 then
+                [| k.XX; 2.0 * k.XY; k.YY |]
+            else
+                [| k.XX; 2.0 * k.XY; 2.0 * k.XZ; k.YY; 2.0 * k.YZ; k.ZZ |]
+
         let moments = Array.zeroCreate<float> (2 * (lower.Length + second.Length))
         lower |> Array.iteri (fun alpha moment -> moments[2 * alpha + 1] <- moment)
         second |> Array.iteri (fun index moment -> moments[2 * (lower.Length + index)] <- -moment)
@@ -49,7 +58,10 @@ module internal Gfd =
                     // The balance needs integrals, where the row holds point values.
                     if model.HasSinks then
                         for k in 0 .. share.Count - 1 do
-                            put share.Entries (k * share.Spacing + 1) (volume * get share.Entries (k * share.Spacing + 1))
+                            put
+                                share.Entries
+                                (k * share.Spacing + 1)
+                                (volume * get share.Entries (k * share.Spacing + 1))
 
                     { share with Source = volume * share.Load }
                 else

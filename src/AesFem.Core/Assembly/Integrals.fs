@@ -48,7 +48,11 @@ type internal Integrals(model: Model, monomials: Monomials) =
             body q position (weight * volume * measure.CellRule.Hats[4 * q + vertex]))
 
     member private _.Sample(t: int) : unit =
-        cellSampler.Load(Topology.simplex (Topology.cellOf dimension (star.Corner t)) topology, topology.Points[piece], chart)
+        cellSampler.Load(
+            Topology.simplex (Topology.cellOf dimension (star.Corner t)) topology,
+            topology.Points[piece],
+            chart
+        )
 
     /// ∫ψ P_α for each α, then a zero.
     member this.HatMoments() : Doubles =
@@ -89,20 +93,28 @@ type internal Integrals(model: Model, monomials: Monomials) =
 
         get total 0
 
-    member private this.AddVaryingDiffusion(t: int, slots: int[], vertices: int, share: float, moments: Doubles, spacing: int) : unit =
+    member private this.AddVaryingDiffusion
+        (t: int, slots: int[], vertices: int, share: float, moments: Doubles, spacing: int)
+        : unit =
         Jit.optimise ()
         this.Sample t
         diffusions[t] <- Tensor.isotropic 0.0
 
         Measure.overCell (Topology.cellOf dimension (star.Corner t)) measure (fun q position weight ->
-            samples[q] <- Tensor.addScaled (Tensor.isotropic 0.0) weight (this.InChart(Datum.at position material.Diffusion))
+            samples[q] <-
+                Tensor.addScaled (Tensor.isotropic 0.0) weight (this.InChart(Datum.at position material.Diffusion))
+
             diffusions[t] <- Tensor.addScaled diffusions[t] 1.0 samples[q])
 
         let fluxes = fluxMemory.Reserve(3 * terms)
         clear fluxes (3 * terms)
 
         for axis in 0 .. dimension - 1 do
-            let direction = Point.create (if axis = 0 then 1.0 else 0.0) (if axis = 1 then 1.0 else 0.0) (if axis = 2 then 1.0 else 0.0)
+            let direction =
+                Point.create
+                    (if axis = 0 then 1.0 else 0.0)
+                    (if axis = 1 then 1.0 else 0.0)
+                    (if axis = 2 then 1.0 else 0.0)
 
             for q in 0 .. samples.Length - 1 do
                 cellSampler.Set(q, 0.0, Tensor.apply samples[q] direction)
@@ -120,7 +132,9 @@ type internal Integrals(model: Model, monomials: Monomials) =
     /// `moments` has a spare row at its end.
     member this.AddDiffusion(slots: int[], vertices: int, share: float, moments: Doubles, spacing: int) : unit =
         Jit.optimise ()
-        if star.Count > diffusions.Length then diffusions <- Array.zeroCreate (2 * star.Count)
+
+        if star.Count > diffusions.Length then
+            diffusions <- Array.zeroCreate (2 * star.Count)
 
         match material.Diffusion with
         | Constant diffusion when not measure.Axisymmetric ->
@@ -154,13 +168,18 @@ type internal Integrals(model: Model, monomials: Monomials) =
     /// Adds ∫ψ (c·∇P_α + r P_α).
     member this.AddSinks(moments: Doubles, spacing: int) : unit =
         Jit.optimise ()
+
         match material.Velocity, material.Reaction with
         | Constant velocity, Constant reaction ->
             let c, hat = Chart.apply chart velocity, this.HatMoments()
 
             for alpha in 0 .. terms - 1 do
                 let inline lowered (axis: int) = get hat monomials.Lower[3 * alpha + axis]
-                add moments (alpha * spacing) (reaction * get hat alpha + c.X * lowered 0 + c.Y * lowered 1 + c.Z * lowered 2)
+
+                add
+                    moments
+                    (alpha * spacing)
+                    (reaction * get hat alpha + c.X * lowered 0 + c.Y * lowered 1 + c.Z * lowered 2)
         | velocity, reaction ->
             for t in 0 .. star.Count - 1 do
                 this.Sample t
@@ -168,7 +187,11 @@ type internal Integrals(model: Model, monomials: Monomials) =
                 this.OverCell(
                     t,
                     fun q position weight ->
-                        cellSampler.Set(q, weight * Datum.at position reaction, weight * Chart.apply chart (Datum.at position velocity))
+                        cellSampler.Set(
+                            q,
+                            weight * Datum.at position reaction,
+                            weight * Chart.apply chart (Datum.at position velocity)
+                        )
                 )
 
                 cellSampler.AddTo(moments, spacing)
@@ -179,6 +202,7 @@ type internal Integrals(model: Model, monomials: Monomials) =
     /// Adds ∫ψ h P_α over the piece's transfer facets.
     member _.AddTransfer(moments: Doubles, spacing: int) : unit =
         Jit.optimise ()
+
         FacetUses.iter dimension piece model.Exchanges (fun boundary facet vertex ->
             match boundary.Condition with
             | Transfer(coefficient, _) ->

@@ -5,14 +5,12 @@ open System.Collections.Generic
 /// The checked terms of the equation in some cells, as functions of position in the mesh's frame.
 [<NoEquality; NoComparison>]
 type internal Material =
-    {
-        Diffusion: Datum<Tensor>
-        Velocity: Datum<Point>
-        Reaction: Datum<float>
-        Source: Datum<float>
-        HasVelocity: bool
-        HasReaction: bool
-    }
+    { Diffusion: Datum<Tensor>
+      Velocity: Datum<Point>
+      Reaction: Datum<float>
+      Source: Datum<float>
+      HasVelocity: bool
+      HasReaction: bool }
 
 /// The materials in use, and which one each cell has. Cells with the same data are one material, whatever their region.
 [<NoEquality; NoComparison>]
@@ -28,7 +26,10 @@ module internal Materials =
         | _ -> obj.ReferenceEquals(a, b)
 
     let private sameMaterial (a: Material) (b: Material) : bool =
-        same a.Diffusion b.Diffusion && same a.Velocity b.Velocity && same a.Reaction b.Reaction && same a.Source b.Source
+        same a.Diffusion b.Diffusion
+        && same a.Velocity b.Velocity
+        && same a.Reaction b.Reaction
+        && same a.Source b.Source
 
     let sameDiffusion (a: Material) (b: Material) : bool = same a.Diffusion b.Diffusion
 
@@ -59,21 +60,20 @@ module internal Materials =
             fun material -> { material with Source = value }
 
     let private plain: Material =
-        {
-            Diffusion = Constant(Tensor.isotropic 1.0)
-            Velocity = Constant Point.zero
-            Reaction = Constant 0.0
-            Source = Constant 0.0
-            HasVelocity = false
-            HasReaction = false
-        }
+        { Diffusion = Constant(Tensor.isotropic 1.0)
+          Velocity = Constant Point.zero
+          Reaction = Constant 0.0
+          Source = Constant 0.0
+          HasVelocity = false
+          HasReaction = false }
 
     let resolve (problem: Problem) : Materials =
         let terms = List.rev problem.Terms
         let found = ResizeArray [ plain ]
 
         for region, term in terms do
-            if region.IsNone then found[0] <- setter problem.Mesh None term found[0]
+            if region.IsNone then
+                found[0] <- setter problem.Mesh None term found[0]
 
         if terms |> List.forall (fst >> Option.isNone) then
             { All = found.ToArray(); OfCell = [||] }
@@ -87,7 +87,10 @@ module internal Materials =
                 for cell in cells do
                     if not (moves.ContainsKey ofCell[cell]) then
                         let material = change found[ofCell[cell]]
-                        if not (kept.Exists(fun known -> sameMaterial known material)) then kept.Add material
+
+                        if not (kept.Exists(fun known -> sameMaterial known material)) then
+                            kept.Add material
+
                         moves[ofCell[cell]] <- kept.FindIndex(fun known -> sameMaterial known material)
 
                     ofCell[cell] <- moves[ofCell[cell]]

@@ -12,12 +12,10 @@ module internal Measure =
     let create (degree: int) (axisymmetric: bool) (topology: Topology) : Measure =
         let exact = degree + (if axisymmetric then 2 else 1)
 
-        {
-            Topology = topology
-            Axisymmetric = axisymmetric
-            CellRule = Quadrature.create topology.Dimension exact
-            FacetRule = Quadrature.create (topology.Dimension - 1) (degree + 2)
-        }
+        { Topology = topology
+          Axisymmetric = axisymmetric
+          CellRule = Quadrature.create topology.Dimension exact
+          FacetRule = Quadrature.create (topology.Dimension - 1) (degree + 2) }
 
     let inline weightAt (position: Point) (measure: Measure) : float =
         if measure.Axisymmetric then 2.0 * Math.PI * position.X else 1.0
@@ -36,7 +34,11 @@ module internal Measure =
         { A = s.B; B = s.C; C = s.D; D = s.B }
 
     /// Calls `body q position weight` for each point of a facet. The weights give an integral.
-    let inline overFacet (facet: int) (measure: Measure) ([<InlineIfLambda>] body: int -> Point -> float -> unit) : unit =
+    let inline overFacet
+        (facet: int)
+        (measure: Measure)
+        ([<InlineIfLambda>] body: int -> Point -> float -> unit)
+        : unit =
         let s, rule = facetSimplex facet measure.Topology, measure.FacetRule
         let area = Topology.facetArea facet measure.Topology
 
@@ -45,7 +47,8 @@ module internal Measure =
             body q position (area * rule.Weights[q] * weightAt position measure)
 
     let facetArea (facet: int) (measure: Measure) : float =
-        Topology.facetArea facet measure.Topology * weightAt (Topology.facetCentroid facet measure.Topology) measure
+        Topology.facetArea facet measure.Topology
+        * weightAt (Topology.facetCentroid facet measure.Topology) measure
 
     /// ∫ψ over a cell, for the hat function of one of its corners.
     let hatVolume (corner: int) (measure: Measure) : float =

@@ -30,10 +30,14 @@ module internal Model =
         if materials.All.Length = 1 then
             materials.All[0]
         else
-            Materials.ofCell (Topology.cellOf topology.Dimension topology.Corners.Items[topology.Corners.Start[piece]]) materials
+            Materials.ofCell
+                (Topology.cellOf topology.Dimension topology.Corners.Items[topology.Corners.Start[piece]])
+                materials
 
     let materialAt (piece: int) (model: Model) : Material = materialIn piece (topology model) model.Materials
-    let inline isFixed (piece: int) (model: Model) : bool = not (Double.IsNaN model.Fixed[Pieces.owner piece model.Pieces])
+
+    let inline isFixed (piece: int) (model: Model) : bool =
+        not (Double.IsNaN model.Fixed[Pieces.owner piece model.Pieces])
 
     /// A piece's position, as a message gives it.
     let placeOf (piece: int) (model: Model) : Point = model.Mesh.Positions[Pieces.owner piece model.Pieces]
@@ -95,7 +99,8 @@ module internal Model =
                     Datum.at position coefficient * (Datum.at position ambient - level position q)
                 | _ -> 0.0
 
-            total <- total + rule.Weights[q] * rule.Hats[4 * q + vertex] * Measure.weightAt position model.Measure * flux
+            total <-
+                total + rule.Weights[q] * rule.Hats[4 * q + vertex] * Measure.weightAt position model.Measure * flux
 
         total * Topology.facetArea facet (topology model)
 
@@ -106,7 +111,11 @@ module internal Model =
 
         for index in uses.AtNode.Start[piece] .. uses.AtNode.Start[piece + 1] - 1 do
             let u = uses.AtNode.Items[index]
-            total <- total + inflow uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension) model (fun _ _ -> 0.0)
+
+            total <-
+                total
+                + inflow uses.Boundaries[u / dimension] uses.Facets[u / dimension] (u % dimension) model (fun _ _ ->
+                    0.0)
 
         total
 
@@ -114,7 +123,8 @@ module internal Model =
         let struct (low, high) = Point.bounds topology.Points
 
         if low.X < -1e-6 * (high.X - low.X) then
-            FormattableString.Invariant $"the problem is axisymmetric, so x is the radius, but the mesh reaches x = {low.X:g6}."
+            FormattableString.Invariant
+                $"the problem is axisymmetric, so x is the radius, but the mesh reaches x = {low.X:g6}."
             + " Keep only the half with x ≥ 0."
             |> ProblemException
             |> raise
@@ -139,21 +149,25 @@ module internal Model =
         let measure = Measure.create degree problem.Axisymmetric mesh.Topology
         let boundaries = Boundaries.resolve measure problem
         let interfaces, rough = Pieces.interfaces workers materials mesh.Topology
-        let inner = boundaries |> Array.collect _.Facets |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
+
+        let inner =
+            boundaries
+            |> Array.collect _.Facets
+            |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
+
         let pieces = Pieces.cut (Array.append interfaces inner) materials mesh.Topology
         let parted = pieces.Topology
 
-        {
-            Mesh = mesh
-            Materials = materials
-            Pieces = pieces
-            Measure = { measure with Topology = parted }
-            Boundaries = boundaries
-            Exchanges = FacetUses.create parted (boundaries |> Array.filter (fun boundary -> not boundary.Condition.IsValue))
-            Fixed = Boundaries.fixedValues mesh.Topology boundaries
-            Sources =
-                Workers.init workers (Pieces.count pieces) (fun piece ->
-                    Datum.at parted.Points[piece] (materialIn piece parted materials).Source)
-            HasSinks = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
-            Warnings = Mesh.warnings mesh @ roughWarning rough mesh
-        }
+        { Mesh = mesh
+          Materials = materials
+          Pieces = pieces
+          Measure = { measure with Topology = parted }
+          Boundaries = boundaries
+          Exchanges =
+            FacetUses.create parted (boundaries |> Array.filter (fun boundary -> not boundary.Condition.IsValue))
+          Fixed = Boundaries.fixedValues mesh.Topology boundaries
+          Sources =
+            Workers.init workers (Pieces.count pieces) (fun piece ->
+                Datum.at parted.Points[piece] (materialIn piece parted materials).Source)
+          HasSinks = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
+          Warnings = Mesh.warnings mesh @ roughWarning rough mesh }

@@ -50,18 +50,16 @@ type Options =
 module Options =
     /// The conservative method of degree 2, on all cores.
     let standard: Options =
-        {
-            Method = Method.Aes
-            Degree = 2
-            Preconditioner = SolverSettings.standard.Preconditioner
-            Tolerance = None
-            Drop = SolverSettings.standard.Drop
-            MaxIterations = SolverSettings.standard.MaxIterations
-            Condition = false
-            Estimate = false
-            Workers = Workers.all
-            Progress = fun _ _ -> ()
-        }
+        { Method = Method.Aes
+          Degree = 2
+          Preconditioner = SolverSettings.standard.Preconditioner
+          Tolerance = None
+          Drop = SolverSettings.standard.Drop
+          MaxIterations = SolverSettings.standard.MaxIterations
+          Condition = false
+          Estimate = false
+          Workers = Workers.all
+          Progress = fun _ _ -> () }
 
     /// The conservative method of a degree.
     let ofDegree (degree: int) : Options = { standard with Degree = degree }
@@ -81,8 +79,7 @@ module Options =
             Preconditioner = options.Preconditioner
             Tolerance = defaultArg options.Tolerance suited
             Drop = options.Drop
-            MaxIterations = options.MaxIterations
-        }
+            MaxIterations = options.MaxIterations }
 
     let internal check (options: Options) : unit =
         let fail (message: string) = raise (ProblemException message)

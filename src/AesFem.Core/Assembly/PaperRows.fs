@@ -43,7 +43,9 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
             for index in 0 .. moments.Length - 1 do
                 put rows.Moments (index / 2 * rows.Spacing + index % 2) moments[index]
         else
-            if 4 * integrals.Star.Count > zeros.Length then zeros <- Array.zeroCreate (8 * integrals.Star.Count)
+            if 4 * integrals.Star.Count > zeros.Length then
+                zeros <- Array.zeroCreate (8 * integrals.Star.Count)
+
             rows.AddLowerOrder()
             integrals.AddDiffusion(zeros, 1, 1.0, rows.Moments, rows.Spacing)
 
@@ -96,7 +98,10 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
             total
 
     member _.Finish(source: float, sound: bool) : Share =
-        if batched then batch.Value.Share(piece, source) else rows.Finish(source, 2, (if sound then Trust.Sound else Trust.Doubtful))
+        if batched then
+            batch.Value.Share(piece, source)
+        else
+            rows.Finish(source, 2, (if sound then Trust.Sound else Trust.Doubtful))
 
     member private _.Release() : unit =
         (rows :> IDisposable).Dispose()
@@ -110,8 +115,7 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
 
             { new IKernel with
                 member _.Compute(piece: int) = computeShare.Invoke piece
-                member _.Dispose() = paper.Release()
-            }
+                member _.Dispose() = paper.Release() }
 
         let warn (count: int) (place: Point) =
             let message =
@@ -120,4 +124,9 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
 
             if count = 0 then None else Some { Code = "unsound-stencils"; Message = message }
 
-        { Kernel = kernel; Fit = Some FitSettings.paper; Spreads = false; IsSymmetric = false; Fallback = None; Warn = warn }
+        { Kernel = kernel
+          Fit = Some FitSettings.paper
+          Spreads = false
+          IsSymmetric = false
+          Fallback = None
+          Warn = warn }

@@ -23,13 +23,18 @@ module internal Pieces =
     let private nearFacet = 1e-4
     let private jumpRatio = 1.01
 
-    let inline owner (piece: int) (pieces: Pieces) : int = if pieces.Owners.Length = 0 then piece else pieces.Owners[piece]
+    let inline owner (piece: int) (pieces: Pieces) : int =
+        if pieces.Owners.Length = 0 then piece else pieces.Owners[piece]
+
     let inline first (node: int) (pieces: Pieces) : int = if pieces.Firsts.Length = 0 then node else pieces.Firsts[node]
     let inline count (pieces: Pieces) : int = Topology.nodeCount pieces.Topology
 
     /// Values at the nodes, repeated for their pieces.
     let spread (values: float[]) (pieces: Pieces) : float[] =
-        if pieces.Owners.Length = 0 then values else pieces.Owners |> Array.map (fun node -> values[node])
+        if pieces.Owners.Length = 0 then
+            values
+        else
+            pieces.Owners |> Array.map (fun node -> values[node])
 
     /// The sum over each node's pieces.
     let gather (values: float[]) (pieces: Pieces) : float[] =
@@ -37,7 +42,10 @@ module internal Pieces =
             values
         else
             let sums = Array.zeroCreate<float> (pieces.Firsts.Length - 1)
-            values |> Array.iteri (fun piece value -> sums[pieces.Owners[piece]] <- sums[pieces.Owners[piece]] + value)
+
+            values
+            |> Array.iteri (fun piece value -> sums[pieces.Owners[piece]] <- sums[pieces.Owners[piece]] + value)
+
             sums
 
     /// The interior facets between materials or at a jump of a varying diffusion, and those of them where the jump
@@ -56,7 +64,8 @@ module internal Pieces =
 
         if materials.All.Length > 1 || materials.All[0].Diffusion.IsVarying then
             let strengths =
-                Workers.init workers (Topology.cellCount topology) (fun cell -> strength cell (Topology.centroid cell topology))
+                Workers.init workers (Topology.cellCount topology) (fun cell ->
+                    strength cell (Topology.centroid cell topology))
 
             for facet in 0 .. topology.Siblings.Length - 1 do
                 let sibling = topology.Siblings[facet]

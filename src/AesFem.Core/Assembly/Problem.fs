@@ -68,7 +68,8 @@ type Problem =
         let listed = if names.IsEmpty then "no boundary" else String.concat ", " names
         $"Problem on {Mesh.nodeCount this.Mesh} nodes, with conditions on {listed}"
 
-/// Describes problems. Each function returns a new problem; a later datum replaces an earlier one of its kind and place.
+/// Describes problems. Each function returns a new problem; a later datum replaces an earlier one of its kind and
+/// place.
 [<RequireQualifiedAccess>]
 module Problem =
     /// Laplace's equation on an insulated mesh.
@@ -82,7 +83,8 @@ module Problem =
 
     /// Sets a term in a region. Where regions overlap, the later call wins.
     let withTermIn (region: string) (term: Term) (problem: Problem) : Problem =
-        { problem with Terms = (Some(Groups.findRegion region problem.Mesh), term) :: problem.Terms }
+        { problem with
+            Terms = (Some(Groups.findRegion region problem.Mesh), term) :: problem.Terms }
 
     /// Whether two names mean one boundary.
     let internal sameBoundary (a: Group option) (b: Group option) : bool =
@@ -101,7 +103,8 @@ module Problem =
             | Transfer _, Transfer _ -> not (sameBoundary group other)
             | _ -> true
 
-        { problem with Conditions = (boundary, group, condition) :: List.filter stays problem.Conditions }
+        { problem with
+            Conditions = (boundary, group, condition) :: List.filter stays problem.Conditions }
 
     /// Takes a flat mesh as the section of a body of revolution: x is the radius, and totals are for the full turn.
     let withAxisymmetry (axisymmetric: bool) (problem: Problem) : Problem =

@@ -41,7 +41,8 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
     /// Whether a model's data allow batches.
     static member Suits(model: Model) : bool =
         match model.Materials.All with
-        | [| { Diffusion = Constant _; Velocity = Constant _; Reaction = Constant _ } |] -> not model.Measure.Axisymmetric
+        | [| { Diffusion = Constant _; Velocity = Constant _; Reaction = Constant _ } |] ->
+            not model.Measure.Axisymmetric
         | _ -> false
 
     /// Chooses the stencils. A lane that cannot take part gets no points.
@@ -91,10 +92,13 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
                     let target = at cells (t * Width + lane)
                     QuadraticBatch.Place(target, cellStride, s.B - centre)
                     QuadraticBatch.Place(at target (3 * cellStride), cellStride, s.C - centre)
-                    if dimension = 3 then QuadraticBatch.Place(at target (6 * cellStride), cellStride, s.D - centre)
+
+                    if dimension = 3 then
+                        QuadraticBatch.Place(at target (6 * cellStride), cellStride, s.D - centre)
 
     /// Moment α of a row.
-    member inline private _.Moment(row: int, alpha: int) : Doubles = at momentMemory.Start ((row * (terms + 1) + alpha) * Width)
+    member inline private _.Moment(row: int, alpha: int) : Doubles =
+        at momentMemory.Start ((row * (terms + 1) + alpha) * Width)
 
     /// The moments of the three rows, and the cells' volumes.
     member private this.Integrate() : unit =
@@ -108,8 +112,13 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
         // κN_0 takes the place of each cell's first offset.
         vectors 0 stride (fun t ->
             let x, y, z = load cells t, load cells (stride + t), load cells (2 * stride + t)
-            let ax, ay, az = load cells (3 * stride + t) - x, load cells (4 * stride + t) - y, load cells (5 * stride + t) - z
-            let bx, by, bz = load cells (6 * stride + t) - x, load cells (7 * stride + t) - y, load cells (8 * stride + t) - z
+
+            let ax, ay, az =
+                load cells (3 * stride + t) - x, load cells (4 * stride + t) - y, load cells (5 * stride + t) - z
+
+            let bx, by, bz =
+                load cells (6 * stride + t) - x, load cells (7 * stride + t) - y, load cells (8 * stride + t) - z
+
             let nx = if dimension = 2 then ay * -0.5 else (az * by - ay * bz) * (1.0 / 6.0)
             let ny = if dimension = 2 then ax * 0.5 else (ax * bz - az * bx) * (1.0 / 6.0)
             let nz = if dimension = 2 then Lanes.Zero else (ay * bx - ax * by) * (1.0 / 6.0)
@@ -119,7 +128,11 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
             store cells (2 * stride + t) (nx * k.XZ + ny * k.YZ + nz * k.ZZ))
 
         for alpha in 0 .. terms - 1 do
-            let degree = if alpha = 0 then 0 elif alpha <= dimension then 1 else 2
+            let degree =
+                if alpha = 0 then 0
+                elif alpha <= dimension then 1
+                else 2
+
             let hat = laneDot (at cells (9 * stride)) (at means (alpha * stride)) stride
             store (this.Moment(2, alpha)) 0 (hat * (1.0 / float (degree + dimension + 1)))
 
@@ -156,14 +169,16 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
                 store weights k (Vector512.Sqrt(fma x x (fma y y (z * z))))
                 Vector512.MaxNative(farthest, load weights k))
 
-        let present = Vector512.ConvertToDouble(Vector512.WidenLower(Vector256.ToVector512(Vector256.Create<int> counts)))
+        let present =
+            Vector512.ConvertToDouble(Vector512.WidenLower(Vector256.ToVector512(Vector256.Create<int> counts)))
 
         vectors 0 stride (fun k ->
             let weight = radius / fma radius (splat FitSettings.paper.WeightOffset) (load weights k)
             store weights k (Vector512.BitwiseAnd(weight, Vector512.LessThan(splat (float (k / Width)), present))))
 
         for alpha in 0 .. terms - 1 do
-            vectors 0 stride (fun k -> store table (alpha * stride + k) (load table (alpha * stride + k) * load weights k))
+            vectors 0 stride (fun k ->
+                store table (alpha * stride + k) (load table (alpha * stride + k) * load weights k))
 
         let mutable sound = Lanes.AllBitsSet
 
@@ -177,8 +192,17 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
                     store gram ((i * terms + j) * Width) (rest * load gram ((j * terms + j) * Width))
                 else
                     // A column of mere rounding noise is independent of the others, so its length is checked too.
-                    let size = if i = 0 then Lanes.One elif i <= dimension then radius else radius * radius
-                    sound <- Vector512.BitwiseAnd(sound, Vector512.GreaterThan(rest, product * LeastPivot + size * size * 1e-14))
+                    let size =
+                        if i = 0 then Lanes.One
+                        elif i <= dimension then radius
+                        else radius * radius
+
+                    sound <-
+                        Vector512.BitwiseAnd(
+                            sound,
+                            Vector512.GreaterThan(rest, product * LeastPivot + size * size * 1e-14)
+                        )
+
                     store gram ((i * terms + i) * Width) (Lanes.One / rest)
 
         sound
@@ -226,7 +250,10 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
         store totals Width (laneDot (this.Weigh 2) (at pointMemory.Start (3 * pointStride)) pointStride)
         let others = fold Width pointStride (fun total k -> total + Vector512.Abs(load diffusion k))
         let dominant = Vector512.LessThan(others, load diffusion 0 * dominance)
-        accepted <- Vector512.ExtractMostSignificantBits sound ||| (Vector512.ExtractMostSignificantBits dominant <<< Width)
+
+        accepted <-
+            Vector512.ExtractMostSignificantBits sound
+            ||| (Vector512.ExtractMostSignificantBits dominant <<< Width)
 
     /// Whether the batch has a piece's row. The members below are for such a piece.
     member this.Has(piece: int) : bool =
@@ -235,7 +262,9 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
             this.Run()
 
         let flags = accepted >>> (piece - first)
-        flags &&& 1UL <> 0UL && (if Model.isFixed piece model then strongForm.IsNone else flags &&& (1UL <<< Width) <> 0UL)
+
+        flags &&& 1UL <> 0UL
+        && (if Model.isFixed piece model then strongForm.IsNone else flags &&& (1UL <<< Width) <> 0UL)
 
     /// The volume of a piece's cell t.
     member _.Volume(piece: int, t: int) : float = get cellMemory.Start (9 * cellStride + t * Width + piece - first)
@@ -245,7 +274,8 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
 
     /// ∫ψ times the fit to the source.
     member this.FittedSource(piece: int) : float =
-        model.Sources[piece] * this.HatVolume piece + get rowMemory.Start (RowCount * pointStride + Width + piece - first)
+        model.Sources[piece] * this.HatVolume piece
+        + get rowMemory.Start (RowCount * pointStride + Width + piece - first)
 
     member _.Share(piece: int, source: float) : Share =
         Jit.optimise ()

@@ -54,7 +54,10 @@ type internal RowStore(rows: int, width: int) =
 
     member private _.Grow(entries: int64, rowsThen: int) : unit =
         if entries > int64 Array.MaxLength then
-            raise (ProblemException "the matrix has over 2 billion entries. Use a coarser mesh, a lower degree or more MPI ranks.")
+            raise (
+                ProblemException
+                    "the matrix has over 2 billion entries. Use a coarser mesh, a lower degree or more MPI ranks."
+            )
 
         let predicted = float entries + Headroom * fullEntries * float (rows - rowsThen) / float rowsThen
         let capacity = int (min predicted (float Array.MaxLength))
@@ -92,4 +95,8 @@ type internal RowStore(rows: int, width: int) =
         filled <- firstRows[count]
 
     member _.Matrix: SparseMatrix =
-        { Rows = rows; Columns = width; RowStart = rowStart; ColumnIndex = columns; Values = values }
+        { Rows = rows
+          Columns = width
+          RowStart = rowStart
+          ColumnIndex = columns
+          Values = values }

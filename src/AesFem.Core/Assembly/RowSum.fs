@@ -40,7 +40,9 @@ type internal RowSum(width: int) =
         wordCount <- 0
 
     /// Adds entries whose columns have these masks.
-    member _.Add(masks: nativeptr<ColumnMask>, maskCount: int, columns: nativeptr<int>, values: Doubles, count: int) : unit =
+    member _.Add
+        (masks: nativeptr<ColumnMask>, maskCount: int, columns: nativeptr<int>, values: Doubles, count: int)
+        : unit =
         Jit.optimise ()
         let bits, words = bits, words
         let mutable used = wordCount

@@ -47,6 +47,10 @@ type internal Sampler(rule: Rule, monomials: Monomials) =
             let p, px, py, pz = at table (alpha * stride), lowered 0, lowered 1, lowered 2
 
             fold 0 stride (fun total q ->
-                total + fma (load x q) (load px q) (fma (load y q) (load py q) (fma (load z q) (load pz q) (load factors q * load p q))))
+                total
+                + fma
+                    (load x q)
+                    (load px q)
+                    (fma (load y q) (load py q) (fma (load z q) (load pz q) (load factors q * load p q))))
             |> sum
             |> add moments (alpha * spacing)

@@ -32,18 +32,23 @@ type internal Share =
 
 module internal Share =
     /// The share of a method with one row a piece, whose entries alternate with those of its sinks.
-    let inline ofRow (columns: int[]) (count: int) (entries: Doubles) (source: float) (degree: int) (trust: Trust) : Share =
-        {
-            Columns = columns
-            Count = count
-            Rows = 1
-            Entries = entries
-            Spacing = 2
-            Load = source
-            Source = source
-            Degree = degree
-            Trust = trust
-        }
+    let inline ofRow
+        (columns: int[])
+        (count: int)
+        (entries: Doubles)
+        (source: float)
+        (degree: int)
+        (trust: Trust)
+        : Share =
+        { Columns = columns
+          Count = count
+          Rows = 1
+          Entries = entries
+          Spacing = 2
+          Load = source
+          Source = source
+          Degree = degree
+          Trust = trust }
 
 /// Computes shares, on one thread.
 type internal IKernel =

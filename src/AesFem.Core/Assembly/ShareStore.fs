@@ -61,7 +61,14 @@ type internal ShareStore(worker: int) =
         let masks = sum.Mark(share.Columns, count, pieces)
         let sizeClass = ShareStore.ClassOf(Head + rows * count + 2 * masks + (count + 1) / 2)
         let start = this.Allocate sizeClass
-        let head = { Count = count; Rows = rows; Masks = masks; Worker = int16 worker; SizeClass = int16 sizeClass }
+
+        let head =
+            { Count = count
+              Rows = rows
+              Masks = masks
+              Worker = int16 worker
+              SizeClass = int16 sizeClass }
+
         NativePtr.write (Simd.retype start) head
         let entries = Simd.at start Head
         sum.MoveMarks(Simd.retype (Simd.at entries (rows * count)))

@@ -41,7 +41,10 @@ type internal Star(topology: Topology, monomials: Monomials) =
         count <- Table.count piece topology.Corners
         stride <- padded count
         meansDegree <- -1
-        if count > areaVectors.Length then areaVectors <- Array.zeroCreate (2 * count)
+
+        if count > areaVectors.Length then
+            areaVectors <- Array.zeroCreate (2 * count)
+
         let stride, vertices = stride, vertexMemory.Reserve(10 * stride)
         let toSpace = 1.0 / Chart.determinant dimension chart
 
@@ -66,7 +69,13 @@ type internal Star(topology: Topology, monomials: Monomials) =
     member private _.Means(degree: int) : Doubles =
         if meansDegree < degree then
             meansDegree <- degree
-            Moments.means vertexMemory.Start stride degree (meanMemory.Reserve(Monomials.tableSize stride monomials)) monomials
+
+            Moments.means
+                vertexMemory.Start
+                stride
+                degree
+                (meanMemory.Reserve(Monomials.tableSize stride monomials))
+                monomials
 
         meanMemory.Start
 

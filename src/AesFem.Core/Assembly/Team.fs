@@ -11,7 +11,8 @@ type internal ITeam =
 
     /// Solves a system of which this process holds the rows from `firstRow`, and returns their unknowns.
     abstract Solve:
-        settings: SolverSettings * symmetric: bool * firstRow: int * rows: SparseMatrix * load: float[] -> LinearSolution
+        settings: SolverSettings * symmetric: bool * firstRow: int * rows: SparseMatrix * load: float[] ->
+            LinearSolution
 
 module internal Team =
     /// This process alone, with the managed solvers.
@@ -22,8 +23,7 @@ module internal Team =
             member _.Sum _ = ()
 
             member _.Solve(settings, symmetric, _, rows, load) =
-                LinearSolver.solve options.Workers (options.Progress Stage.Solving) settings symmetric rows load
-        }
+                LinearSolver.solve options.Workers (options.Progress Stage.Solving) settings symmetric rows load }
 
     /// Nodes lie along a space-filling curve, so equal ranges are compact parts of the mesh.
     let range (nodes: int) (team: ITeam) : NodeRange =
@@ -37,4 +37,7 @@ module internal Team =
 
     /// Joins arrays of whole numbers that each process has filled for its own range.
     let inline joined (team: ITeam) (toFloat: 'T -> float) (ofFloat: float -> 'T) (values: 'T[]) : 'T[] =
-        if team.Size = 1 then values else values |> Array.map toFloat |> summed team |> Array.map ofFloat
+        if team.Size = 1 then
+            values
+        else
+            values |> Array.map toFloat |> summed team |> Array.map ofFloat

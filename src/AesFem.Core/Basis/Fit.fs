@@ -23,13 +23,20 @@ type Fit =
 
     /// The size, the rank and the condition.
     override this.ToString() : string =
-        FormattableString.Invariant
-            $"Fit of degree {this.Monomials.Degree} to {this.Polynomials.Length} points about {this.Centre}: rank {this.Rank} of {this.Monomials.Count}, condition {this.Condition:g3}"
+        $"Fit of degree {this.Monomials.Degree} to {this.Polynomials.Length} points about {this.Centre}: "
+        + FormattableString.Invariant $"rank {this.Rank} of {this.Monomials.Count}, condition {this.Condition:g3}"
 
 /// The weighted least-squares basis by itself (Conley et al., Algorithms 1 and 2).
 [<RequireQualifiedAccess>]
 module Fit =
-    let private create (settings: FitSettings) (dimension: int) (frame: Frame) (chart: Chart) (centre: Point) (points: Point[]) : Fit =
+    let private create
+        (settings: FitSettings)
+        (dimension: int)
+        (frame: Frame)
+        (chart: Chart)
+        (centre: Point)
+        (points: Point[])
+        : Fit =
         let fitter = Fitter(dimension, settings)
         let local = points |> Array.map (Frame.toLocal frame)
         fitter.Fit(local, Array.init points.Length id, points.Length, Frame.toLocal frame centre, chart)
@@ -43,19 +50,20 @@ module Fit =
             Simd.put moments (alpha * spacing + alpha) 1.0
 
         fitter.Weights(settings.Degree, moments, spacing, weights)
-        let polynomials = Array.init points.Length (fun k -> Array.init terms (fun alpha -> Simd.get weights (k * spacing + alpha)))
+
+        let polynomials =
+            Array.init points.Length (fun k -> Array.init terms (fun alpha -> Simd.get weights (k * spacing + alpha)))
+
         GC.KeepAlive memory
 
-        {
-            Monomials = fitter.Monomials
-            Frame = frame
-            Chart = fitter.Chart
-            Centre = centre
-            Polynomials = polynomials
-            Rank = fitter.Rank settings.Degree
-            CompleteDegree = fitter.CompleteDegree
-            Condition = fitter.Condition settings.Degree
-        }
+        { Monomials = fitter.Monomials
+          Frame = frame
+          Chart = fitter.Chart
+          Centre = centre
+          Polynomials = polynomials
+          Rank = fitter.Rank settings.Degree
+          CompleteDegree = fitter.CompleteDegree
+          Condition = fitter.Condition settings.Degree }
 
     /// Fits about a centre to any points. Terms that the points cannot support are dropped, highest degree first.
     let ofPoints (settings: FitSettings) (dimension: int) (centre: Point) (points: Point[]) : Fit =
@@ -91,7 +99,9 @@ module Fit =
 
             let once (values: float[]) _ =
                 let partial = Array.init 3 (fun axis -> Monomials.differentiate axis values fit.Monomials)
-                Array.init values.Length (fun a -> Point.dot direction (Point.create partial.[0].[a] partial.[1].[a] partial.[2].[a]))
+
+                Array.init values.Length (fun a ->
+                    Point.dot direction (Point.create partial.[0].[a] partial.[1].[a] partial.[2].[a]))
 
             Seq.fold once values (seq { 1 .. min order (fit.Monomials.Degree + 1) })
 

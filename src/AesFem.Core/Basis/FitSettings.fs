@@ -23,23 +23,22 @@ type FitSettings =
     /// The degree, the weights and the condition limit.
     override this.ToString() : string =
         System.FormattableString.Invariant
-            $"Degree {this.Degree}, weights (r/h + {this.WeightOffset})^-{this.WeightPower}, condition up to {this.ConditionLimit:g3}"
+            $"Degree {this.Degree}, weights (r/h + {this.WeightOffset})^-{this.WeightPower}"
+        + System.FormattableString.Invariant $", condition up to {this.ConditionLimit:g3}"
 
 /// The settings of each method's fit.
 [<RequireQualifiedAccess>]
 module FitSettings =
     /// The quadratic fit of Conley et al., which `aes1`, `aes2` and `gfd` use.
     let paper: FitSettings =
-        {
-            Degree = 2
-            ConditionLimit = 1e4
-            WeightOffset = 0.01
-            WeightPower = 1
-            InteriorPoints = 1.0
-            BoundaryPoints = 1.0
-            Nearest = false
-            FollowStretch = false
-        }
+        { Degree = 2
+          ConditionLimit = 1e4
+          WeightOffset = 0.01
+          WeightPower = 1
+          InteriorPoints = 1.0
+          BoundaryPoints = 1.0
+          Nearest = false
+          FollowStretch = false }
 
     /// The fit that `aes` uses at a degree. It solves with 2, 4 or 6; a fit alone may have any degree from 1 to 6.
     let ofDegree (degree: int) : FitSettings =
@@ -47,7 +46,12 @@ module FitSettings =
             invalidArg (nameof degree) $"The degree is {degree}; it must be from 1 to 6."
 
         let low =
-            { paper with Degree = degree; WeightPower = 2; InteriorPoints = 1.5; BoundaryPoints = 1.5; FollowStretch = true }
+            { paper with
+                Degree = degree
+                WeightPower = 2
+                InteriorPoints = 1.5
+                BoundaryPoints = 1.5
+                FollowStretch = true }
 
         if degree <= 2 then
             low
@@ -57,8 +61,7 @@ module FitSettings =
                 WeightOffset = 0.1
                 WeightPower = (degree + 1) / 2
                 BoundaryPoints = 2.0
-                Nearest = true
-            }
+                Nearest = true }
 
     /// The fit of the default method.
     let quadratic: FitSettings = ofDegree 2

@@ -162,6 +162,7 @@ type internal Fitter(dimension: int, settings: FitSettings) =
     /// The largest gap between a polynomial and the values, over the first `first` points.
     member _.Misfit(values: Doubles, coefficients: Doubles, first: int) : float =
         Jit.optimise ()
+
         fold 0 first (fun worst k ->
             let mutable gap = -(load values k)
 

@@ -27,7 +27,13 @@ module internal Moments =
                 let hz = at means (lower[3 * alpha + 2] * stride)
 
                 vectors 0 stride (fun t ->
-                    store h t (fma (load x t) (load hx t) (fma (load y t) (load hy t) (fma (load z t) (load hz t) (load h t)))))
+                    store
+                        h
+                        t
+                        (fma
+                            (load x t)
+                            (load hx t)
+                            (fma (load y t) (load hy t) (fma (load z t) (load hz t) (load h t)))))
 
         let mutable factor = 1.0
 

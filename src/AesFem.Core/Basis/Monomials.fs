@@ -51,16 +51,14 @@ module internal Monomials =
                     axes[alpha] <- axis
                     factors[alpha] <- 1.0 / float exponents[3 * alpha + axis]
 
-        {
-            Dimension = dimension
-            Degree = degree
-            Count = count
-            Through = through
-            Exponents = exponents.ToArray()
-            Lower = lower
-            Axis = axes
-            Factor = factors
-        }
+        { Dimension = dimension
+          Degree = degree
+          Count = count
+          Through = through
+          Exponents = exponents.ToArray()
+          Lower = lower
+          Axis = axes
+          Factor = factors }
 
     /// The room that a table of this stride needs: a row for each monomial, and the row of zeros.
     let inline tableSize (stride: int) (monomials: Monomials) : int = (monomials.Count + 1) * stride

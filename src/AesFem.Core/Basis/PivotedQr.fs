@@ -78,7 +78,13 @@ type internal PivotedQr(columns: int) =
             let start = if step < (rank &&& ~~~1) then first + blocked else first
 
             if start < limit then
-                Reflectors.apply (this.Column places[step]) betas[step] (step &&& ~~~(Width - 1)) stride (this.Column start) (limit - start)
+                Reflectors.apply
+                    (this.Column places[step])
+                    betas[step]
+                    (step &&& ~~~(Width - 1))
+                    stride
+                    (this.Column start)
+                    (limit - start)
 
     /// The squared norm of what the reflectors so far leave of a column.
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
@@ -154,7 +160,8 @@ type internal PivotedQr(columns: int) =
         let mutable best = place
 
         for other in place + 1 .. limit - 1 do
-            if remaining[other] > Margin * remaining[best] then best <- other
+            if remaining[other] > Margin * remaining[best] then
+                best <- other
 
         if best <> place then
             let a, b = at matrixMemory.Start (place * stride), at matrixMemory.Start (best * stride)
@@ -201,6 +208,7 @@ type internal PivotedQr(columns: int) =
     /// Multiplies eight vectors, one a lane, by the first `steps` columns of Q. Entry k of each is at y[k·spacing].
     member _.MultiplyByQ(steps: int, y: Doubles, spacing: int) : unit =
         Jit.optimise ()
+
         for k in steps .. stride - 1 do
             store y (k * spacing) Lanes.Zero
 
@@ -233,6 +241,7 @@ type internal PivotedQr(columns: int) =
     /// Replaces eight vectors, laid out as for `MultiplyByQ`, by R⁻ᵀ times them.
     member _.SolveTransposed(steps: int, y: Doubles, spacing: int) : unit =
         Jit.optimise ()
+
         for step in steps - 1 .. -1 .. 0 do
             let column = at inverseMemory.Start (step * inverseStride)
             let mutable even = Lanes.Zero
@@ -244,7 +253,9 @@ type internal PivotedQr(columns: int) =
                 odd <- fma (splat (get column (k + 1))) (load y ((k + 1) * spacing)) odd
                 k <- k + 2
 
-            if k = step then even <- fma (splat (get column k)) (load y (k * spacing)) even
+            if k = step then
+                even <- fma (splat (get column k)) (load y (k * spacing)) even
+
             store y (step * spacing) (even + odd)
 
     /// The least-squares solution R⁻¹ Qᵀ b on the first `steps` pivots, in their order. It destroys b.
@@ -254,7 +265,13 @@ type internal PivotedQr(columns: int) =
         clear small steps
 
         for step in 0 .. steps - 1 do
-            Reflectors.applyToOne (at matrixMemory.Start (places[step] * stride)) betas[step] (step &&& ~~~(Width - 1)) stride b
+            Reflectors.applyToOne
+                (at matrixMemory.Start (places[step] * stride))
+                betas[step]
+                (step &&& ~~~(Width - 1))
+                stride
+                b
+
             let column, share = at inverse (step * inverseStride), splat (get b step)
             vectors 0 (step + 1) (fun k -> store small k (fma (load column k) share (load small k)))
 

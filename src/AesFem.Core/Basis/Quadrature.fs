@@ -70,4 +70,6 @@ module internal Quadrature =
 
     /// Point q of a rule, as an offset from the simplex's first vertex.
     let inline offset (q: int) (s: Simplex) (rule: Rule) : Point =
-        rule.Hats[4 * q + 1] * (s.B - s.A) + rule.Hats[4 * q + 2] * (s.C - s.A) + rule.Hats[4 * q + 3] * (s.D - s.A)
+        rule.Hats[4 * q + 1] * (s.B - s.A)
+        + rule.Hats[4 * q + 2] * (s.C - s.A)
+        + rule.Hats[4 * q + 3] * (s.D - s.A)

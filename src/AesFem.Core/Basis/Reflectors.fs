@@ -43,7 +43,14 @@ module internal Reflectors =
             applyToOne v beta first stride (at columns (column * stride))
 
     /// Applies the reflector of v, then that of w, to four columns in one pass. `overlap` is v·w.
-    let applyPair (v: Doubles, beta: float) (w: Doubles, gamma: float) (overlap: float) (first: int) (stride: int) (a: Doubles) : unit =
+    let applyPair
+        (v: Doubles, beta: float)
+        (w: Doubles, gamma: float)
+        (overlap: float)
+        (first: int)
+        (stride: int)
+        (a: Doubles)
+        : unit =
         Jit.optimise ()
         let b, c, d = at a stride, at a (2 * stride), at a (3 * stride)
         let mutable va = Lanes.Zero

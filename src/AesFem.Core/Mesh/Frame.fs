@@ -11,16 +11,17 @@ module internal Frame =
     let private flatness = 1e-5
 
     let identity: Frame =
-        {
-            Origin = Point.zero
-            First = Point.create 1.0 0.0 0.0
-            Second = Point.create 0.0 1.0 0.0
-            Normal = Point.create 0.0 0.0 1.0
-            IsIdentity = true
-        }
+        { Origin = Point.zero
+          First = Point.create 1.0 0.0 0.0
+          Second = Point.create 0.0 1.0 0.0
+          Normal = Point.create 0.0 0.0 1.0
+          IsIdentity = true }
 
     let vectorToLocal (frame: Frame) (v: Point) : Point =
-        if frame.IsIdentity then v else Point.create (Point.dot v frame.First) (Point.dot v frame.Second) 0.0
+        if frame.IsIdentity then
+            v
+        else
+            Point.create (Point.dot v frame.First) (Point.dot v frame.Second) 0.0
 
     let vectorToSpace (frame: Frame) (v: Point) : Point =
         if frame.IsIdentity then v else v.X * frame.First + v.Y * frame.Second
@@ -44,13 +45,11 @@ module internal Frame =
         let without (direction: Point) (v: Point) = v - Point.dot v direction * direction
         let first = first |> without normal |> Point.unit
 
-        {
-            Origin = Point.dot through normal * normal
-            First = first
-            Second = second |> without normal |> without first |> Point.unit
-            Normal = normal
-            IsIdentity = false
-        }
+        { Origin = Point.dot through normal * normal
+          First = first
+          Second = second |> without normal |> without first |> Point.unit
+          Normal = normal
+          IsIdentity = false }
 
     /// The frame of the plane that holds the points of a triangle mesh.
     let ofFlatMesh (describeNode: int -> string) (points: Point[]) : Frame =
@@ -75,8 +74,8 @@ module internal Frame =
             let farthest = seq { 0 .. points.Length - 1 } |> Seq.maxBy height
 
             if height farthest > slack then
-                FormattableString.Invariant
-                    $"the triangles form a curved surface: {describeNode farthest} at {points[farthest]} lies {height farthest:g3} off the plane of the others."
+                $"the triangles form a curved surface: {describeNode farthest} at {points[farthest]}"
+                + FormattableString.Invariant $" lies {height farthest:g3} off the plane of the others."
                 + " A mesh of triangles must be flat. For a solid, mesh its volume (gmsh -3), and put the volume in a"
                 + " physical group so that it is saved."
                 |> MeshException

@@ -14,8 +14,8 @@ module Grid =
         let limit = min (float Mesh.MaxCells) (floor (memory / bytesPerCell))
 
         if cells > limit then
-            FormattableString.Invariant
-                $"{what} is too large: it would have {cells:g3} cells, and the limit on this machine is {limit:g3}. Use fewer cells."
+            FormattableString.Invariant $"{what} is too large: it would have {cells:g3} cells,"
+            + FormattableString.Invariant $" and the limit on this machine is {limit:g3}. Use fewer cells."
             |> MeshException
             |> raise
 
@@ -39,11 +39,9 @@ module Grid =
             else
                 let far = x + y + z
 
-                [|
-                    for a, b in [ x, y; y, z; z, x ] do
-                        [| 0; a; a + b; far |]
-                        [| b; 0; a + b; far |]
-                |]
+                [| for a, b in [ x, y; y, z; z, x ] do
+                       [| 0; a; a + b; far |]
+                       [| b; 0; a + b; far |] |]
 
         checkSize $"a grid of {shape}" (float nx * float ny * float nz * float paths.Length)
         let offsets = Array.concat paths
@@ -51,7 +49,11 @@ module Grid =
         let points =
             Array.init (if dimension = 2 then z else z * (nz + 1)) (fun node ->
                 let share (index: int) (count: int) = float index / float count
-                Point.create (size.X * share (node % y) nx) (size.Y * share (node % z / y) ny) (size.Z * share (node / z) nz))
+
+                Point.create
+                    (size.X * share (node % y) nx)
+                    (size.Y * share (node % z / y) ny)
+                    (size.Z * share (node / z) nz))
 
         let cells = Array.zeroCreate<int> (nx * ny * nz * offsets.Length)
 

@@ -17,14 +17,16 @@ module Groups =
         let distinct = ResizeArray<int>(sorted.Length)
 
         for item in sorted do
-            if distinct.Count = 0 || distinct[distinct.Count - 1] <> item then distinct.Add item
+            if distinct.Count = 0 || distinct[distinct.Count - 1] <> item then
+                distinct.Add item
 
         let group = { Name = name; Aliases = aliases; Members = distinct.ToArray() }
         Array.append (groups |> Array.filter (fun other -> other.Name <> name)) [| group |]
 
     /// Adds a region from cell numbers as given.
     let internal addRegion (name: string) (aliases: string[]) (cells: int[]) (mesh: Mesh) : Mesh =
-        { mesh with Regions = put name aliases (cells |> Array.map (fun cell -> mesh.CellOf[cell])) mesh.Regions }
+        { mesh with
+            Regions = put name aliases (cells |> Array.map (fun cell -> mesh.CellOf[cell])) mesh.Regions }
 
     /// Adds a boundary from the topology's half-facets.
     let internal addBoundary (name: string) (aliases: string[]) (halfFacets: int[]) (mesh: Mesh) : Mesh =
@@ -48,7 +50,8 @@ module Groups =
                     others <- others + 1
                     opposite <- corner
 
-            if others = 1 then found <- Topology.facetOf opposite topology
+            if others = 1 then
+                found <- Topology.facetOf opposite topology
 
         found
 
@@ -56,7 +59,8 @@ module Groups =
         if members.Length = 0 then
             let low, high = Mesh.bounds mesh
 
-            $"{kind} \"{name}\" is empty: its condition holds at the centre of no {item}. The mesh spans {low} to {high}."
+            $"{kind} \"{name}\" is empty: its condition holds at the centre of no {item}."
+            + $" The mesh spans {low} to {high}."
             |> MeshException
             |> raise
 
@@ -75,7 +79,8 @@ module Groups =
     let withBoundary (name: string) (contains: Point -> bool) (mesh: Mesh) : Mesh =
         let facets =
             Topology.outerFacets mesh.Topology
-            |> Array.filter (fun facet -> contains (Frame.toSpace mesh.Frame (Topology.facetCentroid facet mesh.Topology)))
+            |> Array.filter (fun facet ->
+                contains (Frame.toSpace mesh.Frame (Topology.facetCentroid facet mesh.Topology)))
             |> orRefuse "boundary" "outer facet" name mesh
 
         addBoundary name [||] facets mesh

@@ -14,7 +14,15 @@ module internal HalfFacets =
         |> raise
 
     /// Pairs the half-facets whose lowest node is from `first` to `last`, node by node, through a small hash table.
-    let private pair (describeNode: int -> string) (dimension: int) (cells: int[]) (corners: Table) (result: int[]) first last : unit =
+    let private pair
+        (describeNode: int -> string)
+        (dimension: int)
+        (cells: int[])
+        (corners: Table)
+        (result: int[])
+        first
+        last
+        : unit =
         Jit.optimise ()
         let mutable keys = Array.zeroCreate<uint64> 256
         let mutable halves = Array.zeroCreate<int> 256
@@ -57,6 +65,7 @@ module internal HalfFacets =
     /// The sibling of each half-facet, or -1.
     let siblings (describeNode: int -> string) (dimension: int) (cells: int[]) (corners: Table) : int[] =
         let result = GC.AllocateUninitializedArray<int> cells.Length
+
         Workers.ranges Workers.all 8192 (corners.Start.Length - 1) (fun _ first last ->
             pair describeNode dimension cells corners result first last)
 
@@ -93,7 +102,10 @@ module internal HalfFacets =
                     let cell = part[next]
                     next <- next + 1
                     let inline vertex (local: int) = points[cells[cell * size + local]]
-                    let own = Simplex.volume dimension { A = vertex 0; B = vertex 1; C = vertex 2; D = vertex dimension }
+
+                    let own =
+                        Simplex.volume dimension { A = vertex 0; B = vertex 1; C = vertex 2; D = vertex dimension }
+
                     volume <- volume + (if flipped[cell] then -own else own)
 
                     for halfFacet in cell * size .. cell * size + dimension do
@@ -121,11 +133,20 @@ module internal HalfFacets =
 
             for cell in first..last do
                 let start = cell * (dimension + 1)
-                let s = { A = points[cells[start]]; B = points[cells[start + 1]]; C = points[cells[start + 2]]; D = points[cells[start + dimension]] }
-                if Simplex.volume dimension s <= 0.0 then oriented.Value <- false
+
+                let s =
+                    { A = points[cells[start]]
+                      B = points[cells[start + 1]]
+                      C = points[cells[start + 2]]
+                      D = points[cells[start + dimension]] }
+
+                if Simplex.volume dimension s <= 0.0 then
+                    oriented.Value <- false
 
                 for half in start .. start + dimension do
-                    if siblings[half] > half && winding dimension cells half = winding dimension cells siblings[half] then
+                    if
+                        siblings[half] > half && winding dimension cells half = winding dimension cells siblings[half]
+                    then
                         oriented.Value <- false)
 
         oriented.Value
@@ -140,11 +161,14 @@ module internal HalfFacets =
 
                 if corner >= 0 && flipped[Topology.cellOf dimension corner] then
                     let vertex = corner % (dimension + 1)
-                    if vertex < 2 then references[index] <- corner + 1 - 2 * vertex
+
+                    if vertex < 2 then
+                        references[index] <- corner + 1 - 2 * vertex
 
         let swap (values: int[]) =
             for cell in 0 .. flipped.Length - 1 do
-                if flipped[cell] then Array.Reverse(values, cell * (dimension + 1), 2)
+                if flipped[cell] then
+                    Array.Reverse(values, cell * (dimension + 1), 2)
 
         if Array.IndexOf(flipped, true) >= 0 then
             renumber siblings

@@ -36,10 +36,14 @@ type Mesh =
     /// The size and the groups.
     override this.ToString() : string =
         let list (label: string) (groups: Group[]) =
-            if groups.Length = 0 then "" else $"""; {label}: {String.Join(", ", groups |> Array.map _.Name)}"""
+            if groups.Length = 0 then
+                ""
+            else
+                $"""; {label}: {String.Join(", ", groups |> Array.map _.Name)}"""
 
         let cells = if this.Topology.Dimension = 2 then "triangles" else "tetrahedra"
-        $"""Mesh of {this.NodeOf.Length} nodes and {this.CellOf.Length} {cells}{list "regions" this.Regions}{list "boundaries" this.Boundaries}"""
+        let groups = list "regions" this.Regions + list "boundaries" this.Boundaries
+        $"Mesh of {this.NodeOf.Length} nodes and {this.CellOf.Length} {cells}{groups}"
 
 /// Builds meshes and reads their parts.
 [<RequireQualifiedAccess>]
@@ -60,7 +64,7 @@ module Mesh =
             fail $"the dimension is {dimension}; it must be 2 or 3."
 
         if cells.Length = 0 || cells.Length % (dimension + 1) <> 0 then
-            fail $"the cells hold {cells.Length} node numbers; give {dimension + 1} for each cell, and at least one cell."
+            fail $"the cells hold {cells.Length} node numbers; give {dimension + 1} for each of one or more cells."
 
         for node in 0 .. points.Length - 1 do
             if not (Point.isFinite points[node]) then
@@ -125,29 +129,31 @@ module Mesh =
         Workers.ranges Workers.all 32768 cellOrder.Length (fun _ first last ->
             for cell in first..last do
                 for vertex in 0..dimension do
-                    ordered[cell * (dimension + 1) + vertex] <- nodeOf[cells[cellOrder[cell] * (dimension + 1) + vertex]])
+                    ordered[cell * (dimension + 1) + vertex] <-
+                        nodeOf[cells[cellOrder[cell] * (dimension + 1) + vertex]])
 
         let local = if frame.IsIdentity then positions else Array.map (Frame.toLocal frame) positions
         let corners = Table.invert points.Length ordered
         let describe (node: int) = $"{describeNode.Invoke nodeOrder[node]} at {positions[node]}"
         let siblings = HalfFacets.siblings describe dimension ordered corners
         let oriented = HalfFacets.isOriented dimension local ordered siblings
-        if not oriented then HalfFacets.orient dimension local ordered siblings corners
+
+        if not oriented then
+            HalfFacets.orient dimension local ordered siblings corners
+
         let topology = Topology.create dimension local ordered siblings corners
 
-        {
-            Topology = topology
-            Frame = frame
-            Positions = positions
-            NodeOf = nodeOf
-            CellOf = Locality.inverse cellOrder
-            GivenNodes = nodeOrder
-            PartOf = Topology.parts topology
-            Inverted = invertedCells oriented topology
-            Regions = [||]
-            Boundaries = [||]
-            Locator = lazy (Locator.create topology)
-        }
+        { Topology = topology
+          Frame = frame
+          Positions = positions
+          NodeOf = nodeOf
+          CellOf = Locality.inverse cellOrder
+          GivenNodes = nodeOrder
+          PartOf = Topology.parts topology
+          Inverted = invertedCells oriented topology
+          Regions = [||]
+          Boundaries = [||]
+          Locator = lazy (Locator.create topology) }
 
     /// A mesh from its nodes and, for each cell, dimension + 1 node numbers from zero, wound either way.
     /// Every node must be used. Triangles may lie in any one plane.
@@ -216,8 +222,7 @@ module Mesh =
             Topology = topology
             Frame = { mesh.Frame with Origin = factor * mesh.Frame.Origin }
             Positions = if mesh.Frame.IsIdentity then topology.Points else scaled mesh.Positions
-            Locator = lazy (Locator.create topology)
-        }
+            Locator = lazy (Locator.create topology) }
 
     /// The topology's cell that holds a position, or -1. A mesh parallel to the xy plane also takes z = 0.
     let internal locate (position: Point) (mesh: Mesh) : int =
@@ -229,7 +234,11 @@ module Mesh =
         | cell ->
             let offPlane = Point.length (position - Frame.toSpace mesh.Frame local)
             let size = Simplex.longestEdge (dimension mesh) (Topology.simplex cell mesh.Topology)
-            if offPlane <= 0.1 * size || (position.Z = 0.0 && mesh.Frame.Normal.Z = 1.0) then cell else -1
+
+            if offPlane <= 0.1 * size || (position.Z = 0.0 && mesh.Frame.Normal.Z = 1.0) then
+                cell
+            else
+                -1
 
     /// Whether a position lies in the mesh, or within a hundredth of a cell of it.
     let contains (position: Point) (mesh: Mesh) : bool = locate position mesh >= 0

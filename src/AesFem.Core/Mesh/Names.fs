@@ -13,7 +13,9 @@ module internal Names =
             row[0] <- i
 
             for j in 1 .. b.Length do
-                let replace = diagonal + (if Char.ToLowerInvariant a[i - 1] = Char.ToLowerInvariant b[j - 1] then 0 else 1)
+                let replace =
+                    diagonal + (if Char.ToLowerInvariant a[i - 1] = Char.ToLowerInvariant b[j - 1] then 0 else 1)
+
                 diagonal <- row[j]
                 row[j] <- min replace (1 + min row[j] row[j - 1])
 
@@ -39,11 +41,8 @@ module internal Names =
             | _ -> ""
 
         let listed =
-            if known.Length = 0 then
-                " It has none."
-            elif known.Length = nearest.Length then
-                $""" It has: {String.Join(", ", known)}."""
-            else
-                $""" The nearest of its {known.Length} are: {String.Join(", ", nearest)}."""
+            if known.Length = 0 then " It has none."
+            elif known.Length = nearest.Length then $""" It has: {String.Join(", ", known)}."""
+            else $""" The nearest of its {known.Length} are: {String.Join(", ", nearest)}."""
 
         $"the mesh has no {kind} \"{name}\".{guess}{listed}"

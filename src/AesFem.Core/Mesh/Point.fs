@@ -5,11 +5,9 @@ open System
 /// A position or a vector. In the plane, Z is zero.
 [<Struct; StructuredFormatDisplay("{Display}")>]
 type Point =
-    {
-        X: float
-        Y: float
-        Z: float
-    }
+    { X: float
+      Y: float
+      Z: float }
 
     static member inline (+)(a: Point, b: Point) : Point = { X = a.X + b.X; Y = a.Y + b.Y; Z = a.Z + b.Z }
     static member inline (-)(a: Point, b: Point) : Point = { X = a.X - b.X; Y = a.Y - b.Y; Z = a.Z - b.Z }
@@ -72,8 +70,7 @@ type Tensor = { XX: float; YY: float; ZZ: float; XY: float; XZ: float; YZ: float
 [<RequireQualifiedAccess>]
 module Tensor =
     /// A number times the identity.
-    let inline isotropic (value: float) : Tensor =
-        { XX = value; YY = value; ZZ = value; XY = 0.0; XZ = 0.0; YZ = 0.0 }
+    let inline isotropic (value: float) : Tensor = { XX = value; YY = value; ZZ = value; XY = 0.0; XZ = 0.0; YZ = 0.0 }
 
     /// The tensor times a vector.
     let inline apply (t: Tensor) (v: Point) : Point =
@@ -84,17 +81,20 @@ module Tensor =
 
     /// sum + factor·t
     let inline internal addScaled (sum: Tensor) (factor: float) (t: Tensor) : Tensor =
-        {
-            XX = sum.XX + factor * t.XX
-            YY = sum.YY + factor * t.YY
-            ZZ = sum.ZZ + factor * t.ZZ
-            XY = sum.XY + factor * t.XY
-            XZ = sum.XZ + factor * t.XZ
-            YZ = sum.YZ + factor * t.YZ
-        }
+        { XX = sum.XX + factor * t.XX
+          YY = sum.YY + factor * t.YY
+          ZZ = sum.ZZ + factor * t.ZZ
+          XY = sum.XY + factor * t.XY
+          XZ = sum.XZ + factor * t.XZ
+          YZ = sum.YZ + factor * t.YZ }
 
     let inline internal outer (v: Point) : Tensor =
-        { XX = v.X * v.X; YY = v.Y * v.Y; ZZ = v.Z * v.Z; XY = v.X * v.Y; XZ = v.X * v.Z; YZ = v.Y * v.Z }
+        { XX = v.X * v.X
+          YY = v.Y * v.Y
+          ZZ = v.Z * v.Z
+          XY = v.X * v.Y
+          XZ = v.X * v.Z
+          YZ = v.Y * v.Z }
 
     /// The mean of the eigenvalues.
     let inline internal mean (dimension: int) (t: Tensor) : float =

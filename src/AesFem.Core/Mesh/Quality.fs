@@ -61,10 +61,8 @@ module Quality =
             if abs (Simplex.volume dimension s) <= Simplex.flatVolume dimension s then
                 flat <- flat + 1
 
-        {
-            MinAngle = low
-            MaxAngle = high
-            Flat = flat
-            Inverted = mesh.Inverted.Length
-            Histogram = List.ofArray histogram
-        }
+        { MinAngle = low
+          MaxAngle = high
+          Flat = flat
+          Inverted = mesh.Inverted.Length
+          Histogram = List.ofArray histogram }

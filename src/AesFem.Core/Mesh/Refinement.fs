@@ -13,7 +13,8 @@ module Refinement =
         | [| a; b; c |] -> Array.append corners [| [| middle b c; middle a c; middle a b |] |]
         | _ -> corners
 
-    /// A tetrahedron loses its corners; the octahedron left is cut along its shortest diagonal, which keeps shapes fair.
+    /// A tetrahedron loses its corners; the octahedron left is cut along its shortest diagonal, which keeps shapes
+    /// fair.
     let private octahedron (middle: int -> int -> int) (points: Point[]) (nodes: int[]) : int[][] =
         let a, b, c, d =
             [ 1, 2, 3; 2, 3, 1; 3, 1, 2 ]
@@ -42,19 +43,26 @@ module Refinement =
         let points = points.ToArray()
 
         let middle (a: int) (b: int) =
-            if a = b then given[a] else middles[Array.IndexOf(neighbours.Items, max a b, neighbours.Start[min a b])]
+            if a = b then
+                given[a]
+            else
+                middles[Array.IndexOf(neighbours.Items, max a b, neighbours.Start[min a b])]
 
         let cells = ResizeArray<int>(children * topology.Cells.Length)
 
         for cell in mesh.CellOf do
             let nodes = Array.sub topology.Cells (cell * (dimension + 1)) (dimension + 1)
             halve middle nodes |> Array.iter cells.AddRange
-            if dimension = 3 then octahedron middle points nodes |> Array.iter cells.AddRange
+
+            if dimension = 3 then
+                octahedron middle points nodes |> Array.iter cells.AddRange
 
         let parents = Mesh.givenCells mesh
 
         let withRegion (fine: Mesh) (group: Group) =
-            let members = group.Members |> Array.collect (fun cell -> Array.init children ((+) (children * parents[cell])))
+            let members =
+                group.Members |> Array.collect (fun cell -> Array.init children ((+) (children * parents[cell])))
+
             Groups.addRegion group.Name group.Aliases members fine
 
         let withBoundary (fine: Mesh) (group: Group) =

@@ -34,7 +34,11 @@ module internal Simplex =
 
     let centroid (dimension: int) (s: Simplex) : Point =
         let offsets = (s.B - s.A) + (s.C - s.A)
-        if dimension = 2 then s.A + (1.0 / 3.0) * offsets else s.A + 0.25 * (offsets + (s.D - s.A))
+
+        if dimension = 2 then
+            s.A + (1.0 / 3.0) * offsets
+        else
+            s.A + 0.25 * (offsets + (s.D - s.A))
 
     let longestEdge (dimension: int) (s: Simplex) : float =
         let inline squared (a: Point) (b: Point) = Point.dot (a - b) (a - b)

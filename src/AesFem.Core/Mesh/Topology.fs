@@ -81,13 +81,18 @@ module internal Topology =
 
     /// The outward normal of a half-facet, as long as its area.
     let facetVector (halfFacet: int) (topology: Topology) : Point =
-        -float topology.Dimension * (Simplex.areaVectors topology.Dimension (simplexAt halfFacet topology)).A
+        -float topology.Dimension
+        * (Simplex.areaVectors topology.Dimension (simplexAt halfFacet topology)).A
 
     let facetArea (halfFacet: int) (topology: Topology) : float = Point.length (facetVector halfFacet topology)
 
     let facetCentroid (halfFacet: int) (topology: Topology) : Point =
         let s = simplexAt halfFacet topology
-        if topology.Dimension = 2 then s.B + 0.5 * (s.C - s.B) else s.B + (1.0 / 3.0) * ((s.C - s.B) + (s.D - s.B))
+
+        if topology.Dimension = 2 then
+            s.B + 0.5 * (s.C - s.B)
+        else
+            s.B + (1.0 / 3.0) * ((s.C - s.B) + (s.D - s.B))
 
     /// A facet is known by the lower of its halves.
     let inline facetOf (halfFacet: int) (topology: Topology) : int =
@@ -112,7 +117,10 @@ module internal Topology =
 
         for node in 0 .. nodes - 1 do
             let most = count + dimension * Table.count node corners
-            if most > items.Length then Array.Resize(&items, most + most / 4)
+
+            if most > items.Length then
+                Array.Resize(&items, most + most / 4)
+
             let found = items
 
             // Every neighbour is written, and kept only if new: that cannot be predicted, so there is no branch on it.
@@ -136,15 +144,13 @@ module internal Topology =
                 for step in 1..dimension do
                     onBoundary[cells[turn dimension halfFacet step]] <- true
 
-        {
-            Dimension = dimension
-            Points = points
-            Cells = cells
-            Siblings = siblings
-            Corners = corners
-            Neighbours = neighboursOf dimension cells corners
-            OnBoundary = onBoundary
-        }
+        { Dimension = dimension
+          Points = points
+          Cells = cells
+          Siblings = siblings
+          Corners = corners
+          Neighbours = neighboursOf dimension cells corners
+          OnBoundary = onBoundary }
 
     /// For each node, the number of the connected part that holds it.
     let parts (topology: Topology) : int[] =

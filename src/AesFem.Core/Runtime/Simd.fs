@@ -20,7 +20,10 @@ module internal Simd =
     let inline padded (count: int) : int = (count + Width - 1) &&& ~~~(Width - 1)
 
     let inline at (memory: Doubles) (index: int) : Doubles = NativePtr.add memory index
-    let inline retype<'T when 'T: unmanaged> (memory: Doubles) : nativeptr<'T> = NativePtr.ofVoidPtr (NativePtr.toVoidPtr memory)
+
+    let inline retype<'T when 'T: unmanaged> (memory: Doubles) : nativeptr<'T> =
+        NativePtr.ofVoidPtr (NativePtr.toVoidPtr memory)
+
     let inline get (memory: Doubles) (index: int) : float = NativePtr.get memory index
     let inline put (memory: Doubles) (index: int) (value: float) : unit = NativePtr.set memory index value
     let inline add (memory: Doubles) (index: int) (value: float) : unit = put memory index (get memory index + value)
@@ -70,8 +73,8 @@ module internal Simd =
         vectors 0 count (fun index -> store memory index Lanes.Zero)
 
 /// Memory aligned to a vector that grows on demand. Its addresses hold for as long as the object is reachable, so
-/// the owner of a kernel keeps it alive until the last read. A `let` that only a constructor reads is no field and keeps
-/// nothing alive: members must take their addresses from `Start`.
+/// the owner of a kernel keeps it alive until the last read. A `let` that only a constructor reads is no field and
+/// keeps nothing alive: members must take their addresses from `Start`.
 [<Sealed>]
 type internal Scratch() =
     let mutable memory: float[] = [||]

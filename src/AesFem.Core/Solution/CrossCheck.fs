@@ -19,7 +19,8 @@ module internal CrossCheck =
         else
             let message =
                 $"the mesh is too coarse or irregular for degree {degree}: at {high.Mesh.Positions[worst]} it gave "
-                + FormattableString.Invariant $"{high.Values[worst]:g4}, and degree 2 gave {quadratic.Values[worst]:g4}."
+                + FormattableString.Invariant
+                    $"{high.Values[worst]:g4}, and degree 2 gave {quadratic.Values[worst]:g4}."
                 + " This is the result of degree 2, the safer one. Make a mesh with more nodes inside the part."
 
             let others = quadratic.Warnings |> List.filter (fun warning -> warning.Code <> "degree-lowered")
@@ -32,6 +33,10 @@ module internal CrossCheck =
         let doubts =
             neighbour.Warnings
             |> List.filter isNew
-            |> List.map (fun warning -> { Code = "doubtful-estimate"; Message = "in the solve for the estimate, " + warning.Message })
+            |> List.map (fun warning ->
+                { Code = "doubtful-estimate"
+                  Message = "in the solve for the estimate, " + warning.Message })
 
-        { solution with Difference = Some(Array.map2 (-) solution.Values neighbour.Values); Warnings = solution.Warnings @ doubts }
+        { solution with
+            Difference = Some(Array.map2 (-) solution.Values neighbour.Values)
+            Warnings = solution.Warnings @ doubts }

@@ -14,10 +14,13 @@ module internal Diagnostics =
         let advice =
             match method with
             | Method.Aes
-            | Method.Fem -> "The linear system was not solved closely enough: lower the tolerance, and check the data's scales."
+            | Method.Fem ->
+                "The linear system was not solved closely enough: lower the tolerance, and check the data's scales."
             | _ -> "This method does not conserve; the method aes does."
 
-        let message = FormattableString.Invariant $"what enters and what leaves differ by {100.0 * imbalance:g3}%% of their sum. "
+        let message =
+            FormattableString.Invariant $"what enters and what leaves differ by {100.0 * imbalance:g3}%% of their sum. "
+
         if imbalance > leak then [ { Code = "imbalance"; Message = message + advice } ] else []
 
     /// A solve that rounding stopped this far short has lost digits that matter.
@@ -28,10 +31,14 @@ module internal Diagnostics =
 
     let rounding (tolerance: float) (residual: float) : Warning list =
         let message =
-            FormattableString.Invariant $"the system is nearly singular: rounding stopped the solver at a residual of {residual:g2}."
-            + " A very weak transfer or reaction, or an extreme contrast, leaves the level uncertain by about that share."
+            FormattableString.Invariant
+                $"the system is nearly singular: rounding stopped the solver at a residual of {residual:g2}."
+            + " A very weak transfer or reaction, or an extreme contrast, leaves the level that uncertain."
 
-        if residual > max stalled tolerance then [ { Code = "nearly-singular"; Message = message } ] else []
+        if residual > max stalled tolerance then
+            [ { Code = "nearly-singular"; Message = message } ]
+        else
+            []
 
     /// A source that leaves through the faces of a wall makes the solution bulge between them, by f t²/8κ, or q t/4κ in
     /// terms of the flux. A wall one cell thick has no node to show it.
@@ -52,7 +59,12 @@ module internal Diagnostics =
                         area.Value <- area.Value + Measure.facetArea facet model.Measure / float topology.Dimension)
 
             let thickness = 2.0 * abs (Model.hatVolume piece model) / area.Value
-            let diffusion = Tensor.mean topology.Dimension (Datum.at (Model.inside piece model) (Model.materialAt piece model).Diffusion)
+
+            let diffusion =
+                Tensor.mean
+                    topology.Dimension
+                    (Datum.at (Model.inside piece model) (Model.materialAt piece model).Diffusion)
+
             let flux = min (abs model.Sources[piece] * thickness / 2.0) (abs flow.Value / area.Value)
             if area.Value > 0.0 then flux * thickness / (4.0 * diffusion) else 0.0
 
@@ -60,7 +72,11 @@ module internal Diagnostics =
         let mutable highest = 0.0
 
         for piece in 0 .. values.Length - 1 do
-            if isOuter piece && model.Sources[piece] <> 0.0 && Array.forall isOuter (Table.row piece topology.Neighbours) then
+            if
+                isOuter piece
+                && model.Sources[piece] <> 0.0
+                && Array.forall isOuter (Table.row piece topology.Neighbours)
+            then
                 let height = heightAt piece
 
                 if height > highest then
@@ -71,8 +87,9 @@ module internal Diagnostics =
             []
         else
             let message =
-                $"near {Model.placeOf worst model} the part is one cell thick, so no node shows how the source makes the"
-                + FormattableString.Invariant $" solution bulge inside it, by about {highest:g2}. Make a mesh with nodes inside."
+                $"near {Model.placeOf worst model} the part is one cell thick, so no node shows how the source makes"
+                + FormattableString.Invariant
+                    $" u bulge inside it, by about {highest:g2}. Make a mesh with nodes inside."
 
             [ { Code = "thin-wall"; Message = message } ]
 

@@ -20,7 +20,14 @@ type internal Field(model: Model, settings: FitSettings option, counts: int[], d
     let topology = Model.topology model
     let dimension = topology.Dimension
     let values = Pieces.spread nodalValues model.Pieces
-    let monomials = Monomials.create dimension (match settings with Some fit -> fit.Degree | None -> 1)
+
+    let monomials =
+        Monomials.create
+            dimension
+            (match settings with
+             | Some fit -> fit.Degree
+             | None -> 1)
+
     let flat = Polynomial(Chart.identity dimension, Array.zeroCreate monomials.Count)
     let polynomials = Array.zeroCreate<Polynomial> (if settings.IsSome then values.Length else 0)
     let spareFitters = ConcurrentBag<NodeFitter>()
@@ -34,7 +41,10 @@ type internal Field(model: Model, settings: FitSettings option, counts: int[], d
     member private _.Refit(piece: int) : Polynomial =
         Jit.optimise ()
         let mutable fitter = Unchecked.defaultof<NodeFitter>
-        if not (spareFitters.TryTake &fitter) then fitter <- new NodeFitter(topology, settings.Value)
+
+        if not (spareFitters.TryTake &fitter) then
+            fitter <- new NodeFitter(topology, settings.Value)
+
         fitter.Refit(piece, counts[piece])
         let fitted = fitter.Coefficients(int degrees[piece], values)
         let coefficients = Array.zeroCreate<float> monomials.Count
@@ -51,7 +61,9 @@ type internal Field(model: Model, settings: FitSettings option, counts: int[], d
         if settings.IsNone then
             flat
         else
-            if isNull polynomials[piece] then Threading.Volatile.Write(&polynomials[piece], this.Refit piece)
+            if isNull polynomials[piece] then
+                Threading.Volatile.Write(&polynomials[piece], this.Refit piece)
+
             polynomials[piece]
 
     /// A piece's polynomial and its gradient at a position.

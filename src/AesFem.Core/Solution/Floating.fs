@@ -13,7 +13,8 @@ module internal Floating =
         let anchored = Array.zeroCreate<bool> (Mesh.partCount model.Mesh)
 
         for node in 0 .. partOf.Length - 1 do
-            if not (Double.IsNaN model.Fixed[node]) then anchored[partOf[node]] <- true
+            if not (Double.IsNaN model.Fixed[node]) then
+                anchored[partOf[node]] <- true
 
         let partAt (corner: int) = partOf[model.Mesh.Topology.Cells[corner]]
 
@@ -23,16 +24,19 @@ module internal Floating =
                 for facet in boundary.Facets do
                     if not anchored[partAt facet] then
                         Measure.overFacet facet model.Measure (fun _ position weight ->
-                            if weight * Datum.at position coefficient > 0.0 then anchored[partAt facet] <- true)
+                            if weight * Datum.at position coefficient > 0.0 then
+                                anchored[partAt facet] <- true)
             | _ -> ()
 
         if model.Materials.All |> Array.exists _.HasReaction then
             for cell in 0 .. Topology.cellCount topology - 1 do
-                let part, reaction = partAt (cell * (topology.Dimension + 1)), (Materials.ofCell cell model.Materials).Reaction
+                let part, reaction =
+                    partAt (cell * (topology.Dimension + 1)), (Materials.ofCell cell model.Materials).Reaction
 
                 if not anchored[part] then
                     Measure.overCell cell model.Measure (fun _ position _ ->
-                        if Datum.at position reaction <> 0.0 then anchored[part] <- true)
+                        if Datum.at position reaction <> 0.0 then
+                            anchored[part] <- true)
 
         let pins = ResizeArray<int>()
 
@@ -73,7 +77,7 @@ module internal Floating =
         let net = FormattableString.Invariant $"{nets[mesh.PartOf[pins[0]]]:g3}"
 
         let message =
-            $"{named pins[0]} has no fixed value, transfer or reaction, so its level is arbitrary: this is the solution of"
-            + $" mean zero, with a net inflow of {net} taken off evenly.{others}"
+            $"{named pins[0]} has no fixed value, transfer or reaction, so its level is arbitrary: this is the solution"
+            + $" of mean zero, with a net inflow of {net} taken off evenly.{others}"
 
         { Code = "floating-part"; Message = message }

@@ -58,7 +58,10 @@ module internal Flows =
             |> Array.map (fun boundary -> { boundary with Facets = Array.filter seen.Add boundary.Facets })
             |> FacetUses.create field.Model.Mesh.Topology
 
-        { Field = field; Exchanged = exchanged workers field; Reactions = reactions; Valued = lazy (valued ()) }
+        { Field = field
+          Exchanged = exchanged workers field
+          Reactions = reactions
+          Valued = lazy (valued ()) }
 
     /// ∫ψ κ∇u·n over a facet, from both sides if it has two.
     let private estimate (facet: int) (vertex: int) (field: Field) : float =
@@ -79,7 +82,9 @@ module internal Flows =
                 Measure.overFacet facet model.Measure (fun q position weight ->
                     let conormal = Tensor.apply (Datum.at (position + 1e-8 * (centre - position)) diffusion) normal
                     let hat = model.Measure.FacetRule.Hats[4 * q + vertex]
-                    total.Value <- total.Value + weight * hat * Point.dot conormal (field.GradientFrom(corner, position)))
+
+                    total.Value <-
+                        total.Value + weight * hat * Point.dot conormal (field.GradientFrom(corner, position)))
 
         total.Value
 
@@ -103,7 +108,10 @@ module internal Flows =
                 let rest = flows.Reactions[node] - own - Array.sumBy estimated others
                 if ownArea > 0.0 then own + rest * ownArea / (ownArea + Array.sumBy area others) else own
 
-        facets |> Array.collect (fun facet -> Topology.facetNodes facet topology) |> Array.filter seen.Add |> Array.sumBy atNode
+        facets
+        |> Array.collect (fun facet -> Topology.facetNodes facet topology)
+        |> Array.filter seen.Add
+        |> Array.sumBy atNode
 
     let private throughExchanges (isChosen: Boundary -> int -> bool) (flows: Flows) : float =
         let uses, dimension = flows.Field.Model.Exchanges, Mesh.dimension flows.Field.Model.Mesh
@@ -127,11 +135,15 @@ module internal Flows =
                 | Some group -> group.Members
                 | None -> Topology.outerFacets model.Mesh.Topology
 
-            throughValues facets flows + throughExchanges (fun _ facet -> Array.BinarySearch(facets, facet) >= 0) flows
+            throughValues facets flows
+            + throughExchanges (fun _ facet -> Array.BinarySearch(facets, facet) >= 0) flows
         | own ->
             match own |> Array.tryFind _.Condition.IsValue with
             | Some value -> throughValues value.Facets flows
-            | None -> throughExchanges (fun boundary _ -> own |> Array.exists (LanguagePrimitives.PhysicalEquality boundary)) flows
+            | None ->
+                throughExchanges
+                    (fun boundary _ -> own |> Array.exists (LanguagePrimitives.PhysicalEquality boundary))
+                    flows
 
     /// |flows + sources − sinks| over the sum of those terms' magnitudes, node by node. `scale` is the sum of
     /// |entry × value| over the rows behind the reactions.
@@ -149,9 +161,15 @@ module internal Flows =
 
             if boundary.Condition.IsTransfer then
                 responding <- responding + abs flows.Exchanged[u]
-                noise <- noise + abs (Model.inflow boundary uses.Facets[u / dimension] (u % dimension) model (fun _ _ -> 0.0))
+
+                noise <-
+                    noise
+                    + abs (Model.inflow boundary uses.Facets[u / dimension] (u % dimension) model (fun _ _ -> 0.0))
             else
                 driving <- driving + abs flows.Exchanged[u]
 
         // A uniform solution has no flows but rounding errors, which owe each other no balance.
-        if driving = 0.0 && responding <= rounding * noise then 0.0 else abs net / (driving + responding)
+        if driving = 0.0 && responding <= rounding * noise then
+            0.0
+        else
+            abs net / (driving + responding)

@@ -32,7 +32,10 @@ module internal NodalSolve =
 
     /// The load of every node.
     let loads (team: ITeam) (assembled: Assembled) : float[] =
-        Array.map2 (+) (scatter team true assembled assembled.Rows.Load) (scatter team false assembled assembled.Rows.ReactionLoad)
+        Array.map2
+            (+)
+            (scatter team true assembled assembled.Rows.Load)
+            (scatter team false assembled assembled.Rows.ReactionLoad)
 
     /// The constant that best solves the system, and the load that it leaves. Solving for the departure from it keeps
     /// the tolerance meaningful when the values are 293.15 ± 0.01.
@@ -59,7 +62,10 @@ module internal NodalSolve =
         let overflows = Team.summed team [| (if Array.forall Double.IsFinite load then 0.0 else 1.0) |]
 
         if overflows[0] > 0.0 then
-            raise (ProblemException "the data are so large that the load overflows. Choose units that bring them nearer to 1.")
+            raise (
+                ProblemException
+                    "the data are so large that the load overflows. Choose units that bring them nearer to 1."
+            )
 
         let constant, rest = level team options.Workers matrix load
         let before = assembled.Range.First
@@ -78,7 +84,9 @@ module internal NodalSolve =
 
     /// ∫ψ(c·∇u + r u) at every node.
     let sinks (team: ITeam) (workers: Workers) (assembled: Assembled) (values: float[]) : float[] =
-        let own, result = SparseMatrix.multiply workers assembled.Rows.Sinks values, Array.zeroCreate<float> values.Length
+        let own, result =
+            SparseMatrix.multiply workers assembled.Rows.Sinks values, Array.zeroCreate<float> values.Length
+
         own.CopyTo(result, assembled.Range.First)
         Team.summed team result
 

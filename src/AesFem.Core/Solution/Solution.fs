@@ -51,10 +51,15 @@ type Solution =
 
     /// The range, the solver and the codes of any warnings.
     override this.ToString() : string =
-        let warnings = if this.Warnings.IsEmpty then "no warning" else this.Warnings |> List.map _.Code |> String.concat ", "
+        let warnings =
+            if this.Warnings.IsEmpty then
+                "no warning"
+            else
+                this.Warnings |> List.map _.Code |> String.concat ", "
 
         FormattableString.Invariant
-            $"Solution on {this.Values.Length} nodes from {Array.min this.Values:g6} to {Array.max this.Values:g6}; {this.Statistics.Iterations} iterations of {this.Statistics.Solver}; {warnings}"
+            $"Solution on {this.Values.Length} nodes from {Array.min this.Values:g6} to {Array.max this.Values:g6}"
+        + $"; {this.Statistics.Iterations} iterations of {this.Statistics.Solver}; {warnings}"
 
 /// Reads a solution. Nodes are in the order in which the mesh was given.
 [<RequireQualifiedAccess>]
@@ -151,14 +156,16 @@ module Solution =
                 let share = differences[Pieces.owner piece model.Pieces] / largest
                 abs (Model.hatVolume piece model) * share * share)
 
-        { L2 = (if largest = 0.0 then 0.0 else largest * sqrt (Array.sum squares)); Max = largest }
+        { L2 = (if largest = 0.0 then 0.0 else largest * sqrt (Array.sum squares))
+          Max = largest }
 
     /// The error at the nodes against an exact solution.
     let error (exact: Point -> float) (solution: Solution) : Norms =
         let positions = solution.Mesh.Positions
         let reference = Checked.finite "the exact solution" Frame.identity (Varying exact)
 
-        Workers.init solution.Workers positions.Length (fun node -> solution.Values[node] - Datum.at positions[node] reference)
+        Workers.init solution.Workers positions.Length (fun node ->
+            solution.Values[node] - Datum.at positions[node] reference)
         |> norms solution
 
     /// The size of `estimateField`, if an estimate was asked for.

@@ -21,7 +21,9 @@ module Solver =
         pins |> Array.iter (fun pin -> floats[mesh.PartOf[pin]] <- true)
 
         let volumes =
-            Pieces.gather (Workers.init workers (Pieces.count model.Pieces) (fun piece -> Model.hatVolume piece model)) model.Pieces
+            Pieces.gather
+                (Workers.init workers (Pieces.count model.Pieces) (fun piece -> Model.hatVolume piece model))
+                model.Pieces
             |> Array.mapi (fun node volume -> if floats[mesh.PartOf[node]] then volume else 0.0)
 
         let partVolumes, loads = Floating.byPart mesh volumes, NodalSolve.loads team assembled
@@ -64,7 +66,8 @@ module Solver =
         let pinned, linear = NodalSolve.solve team options assembled rows.Load
 
         for node in 0 .. known.Length - 1 do
-            if not (Double.IsNaN known[node]) then pinned[node] <- known[node]
+            if not (Double.IsNaN known[node]) then
+                pinned[node] <- known[node]
 
         let counts, degrees = Team.joined team float int rows.Counts, Team.joined team float byte rows.Degrees
         let fieldOf (values: float[]) = Field(model, assembled.Scheme.Fit, counts, degrees, values)
@@ -84,7 +87,10 @@ module Solver =
         pins |> Array.iter (fun pin -> reactions[pin] <- 0.0)
         let flows = Flows.create workers reactions field
         let sinks = if model.HasSinks then NodalSolve.sinks team workers assembled values else [||]
-        let imbalance = Flows.imbalance (Team.summed team rows.Sources) sinks (NodalSolve.scale team assembled values) flows
+
+        let imbalance =
+            Flows.imbalance (Team.summed team rows.Sources) sinks (NodalSolve.scale team assembled values) flows
+
         let layers = if model.HasSinks then Diagnostics.layers workers options.Degree field else []
         let later = { workers with Cancellation = Threading.CancellationToken.None }
 
@@ -95,43 +101,42 @@ module Solver =
             else
                 Lazy<float>((Team.summed team [| Array.sum (field.Integrals(workers, range)) |])[0])
 
-        {
-            Mesh = model.Mesh
-            Values = values
-            Field = field
-            Flows = flows
-            Integral = integral
-            Imbalance = imbalance
-            Difference = None
-            IsSuspect = options.Degree > 2 && assembled.IsStrained
-            Statistics =
-                {
-                    Unknowns = assembled.Unknowns + pins.Length
-                    Solver = linear.Name
-                    Iterations = linear.Iterations
-                    Residual = linear.Residual
-                    History = List.ofArray linear.History
-                    Condition = conditionOf options assembled
-                    Ranks = team.Size
-                    InitialisationSeconds = prepared
-                    AssemblySeconds = built - prepared
-                    PreconditionerSeconds = linear.PreconditionerSeconds
-                    SolverSeconds = linear.SolverSeconds
-                }
-            Warnings = 
-                assembled.Warnings
-                @ floating
-                @ Diagnostics.rounding (Options.solverSettings options).Tolerance linear.Residual
-                @ Diagnostics.imbalance options.Method imbalance
-                @ Diagnostics.thinWalls flows
-                @ layers
-            Workers = later
-        }
+        { Mesh = model.Mesh
+          Values = values
+          Field = field
+          Flows = flows
+          Integral = integral
+          Imbalance = imbalance
+          Difference = None
+          IsSuspect = options.Degree > 2 && assembled.IsStrained
+          Statistics =
+            { Unknowns = assembled.Unknowns + pins.Length
+              Solver = linear.Name
+              Iterations = linear.Iterations
+              Residual = linear.Residual
+              History = List.ofArray linear.History
+              Condition = conditionOf options assembled
+              Ranks = team.Size
+              InitialisationSeconds = prepared
+              AssemblySeconds = built - prepared
+              PreconditionerSeconds = linear.PreconditionerSeconds
+              SolverSeconds = linear.SolverSeconds }
+          Warnings =
+            assembled.Warnings
+            @ floating
+            @ Diagnostics.rounding (Options.solverSettings options).Tolerance linear.Residual
+            @ Diagnostics.imbalance options.Method imbalance
+            @ Diagnostics.thinWalls flows
+            @ layers
+          Workers = later }
 
     /// `solve`, shared by a team of processes that all call it alike. `teamFor` is asked once for each linear system.
     let internal solveIn (teamFor: Options -> ITeam) (options: Options) (problem: Problem) : Solution =
         if options.Condition && (teamFor options).Size > 1 then
-            raise (ProblemException "the condition number is estimated on one process only. Run without MPI, or leave it out.")
+            raise (
+                ProblemException
+                    "the condition number is estimated on one process only. Run without MPI, or leave it out."
+            )
 
         let atDegree (degree: int) =
             let progress (stage: Stage) (share: float) =
@@ -142,7 +147,11 @@ module Solver =
 
         let first = solveOnce (teamFor options) options problem
         let solution = if first.IsSuspect then CrossCheck.sounder options.Degree first (atDegree 2) else first
-        if options.Estimate then CrossCheck.withEstimate (atDegree (if options.Degree = 4 then 6 else 4)) solution else solution
+
+        if options.Estimate then
+            CrossCheck.withEstimate (atDegree (if options.Degree = 4 then 6 else 4)) solution
+        else
+            solution
 
     /// Assembles and solves. Raises `ProblemException` for an ill-posed problem, and `SolverException` if the linear
     /// solver does not converge.

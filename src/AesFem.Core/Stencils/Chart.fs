@@ -14,7 +14,9 @@ module internal Chart =
     let private thinnest = 1e-14
 
     let inline identity (dimension: int) : Chart =
-        { U = Point.create 1.0 0.0 0.0; V = Point.create 0.0 1.0 0.0; W = Point.create 0.0 0.0 (float (dimension - 2)) }
+        { U = Point.create 1.0 0.0 0.0
+          V = Point.create 0.0 1.0 0.0
+          W = Point.create 0.0 0.0 (float (dimension - 2)) }
 
     let inline scale (factor: float) (chart: Chart) : Chart =
         { U = factor * chart.U; V = factor * chart.V; W = factor * chart.W }
@@ -23,7 +25,8 @@ module internal Chart =
         Point.create (chart.U.X * offset.X) (chart.V.X * offset.X + chart.V.Y * offset.Y) (Point.dot chart.W offset)
 
     /// A gradient in space, from the gradient in the chart.
-    let inline gradient (chart: Chart) (local: Point) : Point = local.X * chart.U + local.Y * chart.V + local.Z * chart.W
+    let inline gradient (chart: Chart) (local: Point) : Point =
+        local.X * chart.U + local.Y * chart.V + local.Z * chart.W
 
     /// The volume in the chart of a unit volume in space.
     let inline determinant (dimension: int) (chart: Chart) : float =
@@ -46,11 +49,9 @@ module internal Chart =
 
         if t.XX * second * third < roundness dimension && min t.XX (min second third) > thinnest then
             ValueSome
-                {
-                    U = Point.create (1.0 / sqrt t.XX) 0.0 0.0
-                    V = (1.0 / sqrt second) * Point.create -yx 1.0 0.0
-                    W = (float (dimension - 2) / sqrt third) * Point.create (yx * zy - zx) -zy 1.0
-                }
+                { U = Point.create (1.0 / sqrt t.XX) 0.0 0.0
+                  V = (1.0 / sqrt second) * Point.create -yx 1.0 0.0
+                  W = (float (dimension - 2) / sqrt third) * Point.create (yx * zy - zx) -zy 1.0 }
         else
             ValueNone
 

@@ -21,7 +21,9 @@ module Stencil =
     /// The first `count` nodes that a builder holds.
     let internal ofBuilder (mesh: Mesh) (builder: StencilBuilder) (count: int) : Stencil =
         let given = Mesh.givenNodes mesh
-        { Members = Array.init count (fun index -> given[builder.Nodes[index]]); Chart = builder.Chart }
+
+        { Members = Array.init count (fun index -> given[builder.Nodes[index]])
+          Chart = builder.Chart }
 
     /// The node's ring of this size: 1, 1.5, 2, … in the plane, and 1, 1⅓, 1⅔, 2, … in space.
     let ring (size: float) (node: int) (mesh: Mesh) : Stencil =

@@ -65,8 +65,7 @@ type internal StencilBuilder(topology: Topology) =
         seenCount <- count
 
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-    member private this.Include(node: int) : unit =
-        if not (this.IsAmong(node, seenCount)) then this.Append node
+    member private this.Include(node: int) : unit = if not (this.IsAmong(node, seenCount)) then this.Append node
 
     /// Starts on a node, with its 1-ring in the order of `Topology.Neighbours`.
     member this.Start(node: int, followStretch: bool) : unit =
@@ -90,6 +89,7 @@ type internal StencilBuilder(topology: Topology) =
     /// Adds the cells that share a facet with the last whole ring's cells.
     member private this.AddAcrossFacets() : unit =
         Jit.optimise ()
+
         for index in 0 .. inner - 1 do
             Table.iter nodes[index] topology.Corners (fun corner ->
                 let sibling = topology.Siblings[corner]
@@ -98,6 +98,7 @@ type internal StencilBuilder(topology: Topology) =
     /// Adds the faces that share an edge with the last whole ring.
     member private this.AddAcrossEdges() : unit =
         Jit.optimise ()
+
         for index in inner .. outer - 1 do
             Table.iter nodes[index] topology.Corners (fun corner ->
                 let a, b, c = cells[corner ^^^ 1], cells[corner ^^^ 2], cells[corner ^^^ 3]
@@ -134,8 +135,12 @@ type internal StencilBuilder(topology: Topology) =
         let known, items = seenCount, topology.Neighbours.Items
 
         while expanded < count do
-            let first, limit = topology.Neighbours.Start[nodes[expanded]], topology.Neighbours.Start[nodes[expanded] + 1]
-            if seenCount + limit - first > seen.Length then this.Widen(limit - first)
+            let first, limit =
+                topology.Neighbours.Start[nodes[expanded]], topology.Neighbours.Start[nodes[expanded] + 1]
+
+            if seenCount + limit - first > seen.Length then
+                this.Widen(limit - first)
+
             let seen, marks, epoch = seen, marks, epoch
             let mutable next = seenCount
 
@@ -163,7 +168,13 @@ type internal StencilBuilder(topology: Topology) =
         use memory = fixed &distances[0]
         let whole = seenCount &&& ~~~(Simd.Width - 1)
         let far = Simd.splat infinity
-        let tail = if whole = seenCount then far else Vector512.ConditionalSelect(Simd.below (seenCount - whole), Simd.load memory whole, far)
+
+        let tail =
+            if whole = seenCount then
+                far
+            else
+                Vector512.ConditionalSelect(Simd.below (seenCount - whole), Simd.load memory whole, far)
+
         let mutable least = tail
 
         for block in 0 .. whole / Simd.Width - 1 do
@@ -180,7 +191,10 @@ type internal StencilBuilder(topology: Topology) =
 
             while index < seenCount && index < first + 64 do
                 let lanes = if index = whole then tail else Simd.load memory index
-                hits <- hits ||| (Vector512.ExtractMostSignificantBits(Vector512.LessThanOrEqual(lanes, limit)) <<< index)
+
+                hits <-
+                    hits ||| (Vector512.ExtractMostSignificantBits(Vector512.LessThanOrEqual(lanes, limit)) <<< index)
+
                 index <- index + Simd.Width
 
             while hits <> 0UL do
