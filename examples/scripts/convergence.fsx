@@ -28,5 +28,5 @@ printfn "L2 error with 16, 32 and 64 cells a side"
 
 for name, options in methods do
     let errors = [ 16; 32; 64 ] |> List.map (error options)
-    let listed = errors |> List.map (sprintf "%.1e") |> String.concat "  "
+    let listed = errors |> List.map (fun norm -> $"%.1e{norm}") |> String.concat "  "
     printfn "%s   %s rate: %.1f" listed name (Math.Log2(errors[1] / errors[2]))
