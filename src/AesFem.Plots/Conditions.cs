@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace AesFem.Plots;
 
 /// <summary>A named set of facets, and what holds on it in words; null where nothing is set.</summary>
@@ -14,7 +12,7 @@ internal static class Conditions
         Core.Topology topology = solution.Mesh.Inner.Topology;
         return
         [
-            .. Inner(solution).Field.Model.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name).Select(same =>
+            .. solution.Inner.Field.Model.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name).Select(same =>
             {
                 Core.Boundary[] acting = [.. same.Where(boundary => boundary.Facets.Length > 0)];
                 return acting.Length == 0
@@ -30,7 +28,7 @@ internal static class Conditions
     /// <summary>The outer facets of the mesh's groups that the problem does not name.</summary>
     public static Condition[] Unused(Solution solution)
     {
-        HashSet<string?> named = [.. Inner(solution).Field.Model.Boundaries.Select(used => used.Group?.Value.Name)];
+        HashSet<string?> named = [.. solution.Inner.Field.Model.Boundaries.Select(used => used.Group?.Value.Name)];
         Mesh mesh = solution.Mesh;
         int[] Outer(Core.Group group) => Array.FindAll(group.Members, facet => mesh.Inner.Topology.Siblings[facet] < 0);
         return
@@ -42,9 +40,6 @@ internal static class Conditions
 
     public static Condition[] Of(Mesh mesh) =>
         [.. mesh.Boundaries.Select(boundary => new Condition(boundary.Name, null, boundary.Facets))];
-
-    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "inner")]
-    private static extern ref Core.Solution Inner(Solution solution);
 
     private static string Describe(Core.Boundary boundary, Core.Topology topology)
     {

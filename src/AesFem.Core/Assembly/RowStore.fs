@@ -29,8 +29,11 @@ type internal RowBuffer() =
     /// Makes room for a row of at most this many entries.
     member _.Reserve(more: int) : unit =
         if count + more > columns.Length then
-            Array.Resize(&columns, 2 * count + more)
-            Array.Resize(&values, columns.Length)
+            let oldColumns, oldValues = columns, values
+            columns <- GC.AllocateUninitializedArray(2 * count + 32 * more)
+            values <- GC.AllocateUninitializedArray columns.Length
+            Array.Copy(oldColumns, columns, count)
+            Array.Copy(oldValues, values, count)
 
     /// Ends a row that was written into `Columns` and `Values`.
     member _.EndRow(newCount: int, leftOut: int) : unit =

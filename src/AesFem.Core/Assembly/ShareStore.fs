@@ -1,6 +1,7 @@
 namespace AesFem.Core
 
 open System
+open System.Buffers
 open System.Collections.Generic
 open System.Numerics
 open System.Runtime.InteropServices
@@ -12,18 +13,18 @@ type internal StoredShare = { Count: int; Rows: int; Masks: int; Worker: int16; 
 
 /// Holds one thread's shares until every row that needs them is summed.
 ///
-/// Shares are many times the size of the rows they make, and only a front of them is alive at once. Their memory is
-/// therefore reused by size, outside the collector, and goes back to the system before the solver asks for its own.
+/// Shares are many times the size of the rows they make, and only a front of them is alive at once, so their memory is
+/// reused by size. It comes from the shared pool: touching fresh pages would cost a fifth of a small solve.
 [<Sealed>]
 type internal ShareStore(worker: int) =
     [<Literal>]
-    static let SlabDoubles = 32768
+    static let SlabDoubles = 262144
 
     /// A head takes this many doubles.
     [<Literal>]
     static let Head = 2
 
-    let slabs = List<nativeint>()
+    let slabs = List<GCHandle>()
     let spare = Array.zeroCreate<Stack<nativeint>> 128
     let mutable next: Doubles = NativePtr.nullPtr
     let mutable left = 0
@@ -44,9 +45,10 @@ type internal ShareStore(worker: int) =
             let size = ShareStore.SizeOf sizeClass
 
             if size > left then
-                left <- max size SlabDoubles
-                next <- NativePtr.ofVoidPtr (NativeMemory.Alloc(unativeint left, 8un))
-                slabs.Add(NativePtr.toNativeInt next)
+                let slab = ArrayPool<float>.Shared.Rent(max size SlabDoubles)
+                slabs.Add(GCHandle.Alloc(slab, GCHandleType.Pinned))
+                left <- slab.Length
+                next <- NativePtr.ofNativeInt (slabs[slabs.Count - 1].AddrOfPinnedObject())
 
             left <- left - size
             next <- Simd.at next size
@@ -99,6 +101,8 @@ type internal ShareStore(worker: int) =
     interface IDisposable with
         member _.Dispose() =
             for slab in slabs do
-                NativeMemory.Free(slab.ToPointer())
+                let memory = slab.Target :?> float[]
+                slab.Free()
+                ArrayPool<float>.Shared.Return memory
 
             slabs.Clear()

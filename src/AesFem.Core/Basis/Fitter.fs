@@ -14,12 +14,17 @@ type internal Fitter(dimension: int, settings: FitSettings) =
 
     let monomials = Monomials.create dimension settings.Degree
     let qr = PivotedQr(monomials.Count)
+    let normal = lazy NormalEquations monomials
     let scales = Array.zeroCreate<float> monomials.Count
     let pointMemory = Scratch()
     let tableMemory = Scratch()
+    let mutable isNormal = false
     let mutable count = 0
     let mutable stride = 0
     let mutable chart = Chart.identity dimension
+
+    /// Whether well-conditioned fits may go through the normal equations. They then have no `Condition`.
+    member val MayShortCut: bool = false with get, set
 
     member _.Monomials: Monomials = monomials
     member _.Count: int = count
@@ -31,15 +36,15 @@ type internal Fitter(dimension: int, settings: FitSettings) =
     /// P_α at point k is at α·Stride + k.
     member _.Table: Doubles = tableMemory.Start
 
-    member _.Rank(degree: int) : int = qr.Rank degree
-    member _.Condition(degree: int) : float = qr.Condition degree
+    member _.Rank(degree: int) : int = if isNormal then monomials.Through[degree] else qr.Rank degree
+    member _.Condition(degree: int) : float = if isNormal then nan else qr.Condition degree
     member private _.PointWeights: Doubles = at pointMemory.Start (3 * stride)
 
     /// The highest degree of which no term was dropped.
-    member _.CompleteDegree: int =
+    member this.CompleteDegree: int =
         let mutable degree = settings.Degree
 
-        while qr.Rank degree < monomials.Through[degree] do
+        while this.Rank degree < monomials.Through[degree] do
             degree <- degree - 1
 
         degree
@@ -125,39 +130,50 @@ type internal Fitter(dimension: int, settings: FitSettings) =
 
         chart <- Chart.scale (this.Weigh()) shape
         Monomials.tabulate coordinates stride (tableMemory.Reserve(Monomials.tableSize stride monomials)) monomials
-        this.FillMatrix()
-        qr.Factor(monomials.Through, settings.ConditionLimit)
+        isNormal <- this.MayShortCut && normal.Value.TryFactor(this.Table, this.PointWeights, stride)
+
+        if not isNormal then
+            this.FillMatrix()
+            qr.Factor(monomials.Through, settings.ConditionLimit)
 
     /// Turns linear functionals into weights on the points: W Q R⁻ᵀ Pᵀ S a (Conley et al., Algorithm 2).
     /// Functional j has its moments at moments[α·spacing + j], and gets its weights at weights[k·spacing + j].
     member this.Weights(degree: int, moments: Doubles, spacing: int, weights: Doubles) : unit =
         Jit.optimise ()
-        let rank, pointWeights = qr.Rank degree, this.PointWeights
+        let rank, pointWeights = this.Rank degree, this.PointWeights
 
         vectors 0 spacing (fun lane ->
             let y = at weights lane
 
-            for step in 0 .. rank - 1 do
-                let alpha = qr.Pivot step
-                store y (step * spacing) (load moments (alpha * spacing + lane) * splat scales[alpha])
+            if isNormal then
+                normal.Value.Weights(rank, this.Table, pointWeights, stride, at moments lane, spacing, y)
+            else
+                for step in 0 .. rank - 1 do
+                    let alpha = qr.Pivot step
+                    store y (step * spacing) (load moments (alpha * spacing + lane) * splat scales[alpha])
 
-            qr.SolveTransposed(rank, y, spacing)
-            qr.MultiplyByQ(rank, y, spacing)
+                qr.SolveTransposed(rank, y, spacing)
+                qr.MultiplyByQ(rank, y, spacing)
 
-            for k in 0 .. count - 1 do
-                store y (k * spacing) (load y (k * spacing) * splat (get pointWeights k)))
+                for k in 0 .. count - 1 do
+                    store y (k * spacing) (load y (k * spacing) * splat (get pointWeights k)))
 
     /// The coefficients of the fit to `values`, which are padded with zeros to `Stride`.
     member this.Coefficients(degree: int, values: Doubles, coefficients: Doubles) : unit =
         Jit.optimise ()
-        let rank, weights = qr.Rank degree, this.PointWeights
+        let rank, weights = this.Rank degree, this.PointWeights
         let weighted = at weights stride
         vectors 0 stride (fun k -> store weighted k (load values k * load weights k))
-        let solution = qr.LeastSquares(rank, weighted)
         clear coefficients monomials.Count
 
-        for step in 0 .. rank - 1 do
-            put coefficients (qr.Pivot step) (get solution step * scales[qr.Pivot step])
+        if isNormal then
+            vectors 0 stride (fun k -> store weighted k (load weighted k * load weights k))
+            normal.Value.Coefficients(rank, this.Table, stride, weighted, coefficients)
+        else
+            let solution = qr.LeastSquares(rank, weighted)
+
+            for step in 0 .. rank - 1 do
+                put coefficients (qr.Pivot step) (get solution step * scales[qr.Pivot step])
 
     /// The largest gap between a polynomial and the values, over the first `first` points.
     member _.Misfit(values: Doubles, coefficients: Doubles, first: int) : float =

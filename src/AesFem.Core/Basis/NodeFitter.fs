@@ -6,7 +6,7 @@ open System
 [<Sealed>]
 type internal NodeFitter(topology: Topology, settings: FitSettings) =
     let stencil = new StencilBuilder(topology)
-    let fitter = Fitter(topology.Dimension, settings)
+    let fitter = Fitter(topology.Dimension, settings, MayShortCut = true)
     let terms = fitter.Monomials.Count
     let valueMemory = Scratch()
     let coefficientMemory = Scratch()
@@ -22,7 +22,10 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
     member _.IsComplete: bool = fitter.Rank settings.Degree = terms
 
     member private _.GrowTo(count: int) : unit =
-        if settings.Nearest then stencil.GrowByNearest count else stencil.GrowByRings count
+        if settings.Nearest then
+            stencil.GrowByNearest(count, terms)
+        else
+            stencil.GrowByRings count
 
     /// Fits on the first nodes of the stencil.
     member _.FitFirst(count: int) : unit =

@@ -42,7 +42,7 @@ module Stencil =
     let nearest (count: int) (node: int) (mesh: Mesh) : Stencil =
         use builder = new StencilBuilder(mesh.Topology)
         builder.Start(mesh.NodeOf[node], false)
-        builder.GrowByNearest count
+        builder.GrowByNearest(count, 0)
         ofBuilder mesh builder builder.Count
 
     /// The nodes, the centre first.

@@ -14,6 +14,10 @@ type internal StencilBuilder(topology: Topology) =
     [<Literal>]
     static let Tie = 1e-6
 
+    /// A shell of this ratio in squared distance adds about a quarter to a ball.
+    [<Literal>]
+    static let Shell = 1.17
+
     let dimension = topology.Dimension
     let cells = topology.Cells
     let points = topology.Points
@@ -162,8 +166,8 @@ type internal StencilBuilder(topology: Topology) =
             let offset = Chart.apply chart (points[seen[slot]] - centre)
             distances[slot] <- Point.dot offset offset
 
-    /// Takes the nearest seen node that is not yet taken, with its ties. False if there is none.
-    member private _.TakeNearest() : bool =
+    /// Takes the nearest seen node that is not yet taken, and all within `reach` times its squared distance. False if there is none.
+    member private _.TakeNearest(reach: float) : bool =
         Jit.optimise ()
         use memory = fixed &distances[0]
         let whole = seenCount &&& ~~~(Simd.Width - 1)
@@ -181,7 +185,7 @@ type internal StencilBuilder(topology: Topology) =
             least <- Vector512.MinNative(least, Simd.load memory (block * Simd.Width))
 
         let nearest = -Simd.largest -least
-        let limit = Simd.splat (min (nearest * (1.0 + Tie)) Double.MaxValue)
+        let limit = Simd.splat (min (nearest * reach) Double.MaxValue)
         let mutable index = 0
 
         // The hits of 64 nodes are gathered before any is looked at, which spares a branch a vector.
@@ -206,13 +210,14 @@ type internal StencilBuilder(topology: Topology) =
 
         nearest < infinity
 
-    /// Adds the nearest neighbour of the stencil, with its ties, until there are `wanted` nodes or no more.
-    member this.GrowByNearest(wanted: int) : unit =
+    /// Adds the nearest neighbour of the stencil, with its ties, until there are `wanted` nodes or no more. Below `bulk`
+    /// nodes, whose order does not matter, it adds a thin shell at a time.
+    member this.GrowByNearest(wanted: int, bulk: int) : unit =
         let mutable exhausted = false
 
         while count < wanted && not exhausted do
             this.Expand()
-            exhausted <- not (this.TakeNearest())
+            exhausted <- not (this.TakeNearest(if count < bulk then Shell else 1.0 + Tie))
 
     interface IDisposable with
         member _.Dispose() = ArrayPool<int>.Shared.Return marks

@@ -101,6 +101,8 @@ public sealed class Solution
     /// <summary>Where the time went.</summary>
     public SolveTiming Timing { get; }
 
+    internal Core.Solution Inner => inner;
+
     /// <summary>
     /// Refuses, before a long solve, a path that <see cref="Save(string)"/> would refuse after it. Writes nothing.
     /// </summary>

@@ -13,12 +13,14 @@ public class Kernels
     private const int PeakSteps = 1000, Chains = 10, Cells = 24;
 
     private static readonly Core.Workers One = Core.WorkersModule.one;
+    private static readonly Core.Chart Round = new(new(1, 0, 0), new(0, 1, 0), new(0, 0, 1));
     private static readonly int[] Points = [20, 53, 126], Terms = [10, 35, 84];
 
     private readonly double[] stream = [.. Enumerable.Repeat(1.0, 32_000_000)];
     private readonly Core.Point[] cloud = Cloud();
     private readonly int[] order = [.. Enumerable.Range(0, Points[^1])];
     private readonly Core.Fitter[] fitters = [.. Enumerable.Range(1, 3).Select(half => new Core.Fitter(3, Core.FitSettingsModule.ofDegree(2 * half)))];
+    private readonly Core.Fitter shortCut = new(3, Core.FitSettingsModule.ofDegree(6)) { MayShortCut = true };
     private readonly Matrix<double> dense = Matrix<double>.Build.Random(Points[1], Terms[1], seed: 1);
     private readonly Core.Scratch scratch = new();
     private readonly Core.SparseMatrix large = Sparse(Wave.On(Mesh.Box(47, 47, 47)).Assemble());
@@ -46,6 +48,7 @@ public class Kernels
             [nameof(FitDegree2)] = (Householder(0), false),
             [nameof(FitDegree4)] = (Householder(1), false),
             [nameof(FitDegree6)] = (Householder(2), false),
+            [nameof(FitDegree6ByCholesky)] = (Householder(2), false),
             [nameof(MathNetQrOfDegree4)] = (Householder(1), false),
             [nameof(MomentsDegree4)] = (2.0 * Cells * 3 * 3 * (Terms[1] - 1), false),
             [nameof(SparseProduct)] = (matrixBytes, true),
@@ -85,6 +88,10 @@ public class Kernels
     /// <summary>84 terms to 126 points.</summary>
     [Benchmark]
     public void FitDegree6() => Fit(2);
+
+    /// <summary>The same through the normal equations, rated by the operations of the QR that it replaces.</summary>
+    [Benchmark]
+    public void FitDegree6ByCholesky() => shortCut.Fit(cloud, order, Points[2], default, Round);
 
     /// <summary>A thin QR of 53 × 35, with no pivoting.</summary>
     [Benchmark]
@@ -131,5 +138,5 @@ public class Kernels
     private static Core.SparseMatrix Sparse(LinearSystem system) =>
         new(system.Size, system.Size, [.. system.RowStarts], [.. system.Columns], [.. system.Values]);
 
-    private void Fit(int size) => fitters[size].Fit(cloud, order, Points[size], default, new Core.Chart(new(1, 0, 0), new(0, 1, 0), new(0, 0, 1)));
+    private void Fit(int size) => fitters[size].Fit(cloud, order, Points[size], default, Round);
 }
