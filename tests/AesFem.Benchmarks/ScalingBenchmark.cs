@@ -4,12 +4,12 @@ using System.Globalization;
 namespace AesFem.Benchmarks;
 
 /// <summary>
-/// Time and peak memory against size and threads, on grids. Each solve has a process of its own, warmed on a small
-/// grid, so that the peak is its own; it includes the runtime and the mesh.
+/// Time and peak memory against size and threads, on grids. Each case has a process of its own. The peak is that of
+/// its first solve, with the runtime and the mesh; the time is that of its fastest.
 /// </summary>
 internal static class ScalingBenchmark
 {
-    /// <summary>Quick solves are repeated, and the fastest counts.</summary>
+    /// <summary>A case is solved twice, and more until this time is spent.</summary>
     private const double SecondsToRepeat = 3;
 
     public static int Run(string[] arguments)
@@ -17,7 +17,7 @@ internal static class ScalingBenchmark
         if (arguments is ["--one", string dimension, string side, string method, string threads])
         {
             static int Whole(string word) => int.Parse(word, CultureInfo.InvariantCulture);
-            SolveOnce(Whole(dimension), Whole(side), Wave.Options(method, Whole(threads)));
+            SolveAlone(Whole(dimension), Whole(side), Wave.Options(method, Whole(threads)));
             return 0;
         }
 
@@ -61,33 +61,28 @@ internal static class ScalingBenchmark
 
     private static Figures Measure(int dimension, int side, string method, int threads)
     {
-        List<Figures> runs = [];
-        while (runs.Count < 3 && runs.Sum(run => run.Whole) < SecondsToRepeat)
-        {
-            double[] figures = Programs.Numbers(Programs.Output(
-                "dotnet", Programs.Self, "scaling", "--one", $"{dimension}", $"{side}", method, $"{threads}"));
-            runs.Add(new Figures(figures[0], figures[1], figures[2], figures[3]));
-        }
-
-        return runs.MinBy(run => run.Whole)!;
+        double[] figures = Programs.Numbers(Programs.Output(
+            "dotnet", Programs.Self, "scaling", "--one", $"{dimension}", $"{side}", method, $"{threads}"));
+        return new Figures(figures[0], figures[1], figures[2], figures[3]);
     }
 
-    private static void SolveOnce(int dimension, int side, SolveOptions options)
+    private static void SolveAlone(int dimension, int side, SolveOptions options)
     {
         Mesh GridOf(int nodes) => dimension == 2 ? Mesh.Rectangle(nodes - 1, nodes - 1) : Mesh.Box(nodes - 1, nodes - 1, nodes - 1);
-        Mesh small = GridOf(dimension == 2 ? 48 : 12);
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 1;)
+        Mesh mesh = GridOf(side);
+        List<SolveTiming> runs = [];
+        long peak = 0;
+        while (runs.Count < 2 || runs.Sum(run => run.Total.TotalSeconds) < SecondsToRepeat)
         {
-            Wave.Solve(small, options);
+            GC.Collect();
+            runs.Add(Wave.On(mesh).Solve(options).Timing);
+            peak = runs.Count == 1 ? Process.GetCurrentProcess().PeakWorkingSet64 : peak;
         }
 
-        Mesh mesh = GridOf(side);
-        GC.Collect();
-        (double seconds, Solution solution) = Wave.Solve(mesh, options);
-        SolveTiming timing = solution.Timing;
+        SolveTiming best = runs.MinBy(run => run.Total)!;
         Console.WriteLine(
-            $"{(timing.Initialization + timing.Assembly).TotalSeconds} {(timing.Preconditioner + timing.Solver).TotalSeconds} "
-            + $"{seconds} {Process.GetCurrentProcess().PeakWorkingSet64}");
+            $"{(best.Initialization + best.Assembly).TotalSeconds} {(best.Preconditioner + best.Solver).TotalSeconds} "
+            + $"{best.Total.TotalSeconds} {peak}");
     }
 
     private sealed record Figures(double Assembly, double Solver, double Whole, double Peak);

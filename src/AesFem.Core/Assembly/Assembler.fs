@@ -40,7 +40,7 @@ type internal Assembler
     let nodes = unknownOf.Length
 
     /// The nodes that one thread sums at a time. A wave should last a millisecond or more, and stay in cache.
-    let block = if scheme.Spreads then 16 else 128
+    let block = if scheme.Spreads && topology.Dimension = 3 then 16 else 128
     let waveSize = 16 * block * max 2 (min workers.Threads 32)
     let waves = (range.Limit - range.First + waveSize - 1) / waveSize
 

@@ -85,7 +85,7 @@ type internal RowStore(rows: int, width: int) =
         if firstEntries[count] > int64 columns.Length then
             this.Grow(firstEntries[count], firstRows[count])
 
-        let copiers = if firstEntries[count] - firstEntries[0] < 20000L then Workers.one else workers
+        let copiers = if firstEntries[count] - firstEntries[0] < 2000L then Workers.one else workers
 
         Workers.run copiers count (fun _ index ->
             let buffer, first = buffers[index], int firstEntries[index]

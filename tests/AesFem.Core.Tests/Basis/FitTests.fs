@@ -203,5 +203,37 @@ let private onMeshes =
               holds (Laws.reproduction (FitSettings.ofDegree 4) mesh)
       } ]
 
+/// A fitter's fit to some values at a stencil's points, evaluated there, and whether it took the short cut.
+let private fittedBy (shortCut: bool) (case: Case) (values: float[]) : float[] * bool =
+    let fitter = Fitter(case.Set.Dimension, case.Settings, MayShortCut = shortCut)
+    let degree, memory = FitSettings.degree case.Settings, Scratch()
+
+    let origin =
+        { U = Point.create 1.0 0.0 0.0
+          V = Point.create 0.0 1.0 0.0
+          W = Point.create 0.0 0.0 1.0 }
+
+    fitter.Fit(case.Locals, Array.init values.Length id, values.Length, Point.zero, origin)
+    let given = memory.Reserve(fitter.Stride + fitter.Monomials.Count)
+    values |> Array.iteri (fun index value -> NativeInterop.NativePtr.set given index value)
+    let found = NativeInterop.NativePtr.add given fitter.Stride
+    fitter.Coefficients(degree, given, found)
+    let coefficients = Array.init fitter.Monomials.Count (fun alpha -> NativeInterop.NativePtr.get found alpha)
+    GC.KeepAlive memory
+    let at point = Monomials.valuesAt point fitter.Monomials |> Seq.map2 (*) coefficients |> Seq.sum
+    Array.map at case.Locals, Double.IsNaN(fitter.Condition degree)
+
+let private shortCut =
+    property "the normal equations are used only at full rank, and then give the QR's fit" 400 (fun case ->
+        let values = case.Locals |> Array.map (fun _ -> case.Random.NextDouble())
+        let (fast, taken), (plain, _) = fittedBy true case values, fittedBy false case values
+
+        if taken then
+            let gap = Array.map2 (fun a b -> abs (a - b)) fast plain |> Array.max
+            Expect.isTrue (isFull case.Fit) "full rank"
+            Expect.isLessThanOrEqual gap (rounding case) "gap"
+        else
+            Expect.equal fast plain "the QR's own")
+
 [<Tests>]
-let tests = testList "fit" (onStencils @ onMeshes)
+let tests = testList "fit" (shortCut :: onStencils @ onMeshes)
