@@ -7,31 +7,23 @@ open System
 /// Reads and writes meshes.
 [<RequireQualifiedAccess>]
 module Mesh =
-    /// The core's view of a mesh of the C# API.
+    /// The core's view of a mesh of the C# API, with the doubts that only that API finds, such as parts that touch
+    /// without sharing nodes.
     let ofCSharp (mesh: AesFem.Mesh) : Mesh =
         ArgumentNullException.ThrowIfNull(mesh, nameof mesh)
-        mesh.Inner
+        let own = Mesh.warnings { mesh.Inner with ReaderWarnings = [] }
+        let found = [ for warning in mesh.Warnings -> { Code = warning.Code; Message = warning.Message } ]
+        { mesh.Inner with ReaderWarnings = List.except own found }
 
     /// The same mesh for the C# API and the packages built on it. Its node tags are the nodes' indices.
     let toCSharp (mesh: Mesh) : AesFem.Mesh = AesFem.Mesh(mesh, null)
 
-    /// Only the reader knows some doubts, such as parts that touch without sharing nodes. A solution of the core
-    /// cannot repeat those, so they are told here.
-    let private announced (path: string) (file: AesFem.Mesh) : Mesh =
-        let repeated = Mesh.warnings file.Inner |> List.map _.Code
-
-        for warning in file.Warnings do
-            if not (List.contains warning.Code repeated) then
-                Console.Error.WriteLine $"warning: {path}: {warning.Message} [{warning.Code}]"
-
-        file.Inner
-
-    /// Reads a Gmsh, VTK, Abaqus, Medit, TetGen or Triangle file, and prints any doubt about it to standard error.
+    /// Reads a Gmsh, VTK, Abaqus, Medit, TetGen or Triangle file. Any doubt about it is in `Mesh.warnings`.
     /// Raises `AesFem.MeshFileException` for a file that cannot be read.
-    let load (path: string) : Mesh = AesFem.Mesh.Load path |> announced path
+    let load (path: string) : Mesh = AesFem.Mesh.Load path |> ofCSharp
 
     /// `load`, joining the parts that touch by merging their coincident nodes.
-    let loadWelded (path: string) : Mesh = AesFem.Mesh.Load(path).Weld() |> announced path
+    let loadWelded (path: string) : Mesh = AesFem.Mesh.Load(path).Weld() |> ofCSharp
 
     /// Writes the mesh and its groups as .vtu, .vtk, .msh or .csv. An earlier file is replaced only by a whole new one.
     let save (path: string) (mesh: Mesh) : unit = (toCSharp mesh).Save path

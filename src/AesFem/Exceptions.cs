@@ -1,6 +1,8 @@
 namespace AesFem;
 
-/// <summary>A fault in a file or a problem, or a solver that failed. The message says what, where and how to mend it.</summary>
+/// <summary>
+/// A fault in a file or a problem, or a solver that failed. The message says what, where and how to mend it.
+/// </summary>
 public abstract class AesFemException : Exception
 {
     private protected AesFemException(string message, Exception? inner)

@@ -203,7 +203,7 @@ public sealed partial class Mesh
     private ReadOnlyCollection<Warning> FindWarnings()
     {
         var found = new List<Warning>(Origin.Warnings);
-        if (Contacts.Warn(Inner) is { } contact)
+        if (!Inner.ReaderWarnings.Any(known => known.Code == "unwelded-parts") && Contacts.Warn(Inner) is { } contact)
         {
             found.Add(contact);
         }

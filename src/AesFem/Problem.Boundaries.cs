@@ -10,8 +10,7 @@ public sealed partial class Problem
     /// </summary>
     /// <param name="boundary">
     /// A boundary of the mesh; <c>xmin</c>, <c>xmax</c>, <c>ymin</c>, … for a side of its bounding box; or <c>all</c>
-    /// for
-    /// every outer facet that no other condition names.
+    /// for every outer facet that no other condition names.
     /// </param>
     /// <param name="value">The value.</param>
     public Problem WithValue(string boundary, double value) =>

@@ -5,7 +5,7 @@ using AesFem.Benchmarks;
 [
     ("peer", "[FOLDER]  time to accuracy, against DOLFINx with hypre", AesFem.Benchmarks.Peer.PeerBenchmark.Run),
     ("scaling", "[--million]  time and peak memory against size and threads", ScalingBenchmark.Run),
-    ("kernels", " the hot kernels, against this machine's peaks and Math.NET", AesFem.Benchmarks.Kernels.KernelBenchmark.Run),
+    ("kernels", " the hot kernels, against the peaks and Math.NET", AesFem.Benchmarks.Kernels.KernelBenchmark.Run),
     ("read", "[CELLS]  a Gmsh file of a million cells, against meshio", ReadBenchmark.Run),
     ("ranks", "[SIDE]  two MPI ranks against one on 250,000 nodes, with hypre and GAMG", RanksBenchmark.Run),
 ];

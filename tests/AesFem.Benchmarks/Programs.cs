@@ -12,7 +12,8 @@ internal static class Programs
 
     public static string Output(string program, params string[] arguments)
     {
-        using Process process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
+        using Process process =
+            Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed: {output}");
@@ -20,5 +21,6 @@ internal static class Programs
 
     /// <summary>The numbers on a line, between spaces.</summary>
     public static double[] Numbers(string line) =>
-        Array.ConvertAll(line.Trim().Split(' '), word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
+        Array.ConvertAll(
+            line.Trim().Split(' '), word => double.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
 }

@@ -21,8 +21,8 @@ internal static class ScalingBenchmark
             return 0;
         }
 
-        Console.WriteLine("| grid | nodes | method | threads | assembly, s | solver, s | whole, s | peak, MB | kB a node "
-            + "| time / a tenth the nodes | memory / a tenth the nodes | speed-up |");
+        Console.WriteLine("| grid | nodes | method | threads | assembly, s | solver, s | whole, s | peak, MB "
+            + "| kB a node | time / a tenth the nodes | memory / a tenth the nodes | speed-up |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|");
         Series(2, 162, 512, ["fem", "2"], [1, 2]);
         Series(3, 30, 64, ["fem", "2", "4"], [1, 2]);
@@ -43,6 +43,7 @@ internal static class ScalingBenchmark
         foreach (string method in methods)
         {
             Figures small = Measure(dimension, smallSide, method, 1);
+            string name = method == "fem" ? method : $"aes {method}";
             Figures? alone = null;
             foreach (int threads in threadCounts)
             {
@@ -51,7 +52,7 @@ internal static class ScalingBenchmark
                     ? $"{Math.Pow(own.Whole / small.Whole, power):F1} | {Math.Pow(own.Peak / small.Peak, power):F1} |"
                     : $"| | {alone.Whole / own.Whole:F2}";
                 Console.WriteLine(
-                    $"| {side}{(dimension == 2 ? '²' : '³')} | {nodes:N0} | {(method == "fem" ? method : "aes " + method)} "
+                    $"| {side}{(dimension == 2 ? '²' : '³')} | {nodes:N0} | {name} "
                     + $"| {threads} | {own.Assembly:F2} | {own.Solver:F2} | {own.Whole:F2} | {own.Peak / 1e6:F0} "
                     + $"| {own.Peak / nodes / 1e3:F2} | {ratios} |");
                 alone ??= own;
@@ -68,7 +69,8 @@ internal static class ScalingBenchmark
 
     private static void SolveAlone(int dimension, int side, SolveOptions options)
     {
-        Mesh GridOf(int nodes) => dimension == 2 ? Mesh.Rectangle(nodes - 1, nodes - 1) : Mesh.Box(nodes - 1, nodes - 1, nodes - 1);
+        Mesh GridOf(int nodes) =>
+            dimension == 2 ? Mesh.Rectangle(nodes - 1, nodes - 1) : Mesh.Box(nodes - 1, nodes - 1, nodes - 1);
         Mesh mesh = GridOf(side);
         List<SolveTiming> runs = [];
         long peak = 0;

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace AesFem.Benchmarks;
 
-/// <summary>The benchmarks' problem: −∇²u = f on the unit square or cube, with u = Π sin(4x + 0.3) on the boundary.</summary>
+/// <summary>
+/// The benchmarks' problem: −∇²u = f on the unit square or cube, with u = Π sin(4x + 0.3) on the boundary.
+/// </summary>
 internal static class Wave
 {
     public static double Exact(int dimension, Point p) =>

@@ -9,7 +9,10 @@ internal sealed record Finished(int ExitCode, string Output, string Errors);
 internal static class Processes
 {
     public static Finished Run(
-        string program, IEnumerable<string> arguments, string? folder = null, Dictionary<string, string>? environment = null)
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        Dictionary<string, string>? environment = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {

@@ -7,7 +7,9 @@ internal static class Repository
 
     public static string File(string relative) => Path.Combine(Root, relative);
 
-    /// <summary>Skips the test when something optional is missing. In CI nothing is optional, so it fails instead.</summary>
+    /// <summary>
+    /// Skips the test when something optional is missing. In CI nothing is optional, so it fails instead.
+    /// </summary>
     public static void Require(bool present, string what)
     {
         Assert.False(!present && Environment.GetEnvironmentVariable("AESFEM_REQUIRE_ALL") == "1", $"{what} is missing");

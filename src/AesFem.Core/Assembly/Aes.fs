@@ -10,10 +10,14 @@ open AesFem.Core.Simd
 ///
 /// This is linear in the fits, so one piece's fit gives its share of all the rows of its 1-ring.
 [<Sealed>]
-type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sourceTolerance: float, limit: float) =
+type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], limit: float) =
     /// On a fair mesh the entries that come through the fit sum to 0.1 to 2 times those of K̃.
     [<Literal>]
     static let Strain = 3.0
+
+    /// A share's size is the square of this, and its scratch takes some hundreds of megabytes.
+    [<Literal>]
+    static let MostNeighbours = 2000
 
     let topology = Model.topology model
     let dimension = topology.Dimension
@@ -125,8 +129,8 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
     member private _.Source(piece: int, trusted: bool) : float =
         match integrals.Material.Source with
         | Constant source -> source * integrals.HatVolume()
-        | Varying _ when trusted ->
-            let struct (fitted, follows) = rows.FittedSource(piece, sourceTolerance)
+        | Varying _ when trusted && not model.Sources.Hiding[piece] ->
+            let struct (fitted, follows) = rows.FittedSource(piece, model.Sources.Tolerance)
             if follows then fitted else integrals.SampledSource()
         | Varying _ -> integrals.SampledSource()
 
@@ -134,6 +138,13 @@ type internal AesKernel(model: Model, degree: int, inverseVolumes: float[], sour
         member this.Compute(piece: int) : Share =
             Jit.optimise ()
             let ring = Table.count piece topology.Neighbours + 1
+
+            if ring > MostNeighbours then
+                $"the node at {Model.placeOf piece model} has {ring - 1} neighbours, and the method aes takes"
+                + $" fewer than {MostNeighbours}. Make the mesh again, or use the method fem."
+                |> ProblemException
+                |> raise
+
             nodeFitter.Fit piece
             if model.HasSinks then this.MakeRoomForDamping piece
             rows.Start(piece, ring)
@@ -185,9 +196,6 @@ module internal Aes =
     /// The guard's limit on a mesh where the usual one lowers over 1% of the fits.
     let private hostileLimit = 1.5
 
-    /// A fit that misses the source by this share of its largest value straddles a jump or a narrow peak.
-    let private roughSource = 0.05
-
     /// 1 / max(|T|, 0.3 V_T) for each cell, V_T being the mean over its vertices of their cells' mean volume.
     let inverseVolumes (workers: Workers) (topology: Topology) : float[] =
         let dimension = topology.Dimension
@@ -224,10 +232,9 @@ module internal Aes =
 
     let scheme (workers: Workers) (degree: int) (model: Model) : Scheme =
         let inverses = inverseVolumes workers (Model.topology model)
-        let tolerance = roughSource * (model.Sources |> Array.fold (fun largest source -> max largest (abs source)) 0.0)
 
         let guarded (limit: float) =
-            { Kernel = fun () -> new AesKernel(model, degree, inverses, tolerance, limit)
+            { Kernel = fun () -> new AesKernel(model, degree, inverses, limit)
               Fit = Some(FitSettings.ofDegree degree)
               Spreads = true
               IsSymmetric = false

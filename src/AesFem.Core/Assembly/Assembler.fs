@@ -114,7 +114,7 @@ type internal Assembler
                 ShareStore.AddRow(stored[other], 1 + MemoryExtensions.IndexOf(ring, piece), sum))
 
     /// Sums a node's row into one of the first two buffers and its sinks into the third. Returns its load.
-    member private this.SumRow(node: int, own: Tools, free: RowBuffer, reactions: RowBuffer, sinks: RowBuffer) : float =
+    member private this.SumRow(node: int, own: Tools, free: RowBlock, reactions: RowBlock, sinks: RowBlock) : float =
         Jit.optimise ()
         let first, last, sum = Pieces.first node pieces, Pieces.first (node + 1) pieces - 1, own.Sum
         let mutable share = Unchecked.defaultof<Share>
@@ -147,7 +147,7 @@ type internal Assembler
 
         load
 
-    member private this.RunWave(wave: int, needed: int[], buffers: RowBuffer[][], nodeLoads: float[]) : int =
+    member private this.RunWave(wave: int, needed: int[], buffers: RowBlock[][], nodeLoads: float[]) : int =
         let first = range.First + wave * waveSize
         let count = min waveSize (range.Limit - first)
 
@@ -183,8 +183,7 @@ type internal Assembler
                RowStore(held, nodes)
                RowStore((if model.HasSinks then size else 0), nodes) |]
 
-        let buffers =
-            Array.init 3 (fun _ -> Array.init ((min size waveSize + block - 1) / block) (fun _ -> RowBuffer()))
+        let buffers = Array.init 3 (fun _ -> Array.init ((min size waveSize + block - 1) / block) (fun _ -> RowBlock()))
 
         let nodeLoads = Array.zeroCreate<float> size
         let starting, ending = this.Schedule()

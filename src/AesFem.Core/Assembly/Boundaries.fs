@@ -38,6 +38,25 @@ module internal Boundaries =
 
             Flux(Checked.finite (named "flow") frame datum |> Datum.map (fun total -> total / area))
 
+    /// The axis bounds the section of a body of revolution, but lies inside the body.
+    let private isOnAxis (measure: Measure) (facet: int) : bool =
+        measure.Axisymmetric
+        && (Topology.facetCentroid facet measure.Topology).X
+           <= 1e-6 * Topology.facetArea facet measure.Topology
+
+    let axisWarnings (measure: Measure) (boundaries: Boundary[]) : Warning list =
+        [ for boundary in boundaries do
+              if
+                  measure.Axisymmetric
+                  && boundary.Condition.IsValue
+                  && Array.exists (isOnAxis measure) boundary.Facets
+              then
+                  let message =
+                      $"the value on boundary \"{boundary.Name}\" lies on the axis, which has no area to hold it,"
+                      + " so the result depends on the mesh. Give the axis no condition."
+
+                  { Code = "value-on-axis"; Message = message } ]
+
     /// In the order in which they were given.
     let resolve (measure: Measure) (problem: Problem) : Boundary[] =
         let conditions = problem.Conditions |> List.rev |> Array.ofList
@@ -51,7 +70,9 @@ module internal Boundaries =
             match group with
             | Some { Members = [||] } -> raise (ProblemException $"the boundary \"{name}\" has no facet in this mesh.")
             | Some group -> group.Members
-            | None -> Topology.outerFacets measure.Topology |> Array.filter (fun facet -> not named[facet])
+            | None ->
+                Topology.outerFacets measure.Topology
+                |> Array.filter (fun facet -> not (named[facet] || isOnAxis measure facet))
 
         let boundaries =
             conditions

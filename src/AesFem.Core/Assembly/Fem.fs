@@ -20,7 +20,7 @@ type internal FemKernel(model: Model) =
         Jit.optimise ()
         let topology = Model.topology model
         let dimension = topology.Dimension
-        let inline source (step: int) = model.Sources[topology.Cells[Topology.turn dimension corner step]]
+        let inline source (step: int) = model.Sources.Values[topology.Cells[Topology.turn dimension corner step]]
 
         if model.Measure.Axisymmetric then
             // ∫ψ_a ψ_b ψ_c over a triangle is its area times 6, 2 or 1 sixtieths, as three, two or none are equal.

@@ -65,9 +65,9 @@ type internal FittedRows(model: Model, settings: FitSettings) =
     /// ∫ψ times the fit to the source, and whether that fit follows the source to within `tolerance`.
     member _.FittedSource(piece: int, tolerance: float) : struct (float * bool) =
         Jit.optimise ()
-        let coefficients = nodeFitter.Coefficients(settings.Degree, model.Sources)
+        let coefficients = nodeFitter.Coefficients(settings.Degree, model.Sources.Values)
         let hat = integrals.HatMoments()
-        let total = model.Sources[piece] * get hat 0 + dot coefficients hat fitter.Monomials.Count
+        let total = model.Sources.Values[piece] * get hat 0 + dot coefficients hat fitter.Monomials.Count
         struct (total, tolerance = infinity || nodeFitter.Misfit fitter.Count < tolerance)
 
     /// Adds the lower-order rows to the piece's own, and hands the entries over.

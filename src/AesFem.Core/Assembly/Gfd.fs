@@ -19,6 +19,9 @@ module internal Gfd =
         then
             refuse "a diffusion that varies or differs between regions"
 
+        if model.Pieces.Owners.Length > 0 then
+            refuse "regions with different data, or a condition on inner facets"
+
         for boundary in model.Boundaries do
             if not boundary.Condition.IsValue && boundary.Facets.Length > 0 then
                 refuse $"the flux or transfer on boundary \"{boundary.Name}\": it needs a value on the whole boundary"
@@ -53,7 +56,7 @@ module internal Gfd =
                 let sound = paper.Build(piece, isFree)
 
                 if isFree then
-                    let share, volume = paper.Finish(model.Sources[piece], sound), paper.HatVolume()
+                    let share, volume = paper.Finish(model.Sources.Values[piece], sound), paper.HatVolume()
 
                     // The balance needs integrals, where the row holds point values.
                     if model.HasSinks then

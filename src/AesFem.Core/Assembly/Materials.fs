@@ -20,6 +20,13 @@ module internal Materials =
     let inline ofCell (cell: int) (materials: Materials) : Material =
         materials.All[if materials.All.Length = 1 then 0 else materials.OfCell[cell]]
 
+    /// The material of a node of a topology that is cut between materials.
+    let inline ofPiece (piece: int) (topology: Topology) (materials: Materials) : Material =
+        if materials.All.Length = 1 then
+            materials.All[0]
+        else
+            ofCell (Topology.cellOf topology.Dimension topology.Corners.Items[topology.Corners.Start[piece]]) materials
+
     let private same (a: Datum<'T>) (b: Datum<'T>) : bool =
         match a, b with
         | Constant first, Constant second -> first = second

@@ -16,8 +16,7 @@ type internal Model =
         Exchanges: FacetUses
         /// The value of each node, or NaN where it is free.
         Fixed: float[]
-        /// The source at each piece.
-        Sources: float[]
+        Sources: Sources
         /// Whether any material has a velocity or a reaction.
         HasSinks: bool
         Warnings: Warning list
@@ -26,15 +25,7 @@ type internal Model =
 module internal Model =
     let inline topology (model: Model) : Topology = model.Pieces.Topology
 
-    let inline private materialIn (piece: int) (topology: Topology) (materials: Materials) : Material =
-        if materials.All.Length = 1 then
-            materials.All[0]
-        else
-            Materials.ofCell
-                (Topology.cellOf topology.Dimension topology.Corners.Items[topology.Corners.Start[piece]])
-                materials
-
-    let materialAt (piece: int) (model: Model) : Material = materialIn piece (topology model) model.Materials
+    let materialAt (piece: int) (model: Model) : Material = Materials.ofPiece piece (topology model) model.Materials
 
     let inline isFixed (piece: int) (model: Model) : bool =
         not (Double.IsNaN model.Fixed[Pieces.owner piece model.Pieces])
@@ -46,7 +37,7 @@ module internal Model =
     let inside (piece: int) (model: Model) : Point =
         let topology = topology model
         let s = Topology.simplexAt topology.Corners.Items[topology.Corners.Start[piece]] topology
-        s.A + 1e-8 * (Simplex.centroid topology.Dimension s - s.A)
+        Point.nudged (Simplex.centroid topology.Dimension s) s.A
 
     /// How far convection (the cell Péclet number) and reaction each outweigh diffusion along a piece's edges. Past 1,
     /// a layer thinner than the cells can form.
@@ -156,7 +147,8 @@ module internal Model =
             |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
 
         let pieces = Pieces.cut (Array.append interfaces inner) materials mesh.Topology
-        let parted = pieces.Topology
+        let parted, onAxis = pieces.Topology, Boundaries.axisWarnings measure boundaries
+        let sources, hidden = Sources.sample workers materials mesh parted
 
         { Mesh = mesh
           Materials = materials
@@ -166,8 +158,6 @@ module internal Model =
           Exchanges =
             FacetUses.create parted (boundaries |> Array.filter (fun boundary -> not boundary.Condition.IsValue))
           Fixed = Boundaries.fixedValues mesh.Topology boundaries
-          Sources =
-            Workers.init workers (Pieces.count pieces) (fun piece ->
-                Datum.at parted.Points[piece] (materialIn piece parted materials).Source)
+          Sources = sources
           HasSinks = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
-          Warnings = Mesh.warnings mesh @ roughWarning rough mesh }
+          Warnings = Mesh.warnings mesh @ roughWarning rough mesh @ hidden @ onAxis }

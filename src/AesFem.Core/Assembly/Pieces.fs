@@ -48,39 +48,48 @@ module internal Pieces =
 
             sums
 
+    /// The largest factor by which two diffusions differ along an axis. Where they differ off the diagonal, by a share
+    /// of it, the factor is at least one plus that share.
+    let private contrast (a: Tensor) (b: Tensor) : float =
+        let inline ratio (first: float) (second: float) =
+            if first = second then 1.0 else max (first / second) (second / first)
+
+        let skew = abs (a.XY - b.XY) + abs (a.XZ - b.XZ) + abs (a.YZ - b.YZ)
+        max (max (ratio a.XX b.XX) (ratio a.YY b.YY)) (max (ratio a.ZZ b.ZZ) (1.0 + skew / (a.XX + a.YY + a.ZZ)))
+
     /// The interior facets between materials or at a jump of a varying diffusion, and those of them where the jump
     /// lies inside a cell.
     let interfaces (workers: Workers) (materials: Materials) (topology: Topology) : int[] * int[] =
         let found, rough = List<int>(), List<int>()
         let inline cellOf (halfFacet: int) = Topology.cellOf topology.Dimension halfFacet
-        let inline ratio (a: float) (b: float) = max (a / b) (b / a)
-
-        let strength (cell: int) (position: Point) =
-            Tensor.mean topology.Dimension (Datum.at position (Materials.ofCell cell materials).Diffusion)
+        let materialOf (halfFacet: int) = Materials.ofCell (cellOf halfFacet) materials
 
         let beside (halfFacet: int) =
             let centre = Topology.facetCentroid halfFacet topology
-            strength (cellOf halfFacet) (centre + nearFacet * (Topology.centroid (cellOf halfFacet) topology - centre))
+            let inward = Topology.centroid (cellOf halfFacet) topology - centre
+            Datum.at (centre + nearFacet * inward) (materialOf halfFacet).Diffusion
 
-        if materials.All.Length > 1 || materials.All[0].Diffusion.IsVarying then
-            let strengths =
-                Workers.init workers (Topology.cellCount topology) (fun cell ->
-                    strength cell (Topology.centroid cell topology))
+        let varies = materials.All |> Array.exists _.Diffusion.IsVarying
 
+        let central =
+            Workers.init workers (if varies then Topology.cellCount topology else 0) (fun cell ->
+                Datum.at (Topology.centroid cell topology) (Materials.ofCell cell materials).Diffusion)
+
+        if materials.All.Length > 1 || varies then
             for facet in 0 .. topology.Siblings.Length - 1 do
                 let sibling = topology.Siblings[facet]
 
                 if sibling > facet then
-                    let own, other = cellOf facet, cellOf sibling
-                    let contrast = ratio strengths[own] strengths[other]
+                    if not (obj.ReferenceEquals(materialOf facet, materialOf sibling)) then
+                        found.Add facet
+                    elif varies then
+                        let between = contrast central[cellOf facet] central[cellOf sibling]
 
-                    if not (obj.ReferenceEquals(Materials.ofCell own materials, Materials.ofCell other materials)) then
-                        found.Add facet
-                    elif contrast > jumpRatio && ratio (beside facet) (beside sibling) > jumpRatio then
-                        found.Add facet
-                    elif contrast > roughRatio then
-                        found.Add facet
-                        rough.Add facet
+                        if between > jumpRatio && contrast (beside facet) (beside sibling) > jumpRatio then
+                            found.Add facet
+                        elif between > roughRatio then
+                            found.Add facet
+                            rough.Add facet
 
         found.ToArray(), rough.ToArray()
 

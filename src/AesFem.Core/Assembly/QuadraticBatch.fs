@@ -81,11 +81,11 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
         for lane in 0 .. Width - 1 do
             if counts[lane] > 0 then
                 let piece, nodes = first + lane, columns[lane]
-                let centre, source = positions[piece], model.Sources[piece]
+                let centre, source = positions[piece], model.Sources.Values[piece]
 
                 for k in 1 .. counts[lane] - 1 do
                     QuadraticBatch.Place(at points (k * Width + lane), pointStride, positions[nodes[k]] - centre)
-                    put points (3 * pointStride + k * Width + lane) (model.Sources[nodes[k]] - source)
+                    put points (3 * pointStride + k * Width + lane) (model.Sources.Values[nodes[k]] - source)
 
                 for t in 0 .. Table.count piece topology.Corners - 1 do
                     let s = Topology.simplexAt topology.Corners.Items[topology.Corners.Start[piece] + t] topology
@@ -274,7 +274,7 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
 
     /// ∫ψ times the fit to the source.
     member this.FittedSource(piece: int) : float =
-        model.Sources[piece] * this.HatVolume piece
+        model.Sources.Values[piece] * this.HatVolume piece
         + get rowMemory.Start (RowCount * pointStride + Width + piece - first)
 
     member _.Share(piece: int, source: float) : Share =

@@ -4,7 +4,7 @@ open System
 
 /// Some consecutive sparse rows, built by one thread.
 [<Sealed>]
-type internal RowBuffer() =
+type internal RowBlock() =
     let mutable columns = Array.empty<int>
     let mutable values = Array.empty<float>
     let mutable count = 0
@@ -71,7 +71,7 @@ type internal RowStore(rows: int, width: int) =
         Array.Copy(oldValues, values, rowStart[filled])
 
     /// Appends the first `count` buffers.
-    member this.Append(workers: Workers, buffers: RowBuffer[], count: int) : unit =
+    member this.Append(workers: Workers, buffers: RowBlock[], count: int) : unit =
         let firstRows = Array.zeroCreate<int> (count + 1)
         let firstEntries = Array.zeroCreate<int64> (count + 1)
         firstRows[0] <- filled

@@ -71,7 +71,7 @@ type internal RowSum(width: int) =
 
     /// Moves the row to a buffer, with each column renumbered. A column numbered -1 has a known value: it is left
     /// out, and the sum of entry × value over those is returned. With no numbers, columns stay as they are.
-    member _.Flush(numbers: int[], known: float[], target: RowBuffer) : float =
+    member _.Flush(numbers: int[], known: float[], target: RowBlock) : float =
         Jit.optimise ()
         let sums, bits, words = sums, bits, words
 

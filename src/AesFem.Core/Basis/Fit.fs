@@ -78,6 +78,8 @@ module Fit =
     /// The stencil that these settings choose for a node, grown until the fit has its full rank or cannot gain it.
     let stencil (settings: FitSettings) (node: int) (mesh: Mesh) : Stencil =
         use fitter = new NodeFitter(mesh.Topology, settings)
+        // The short cut knows only the methods' own condition limits.
+        fitter.Fitter.MayShortCut <- false
         fitter.Fit mesh.NodeOf[node]
         Stencil.ofBuilder mesh fitter.Stencil fitter.Fitter.Count
 

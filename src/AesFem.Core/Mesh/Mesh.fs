@@ -29,6 +29,10 @@ type Mesh =
             Regions: Group[]
             Boundaries: Group[]
             Locator: Lazy<Locator>
+            /// A node at which bodies only touch, or -1.
+            Pinch: Lazy<int>
+            /// The doubts of whatever read the mesh.
+            ReaderWarnings: Warning list
         }
 
     member private this.Display = this.ToString()
@@ -153,6 +157,8 @@ module Mesh =
           Inverted = invertedCells oriented topology
           Regions = [||]
           Boundaries = [||]
+          Pinch = lazy (Pinches.first topology)
+          ReaderWarnings = []
           Locator = lazy (Locator.create topology) }
 
     /// A mesh from its nodes and, for each cell, dimension + 1 node numbers from zero, wound either way.
@@ -243,8 +249,7 @@ module Mesh =
     /// Whether a position lies in the mesh, or within a hundredth of a cell of it.
     let contains (position: Point) (mesh: Mesh) : bool = locate position mesh >= 0
 
-    /// What a solver's user should know about the mesh.
-    let warnings (mesh: Mesh) : Warning list =
+    let private inversions (mesh: Mesh) : Warning list =
         if mesh.Inverted.Length = 0 then
             []
         else
@@ -258,3 +263,16 @@ module Mesh =
 
             let count = $"{mesh.Inverted.Length} of {cellCount mesh} cells are inside out, the first at {first}. "
             [ { Code = "inverted-cells"; Message = count + advice } ]
+
+    let private pinches (mesh: Mesh) : Warning list =
+        if mesh.Pinch.Value < 0 then
+            []
+        else
+            let message =
+                $"two bodies are joined only by a node or an edge, at {mesh.Positions[mesh.Pinch.Value]}. Nothing truly"
+                + " flows through that, but here it does. Join them by a face, or part them."
+
+            [ { Code = "point-contact"; Message = message } ]
+
+    /// What a solver's user should know about the mesh.
+    let warnings (mesh: Mesh) : Warning list = mesh.ReaderWarnings @ inversions mesh @ pinches mesh

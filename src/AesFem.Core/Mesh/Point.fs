@@ -44,12 +44,19 @@ module Point =
     /// The Euclidean length.
     let inline length (a: Point) : float = sqrt (dot a a)
 
+    /// `zero` for kernels: a constant that needs no load.
     let inline internal origin () : Point = Unchecked.defaultof<Point>
     let inline internal unit (a: Point) : Point = (1.0 / length a) * a
     let inline internal lower (a: Point) (b: Point) : Point = create (min a.X b.X) (min a.Y b.Y) (min a.Z b.Z)
     let inline internal upper (a: Point) (b: Point) : Point = create (max a.X b.X) (max a.Y b.Y) (max a.Z b.Z)
     let inline internal largest (a: Point) : float = max (abs a.X) (max (abs a.Y) (abs a.Z))
     let inline internal isFinite (a: Point) : bool = Double.IsFinite(largest a)
+
+    /// A position moved towards a target by as little as rounding cannot undo, so that data there have that side's
+    /// value.
+    let internal nudged (target: Point) (position: Point) : Point =
+        let share = max 1e-8 (1e-14 * largest position / largest (target - position))
+        if share < 1.0 then position + share * (target - position) else target
 
     /// The lowest and highest corners of the box around some points.
     let internal bounds (points: Point[]) : struct (Point * Point) =

@@ -10,9 +10,11 @@ module internal Diagnostics =
     /// Where a fit misses the 1-ring by this share of the solution's range, the mesh does not resolve it.
     let private unresolved = 0.02
 
-    let imbalance (method: Method) (imbalance: float) : Warning list =
+    let imbalance (method: Method) (floats: bool) (imbalance: float) : Warning list =
         let advice =
             match method with
+            | Method.Aes
+            | Method.Fem when floats -> "Check the sources and fluxes of the part that has no fixed level."
             | Method.Aes
             | Method.Fem ->
                 "The linear system was not solved closely enough: lower the tolerance, and check the data's scales."
@@ -47,6 +49,10 @@ module internal Diagnostics =
         let topology, outer = Model.topology model, model.Mesh.Topology.OnBoundary
         let isOuter (piece: int) = outer[Pieces.owner piece model.Pieces]
 
+        let drive (piece: int) =
+            let reaction = Datum.at (Model.inside piece model) (Model.materialAt piece model).Reaction
+            model.Sources.Values[piece] - reaction * values[piece]
+
         let heightAt (piece: int) =
             let area, flow = ref 0.0, ref flows.Reactions[Pieces.owner piece model.Pieces]
             Table.iter piece model.Exchanges.AtNode (fun u -> flow.Value <- flow.Value + flows.Exchanged[u])
@@ -65,7 +71,7 @@ module internal Diagnostics =
                     topology.Dimension
                     (Datum.at (Model.inside piece model) (Model.materialAt piece model).Diffusion)
 
-            let flux = min (abs model.Sources[piece] * thickness / 2.0) (abs flow.Value / area.Value)
+            let flux = min (abs (drive piece) * thickness / 2.0) (abs flow.Value / area.Value)
             if area.Value > 0.0 then flux * thickness / (4.0 * diffusion) else 0.0
 
         let mutable worst = 0
@@ -74,7 +80,7 @@ module internal Diagnostics =
         for piece in 0 .. values.Length - 1 do
             if
                 isOuter piece
-                && model.Sources[piece] <> 0.0
+                && (model.HasSinks || model.Sources.Values[piece] <> 0.0)
                 && Array.forall isOuter (Table.row piece topology.Neighbours)
             then
                 let height = heightAt piece
@@ -87,9 +93,9 @@ module internal Diagnostics =
             []
         else
             let message =
-                $"near {Model.placeOf worst model} the part is one cell thick, so no node shows how the source makes"
-                + FormattableString.Invariant
-                    $" u bulge inside it, by about {highest:g2}. Make a mesh with nodes inside."
+                $"near {Model.placeOf worst model} the part is one cell thick, so no node shows how a source or"
+                + FormattableString.Invariant $" reaction bends u inside it, by about {highest:g2}."
+                + " Make a mesh with nodes inside."
 
             [ { Code = "thin-wall"; Message = message } ]
 

@@ -80,7 +80,7 @@ module internal Flows =
                 let diffusion = (Materials.ofCell cell model.Materials).Diffusion
 
                 Measure.overFacet facet model.Measure (fun q position weight ->
-                    let conormal = Tensor.apply (Datum.at (position + 1e-8 * (centre - position)) diffusion) normal
+                    let conormal = Tensor.apply (Datum.at (Point.nudged centre position) diffusion) normal
                     let hat = model.Measure.FacetRule.Hats[4 * q + vertex]
 
                     total.Value <-

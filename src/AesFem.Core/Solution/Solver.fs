@@ -7,6 +7,7 @@ open System.Diagnostics
 [<RequireQualifiedAccess>]
 module Solver =
     /// Frees the pins of floating parts from any flow, checks the parts' balance, and shifts them to a mean of zero.
+    /// Also gives the largest share of a part's turnover that was taken off, which holds what the method itself lost.
     let private settle
         (team: ITeam)
         (options: Options)
@@ -15,7 +16,7 @@ module Solver =
         (pins: int[])
         (integrals: float[] -> float[])
         (pinned: float[])
-        : float[] * Warning =
+        : float[] * Warning * float =
         let mesh, workers = model.Mesh, options.Workers
         let floats = Array.zeroCreate<bool> (Mesh.partCount mesh)
         pins |> Array.iter (fun pin -> floats[mesh.PartOf[pin]] <- true)
@@ -38,7 +39,15 @@ module Solver =
         // Convection carries some of the inflow away, so there the plain sum of the loads says nothing.
         let convects = model.Materials.All |> Array.exists _.HasVelocity
         let nets = if convects then Array.map2 (*) excess partVolumes else Floating.byPart mesh loads
-        let warning = Floating.judge pins nets (Floating.byPart mesh (Array.map abs loads)) mesh
+        let turnovers = Floating.byPart mesh (Array.map abs loads)
+        let warning = Floating.judge pins nets turnovers mesh
+
+        let removed (part: int) =
+            if turnovers[part] > 0.0 then
+                abs (excess[part] * partVolumes[part]) / turnovers[part]
+            else
+                0.0
+
         let values = pinned |> Array.mapi (fun node value -> value - excess[mesh.PartOf[node]] * response[node])
         let totals = Floating.byPart mesh (Pieces.gather (integrals values) model.Pieces)
 
@@ -46,7 +55,7 @@ module Solver =
             let part = mesh.PartOf[node]
             if floats[part] then value - totals[part] / partVolumes[part] else value
 
-        Array.mapi centred values, warning
+        Array.mapi centred values, warning, Array.max (Array.init floats.Length removed)
 
     let private conditionOf (options: Options) (assembled: Assembled) : float option =
         if options.Condition then
@@ -72,13 +81,13 @@ module Solver =
         let counts, degrees = Team.joined team float int rows.Counts, Team.joined team float byte rows.Degrees
         let fieldOf (values: float[]) = Field(model, assembled.Scheme.Fit, counts, degrees, values)
 
-        let values, floating =
+        let values, floating, removed =
             if pins.Length = 0 then
-                pinned, []
+                pinned, [], 0.0
             else
                 let integrals (values: float[]) = Team.summed team ((fieldOf values).Integrals(workers, range))
-                let values, warning = settle team options model assembled pins integrals pinned
-                values, [ warning ]
+                let values, warning, removed = settle team options model assembled pins integrals pinned
+                values, [ warning ], removed
 
         if not (Array.forall Double.IsFinite values) then
             raise (ProblemException "the solution overflows. Choose units that bring the data nearer to 1.")
@@ -90,6 +99,7 @@ module Solver =
 
         let imbalance =
             Flows.imbalance (Team.summed team rows.Sources) sinks (NodalSolve.scale team assembled values) flows
+            |> max removed
 
         let layers = if model.HasSinks then Diagnostics.layers workers options.Degree field else []
         let later = { workers with Cancellation = Threading.CancellationToken.None }
@@ -125,7 +135,7 @@ module Solver =
             assembled.Warnings
             @ floating
             @ Diagnostics.rounding (Options.solverSettings options).Tolerance linear.Residual
-            @ Diagnostics.imbalance options.Method imbalance
+            @ Diagnostics.imbalance options.Method (pins.Length > 0) imbalance
             @ Diagnostics.thinWalls flows
             @ layers
           Workers = later }
@@ -142,7 +152,17 @@ module Solver =
             let progress (stage: Stage) (share: float) =
                 options.Progress Stage.Estimating (if stage = Stage.Solving then 0.5 + share / 2.0 else share / 2.0)
 
-            let other = { Options.ofDegree degree with Workers = options.Workers; Progress = progress }
+            // The preconditioner and the tolerance were chosen for the other system.
+            let other =
+                { options with
+                    Method = Method.Aes
+                    Degree = degree
+                    Preconditioner = Preconditioner.Auto
+                    Tolerance = None
+                    MaxIterations = max options.MaxIterations Options.standard.MaxIterations
+                    Condition = options.Condition && degree = 2
+                    Progress = progress }
+
             solveOnce (teamFor other) other problem
 
         let first = solveOnce (teamFor options) options problem

@@ -48,8 +48,8 @@ module LinearSolver =
         if settings.Preconditioner = Preconditioner.Ic && not symmetric then
             raise (
                 ProblemException(
-                    "incomplete Cholesky (\"ic\") needs a symmetric system, which only the method fem without a "
-                    + "velocity gives. Use the preconditioner \"ilut\" or \"auto\"."
+                    "incomplete Cholesky (\"ic\") needs a symmetric system, which only the method fem gives, with no "
+                    + "velocity, negative reaction or inverted cell. Use the preconditioner \"ilut\" or \"auto\"."
                 )
             )
 

@@ -166,7 +166,8 @@ type internal StencilBuilder(topology: Topology) =
             let offset = Chart.apply chart (points[seen[slot]] - centre)
             distances[slot] <- Point.dot offset offset
 
-    /// Takes the nearest seen node that is not yet taken, and all within `reach` times its squared distance. False if there is none.
+    /// Takes the nearest seen node that is not yet taken, and all within `reach` times its squared distance. False if
+    /// there is none.
     member private _.TakeNearest(reach: float) : bool =
         Jit.optimise ()
         use memory = fixed &distances[0]
@@ -210,8 +211,8 @@ type internal StencilBuilder(topology: Topology) =
 
         nearest < infinity
 
-    /// Adds the nearest neighbour of the stencil, with its ties, until there are `wanted` nodes or no more. Below `bulk`
-    /// nodes, whose order does not matter, it adds a thin shell at a time.
+    /// Adds the nearest neighbour of the stencil, with its ties, until there are `wanted` nodes or no more. Below
+    /// `bulk` nodes, whose order does not matter, it adds a thin shell at a time.
     member this.GrowByNearest(wanted: int, bulk: int) : unit =
         let mutable exhausted = false
 

@@ -51,7 +51,9 @@ public sealed class Solution
     /// </summary>
     public int Degree { get; }
 
-    /// <summary>The engine that it was solved on, or null for the managed one. Each rank has the whole solution.</summary>
+    /// <summary>
+    /// The engine that it was solved on, or null for the managed one. Each rank has the whole solution.
+    /// </summary>
     public Engine? Engine { get; }
 
     /// <summary>u at each node, in the order of <see cref="Mesh.Nodes"/>.</summary>

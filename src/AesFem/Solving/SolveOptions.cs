@@ -76,6 +76,8 @@ public sealed record SolveOptions
     /// </summary>
     public bool EstimateError { get; init; }
 
-    /// <summary>The processes that share the solve, and their solver; this process and the managed solvers unless set.</summary>
+    /// <summary>
+    /// The processes that share the solve, and their solver; this process and the managed solvers unless set.
+    /// </summary>
     public Engine? Engine { get; init; }
 }

@@ -7,7 +7,9 @@ using Perfolizer.Horology;
 
 namespace AesFem.Benchmarks.Kernels;
 
-/// <summary>Runs <see cref="Kernels"/> under BenchmarkDotNet, and rates each against the peak measured with them.</summary>
+/// <summary>
+/// Runs <see cref="Kernels"/> under BenchmarkDotNet, and rates each against the peak measured with them.
+/// </summary>
 internal static class KernelBenchmark
 {
     public static int Run(string[] arguments)
@@ -22,9 +24,11 @@ internal static class KernelBenchmark
             arguments);
         Dictionary<string, double> nanoseconds = summary.Reports.ToDictionary(
             report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name,
-            report => report.ResultStatistics?.Median ?? throw new InvalidOperationException($"{report.BenchmarkCase} failed."));
+            report => report.ResultStatistics?.Median
+                ?? throw new InvalidOperationException($"{report.BenchmarkCase} failed."));
         var work = new Kernels().Work();
         double Rate(string name) => work[name].Count / nanoseconds.GetValueOrDefault(name, double.NaN);
+        double Peak(bool isBytes) => Rate(isBytes ? nameof(Kernels.PeakMemory) : nameof(Kernels.PeakArithmetic));
 
         Console.WriteLine("| kernel | µs | rate | of the peak |");
         Console.WriteLine("|---|---|---|---|");
@@ -32,7 +36,7 @@ internal static class KernelBenchmark
         {
             string rates = work.TryGetValue(name, out var own)
                 ? $"{Rate(name):F1} {(own.IsBytes ? "GB/s" : "GFLOP/s")} | "
-                    + $"{100 * Rate(name) / Rate(own.IsBytes ? nameof(Kernels.PeakMemory) : nameof(Kernels.PeakArithmetic)):F0}%"
+                    + $"{100 * Rate(name) / Peak(own.IsBytes):F0}%"
                 : "|";
             Console.WriteLine($"| {name} | {time / 1e3:N2} | {rates} |");
         }

@@ -19,7 +19,8 @@ public class Kernels
     private readonly double[] stream = [.. Enumerable.Repeat(1.0, 32_000_000)];
     private readonly Core.Point[] cloud = Cloud();
     private readonly int[] order = [.. Enumerable.Range(0, Points[^1])];
-    private readonly Core.Fitter[] fitters = [.. Enumerable.Range(1, 3).Select(half => new Core.Fitter(3, Core.FitSettingsModule.ofDegree(2 * half)))];
+    private readonly Core.Fitter[] fitters =
+        [.. Enumerable.Range(1, 3).Select(half => new Core.Fitter(3, Core.FitSettingsModule.ofDegree(2 * half)))];
     private readonly Core.Fitter shortCut = new(3, Core.FitSettingsModule.ofDegree(6)) { MayShortCut = true };
     private readonly Matrix<double> dense = Matrix<double>.Build.Random(Points[1], Terms[1], seed: 1);
     private readonly Core.Scratch scratch = new();
@@ -36,10 +37,13 @@ public class Kernels
         (vector, product) = (stream[..large.Rows], new double[large.Rows]);
     }
 
-    /// <summary>The operations (or bytes, where the flag is set) of one call of each benchmark that has a count.</summary>
+    /// <summary>
+    /// The operations (or bytes, where the flag is set) of one call of each benchmark that has a count.
+    /// </summary>
     internal Dictionary<string, (double Count, bool IsBytes)> Work()
     {
-        static double Householder(int size) => (2.0 * Points[size] * Terms[size] * Terms[size]) - (2.0 / 3 * Math.Pow(Terms[size], 3));
+        static double Householder(int size) =>
+            (2.0 * Points[size] * Terms[size] * Terms[size]) - (2.0 / 3 * Math.Pow(Terms[size], 3));
         double matrixBytes = (12.0 * large.RowStart[large.Rows]) + (20.0 * large.Rows);
         return new()
         {
@@ -70,12 +74,14 @@ public class Kernels
 
         return Vector512.Sum(a + b + c + d + e + f + g + h + i + j);
 
-        static Vector512<double> Step(Vector512<double> total, Vector512<double> x) => Vector512.MultiplyAddEstimate(x, x, total);
+        static Vector512<double> Step(Vector512<double> total, Vector512<double> x) =>
+            Vector512.MultiplyAddEstimate(x, x, total);
     }
 
     /// <summary>Reads 256 MB.</summary>
     [Benchmark]
-    public int PeakMemory() => System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(stream.AsSpan()).IndexOf(0L);
+    public int PeakMemory() =>
+        System.Runtime.InteropServices.MemoryMarshal.Cast<double, long>(stream.AsSpan()).IndexOf(0L);
 
     /// <summary>The whole fit of 10 terms to 20 points: weights, matrix, pivoted QR and condition.</summary>
     [Benchmark]
@@ -112,20 +118,26 @@ public class Kernels
     /// <summary>The hierarchy for that matrix, rated by the matrix's own bytes.</summary>
     [Benchmark]
     public object MultigridSetUp() =>
-        Core.Sparse.Preconditioners.ladder(One, Core.SolverSettingsModule.standard, false, large).Head.Build.Invoke(null!);
+        Core.Sparse.Preconditioners.ladder(One, Core.SolverSettingsModule.standard, false, large)
+            .Head.Build.Invoke(null!);
 
     /// <summary>GMRES with multigrid to 1e-10, on 21³ nodes.</summary>
     [Benchmark]
     public object Solve() => Core.LinearSolver.solve(
-        One, FuncConvert.FromAction<double>(_ => { }), Core.SolverSettingsModule.standard, false, smallMatrix, [.. small.Load]);
+        One, FuncConvert.FromAction<double>(_ => { }), Core.SolverSettingsModule.standard,
+        false, smallMatrix, [.. small.Load]);
 
     /// <summary>Math.NET's BiCGStab with its compressed-row ILU(0), on the same system.</summary>
     [Benchmark]
     public object MathNetSolve()
     {
-        var converged = new Iterator<double>(new ResidualStopCriterion<double>(1e-10), new IterationCountStopCriterion<double>(1000));
-        Vector<double> solution = smallMathNet.SolveIterative(small.ToMathNetLoad(), new BiCgStab(), converged, new MILU0Preconditioner(false));
-        return converged.Status == IterationStatus.Converged ? solution : throw new InvalidOperationException("No convergence.");
+        var converged = new Iterator<double>(
+            new ResidualStopCriterion<double>(1e-10), new IterationCountStopCriterion<double>(1000));
+        Vector<double> solution = smallMathNet.SolveIterative(
+            small.ToMathNetLoad(), new BiCgStab(), converged, new MILU0Preconditioner(false));
+        return converged.Status == IterationStatus.Converged
+            ? solution
+            : throw new InvalidOperationException("No convergence.");
     }
 
     private static Core.Point[] Cloud()

@@ -1,6 +1,8 @@
 namespace AesFem.Benchmarks.Peer;
 
-/// <summary>Time to accuracy beside DOLFINx with hypre: the same meshes, one thread each, both warm, in one run.</summary>
+/// <summary>
+/// Time to accuracy beside DOLFINx with hypre: the same meshes, one thread each, both warm, in one run.
+/// </summary>
 internal sealed class PeerBenchmark(string folder, Dolfinx dolfinx)
 {
     /// <summary>A curve that has not reached its error stops after a solve this long.</summary>
@@ -8,7 +10,8 @@ internal sealed class PeerBenchmark(string folder, Dolfinx dolfinx)
 
     private const double Cube27000 = 0.03125, Square262000 = 0.0021;
 
-    private static readonly double[] CubeSizes = [0.2, 0.15, 0.125, 0.1, 0.08, 0.07, 0.0625, 0.05, 0.04, Cube27000, 0.022];
+    private static readonly double[] CubeSizes =
+        [0.2, 0.15, 0.125, 0.1, 0.08, 0.07, 0.0625, 0.05, 0.04, Cube27000, 0.022];
     private static readonly double[] SquareSizes = [0.1, 0.07, 0.05, 0.035, 0.025, 0.018, 0.0125, 0.009, 0.006, 0.004];
 
     private readonly Dictionary<(int, double), TestMesh> meshes = [];
@@ -41,7 +44,9 @@ internal sealed class PeerBenchmark(string folder, Dolfinx dolfinx)
     }
 
     private TestMesh MeshOf(int dimension, double size) =>
-        meshes.TryGetValue((dimension, size), out TestMesh? known) ? known : meshes[(dimension, size)] = new(folder, dimension, size);
+        meshes.TryGetValue((dimension, size), out TestMesh? known)
+            ? known
+            : meshes[(dimension, size)] = new(folder, dimension, size);
 
     /// <summary>Methods are "P1" to "P4" for the peer, and ours as <see cref="Wave.Options"/> names them.</summary>
     private Sample Measure(string method, TestMesh mesh, double budget = 0.6) =>
@@ -81,17 +86,23 @@ internal sealed class PeerBenchmark(string folder, Dolfinx dolfinx)
         List<Curve> space = Curves(3, CubeSizes, 1e-5, "P2", "P3", "P4", "4", "6");
         List<Curve> plane = Curves(2, SquareSizes, 1e-8, "P3", "P4", "4", "6");
         TestMesh cube = MeshOf(3, Cube27000), square = MeshOf(2, Square262000);
-        Sample quartic = Measure("4", cube, 3), quadratic = space[1].Samples.Find(sample => sample.Nodes == cube.Mesh.NodeCount)!;
+        Sample quartic = Measure("4", cube, 3);
+        Sample quadratic = space[1].Samples.Find(sample => sample.Nodes == cube.Mesh.NodeCount)!;
         Sample linear = Measure("P1", square, 3), fem = Measure("fem", square, 3), aes2 = Measure("aes2", square, 3);
 
         Console.WriteLine("| measure | ours | theirs | theirs / ours |");
         Console.WriteLine("|---|---|---|---|");
-        Row($"cube of {quartic.Nodes:N0} nodes: aes 4 (error {quartic.Error:0.0e0}) and P2 ({quadratic.Error:0.0e0})", quartic.Seconds, quadratic.Seconds);
-        Row($"3D to 1e-5: {Best(space, true, 1e-5).Name} and P2", Best(space, true, 1e-5).SecondsTo(1e-5), space[1].SecondsTo(1e-5));
+        Row(
+            $"cube of {quartic.Nodes:N0} nodes: aes 4 (error {quartic.Error:0.0e0}) and P2 ({quadratic.Error:0.0e0})",
+            quartic.Seconds,
+            quadratic.Seconds);
+        Curve fastest = Best(space, true, 1e-5);
+        Row($"3D to 1e-5: {fastest.Name} and P2", fastest.SecondsTo(1e-5), space[1].SecondsTo(1e-5));
         foreach ((string name, List<Curve> curves, double error) in new[] { ("3D", space, 1e-5), ("2D", plane, 1e-8) })
         {
             Curve ours = Best(curves, true, error), theirs = Best(curves, false, error);
-            Row($"{name} to {error:0e0}, best and best: {ours.Name} and {theirs.Name}", ours.SecondsTo(error), theirs.SecondsTo(error));
+            string measure = $"{name} to {error:0e0}, best and best: {ours.Name} and {theirs.Name}";
+            Row(measure, ours.SecondsTo(error), theirs.SecondsTo(error));
         }
 
         Row($"square of {fem.Nodes:N0} nodes: fem and P1", fem.Seconds, linear.Seconds);

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace AesFem.Benchmarks.Peer;
 
-/// <summary>A Gmsh mesh of the unit square or cube, kept in a folder together with the arrays that the peer reads.</summary>
+/// <summary>
+/// A Gmsh mesh of the unit square or cube, kept in a folder together with the arrays that the peer reads.
+/// </summary>
 internal sealed class TestMesh
 {
     private const int ProbeCount = 400;
@@ -17,7 +19,8 @@ internal sealed class TestMesh
         if (!File.Exists(file))
         {
             string shape = dimension == 2 ? "Rectangle(1) = {0, 0, 0, 1, 1};" : "Box(1) = {0, 0, 0, 1, 1, 1};";
-            File.WriteAllText(script, $"SetFactory(\"OpenCASCADE\"); {shape} Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};\n");
+            File.WriteAllText(script, $"SetFactory(\"OpenCASCADE\"); {shape} Mesh.MeshSizeMin =
+                {size}; Mesh.MeshSizeMax = {size};\n");
             Programs.Output("gmsh", $"-{dimension}", script, "-bin", "-o", file);
         }
 
@@ -41,7 +44,8 @@ internal sealed class TestMesh
     {
         (double seconds, Solution solution) = Wave.Solve(Mesh, Wave.Options(method, threads: 1));
         double error = Math.Sqrt(probes.Average(p => Math.Pow(solution.ValueAt(p) - Wave.Exact(Dimension, p), 2)));
-        return new Sample(Mesh.NodeCount, seconds, error, (solution.Timing.Initialization + solution.Timing.Assembly).TotalSeconds);
+        return new Sample(
+            Mesh.NodeCount, seconds, error, (solution.Timing.Initialization + solution.Timing.Assembly).TotalSeconds);
     }
 
     private void Save<T>(string name, T[] items)

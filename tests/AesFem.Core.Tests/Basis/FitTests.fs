@@ -231,7 +231,14 @@ let private shortCut =
         if taken then
             let gap = Array.map2 (fun a b -> abs (a - b)) fast plain |> Array.max
             Expect.isTrue (isFull case.Fit) "full rank"
-            Expect.isLessThanOrEqual gap (rounding case) "gap"
+            // The normal equations lose the condition number once on a polynomial, and twice on noise.
+            Expect.isLessThanOrEqual gap (rounding case + 1e-16 * pown (Fit.condition case.Fit) 2) "gap on noise"
+
+            let power =
+                case.Locals |> Array.map (fun p -> pown (0.3 + p.X - 0.5 * p.Y) (FitSettings.degree case.Settings))
+
+            let misses = Array.map2 (fun a b -> abs (a - b)) (fst (fittedBy true case power)) power
+            Expect.isLessThanOrEqual (Array.max misses) (rounding case) "gap on a polynomial"
         else
             Expect.equal fast plain "the QR's own")
 

@@ -84,7 +84,7 @@ let private rod (p: Point) = cos (3.0 * p.X * p.X) * sin (2.0 * p.Y)
 
 let private revolved mesh =
     let source (p: Point) = (36.0 * p.X * p.X + 4.0) * rod p + 12.0 * sin (3.0 * p.X * p.X) * sin (2.0 * p.Y)
-    fixedTo rod source mesh |> Problem.withAxisymmetry true |> Problem.withFlux "xmin" 0.0
+    fixedTo rod source mesh |> Problem.withAxisymmetry true
 
 let private layered contrast (p: Point) =
     sin (4.0 * (p.X - 0.5)) * cos (3.0 * p.Y) / (if p.X < 0.5 then 1.0 else contrast)

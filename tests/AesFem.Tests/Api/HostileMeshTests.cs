@@ -24,7 +24,8 @@ public sealed class HostileMeshTests
     [InlineData(4, 3e-5)]
     public void A_bracket_full_of_slivers_keeps_its_accuracy(int degree, double limit)
     {
-        static double Wave(Point p) => Math.Sin((4 * p.X) + 0.3) * Math.Sin((4 * p.Y) + 0.3) * Math.Sin((4 * p.Z) + 0.3);
+        static double Wave(Point p) =>
+            Math.Sin((4 * p.X) + 0.3) * Math.Sin((4 * p.Y) + 0.3) * Math.Sin((4 * p.Z) + 0.3);
 
         Solution solution = new Problem(Mesh.Load(Repository.File("tests/data/cases/bracket.msh")))
             .WithSource(p => 48 * Wave(p))

@@ -10,11 +10,12 @@ public sealed class ScriptingTests
         File.Copy(Repository.File("tests/data/formats/unwelded.msh"), folder.File("block.msh"));
         const string Script = """
             open AesFem.Core
-            printfn "%d %d" (Mesh.partCount (Mesh.load "block.msh")) (Mesh.partCount (Mesh.loadWelded "block.msh"))
+            for mesh in [ Mesh.load "block.msh" |> Mesh.scale 2.0; Mesh.loadWelded "block.msh" ] do
+                let solution = Problem.create mesh |> Problem.withValue "all" 0.0 |> Solver.solve
+                printf "%d %A; " (Mesh.partCount mesh) (Solution.warnings solution |> List.map _.Code)
             """;
         Finished run = Snippets.RunFSharp("script", [new Block("fsharp", 1, Script)], folder);
-        Assert.Matches(@"^warning: block\.msh: .*\[unwelded-parts\]$", run.Errors.Trim());
-        Assert.Equal("2 1", run.Output.Trim());
+        Assert.Equal("2 [\"unwelded-parts\"]; 1 [];", run.Output.Trim());
     }
 
     [Fact]

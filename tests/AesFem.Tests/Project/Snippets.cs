@@ -37,7 +37,8 @@ internal static partial class Snippets
         build.Write("Page.cs", Program(page, blocks));
         build.Write("references.rsp", string.Join('\n', references));
         Finished compiled =
-            Processes.Run("dotnet", [Compiler, "-nologo", "-nullable:enable", "@references.rsp", "Page.cs"], build.Path);
+            Processes.Run(
+                "dotnet", [Compiler, "-nologo", "-nullable:enable", "@references.rsp", "Page.cs"], build.Path);
         return compiled.ExitCode != 0
             ? compiled
             : Processes.Run("dotnet", [build.File("Page.exe")], folder.Path, Invariant);

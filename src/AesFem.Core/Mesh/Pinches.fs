@@ -1,0 +1,33 @@
+namespace AesFem.Core
+
+/// Finds bodies that are joined at a node or an edge alone.
+module internal Pinches =
+    /// A node at which two bodies meet that no chain of facets joins, or -1.
+    let first (topology: Topology) : int =
+        Jit.optimise ()
+        let dimension = topology.Dimension
+        let parents = Array.init (Topology.cellCount topology) id
+
+        let inline bodyOf (corner: int) =
+            let mutable cell = Topology.cellOf dimension corner
+
+            while parents[cell] <> cell do
+                parents[cell] <- parents[parents[cell]]
+                cell <- parents[cell]
+
+            cell
+
+        for half in 0 .. topology.Siblings.Length - 1 do
+            if topology.Siblings[half] > half then
+                let own, other = bodyOf half, bodyOf topology.Siblings[half]
+                parents[max own other] <- min own other
+
+        let mutable pinch = -1
+
+        for node in Topology.nodeCount topology - 1 .. -1 .. 0 do
+            if topology.OnBoundary[node] then
+                for index in topology.Corners.Start[node] + 1 .. topology.Corners.Start[node + 1] - 1 do
+                    if bodyOf topology.Corners.Items[index] <> bodyOf topology.Corners.Items[index - 1] then
+                        pinch <- node
+
+        pinch
