@@ -13,7 +13,10 @@ module Mesh =
         ArgumentNullException.ThrowIfNull(mesh, nameof mesh)
         let own = Mesh.warnings { mesh.Inner with ReaderWarnings = [] }
         let found = [ for warning in mesh.Warnings -> { Code = warning.Code; Message = warning.Message } ]
-        { mesh.Inner with ReaderWarnings = List.except own found }
+
+        match List.except own found with
+        | [] -> mesh.Inner
+        | doubts -> { mesh.Inner with ReaderWarnings = doubts }
 
     /// The same mesh for the C# API and the packages built on it. Its node tags are the nodes' indices.
     let toCSharp (mesh: Mesh) : AesFem.Mesh = AesFem.Mesh(mesh, null)

@@ -64,7 +64,8 @@ internal sealed class PeerBenchmark(string folder, Dolfinx dolfinx)
             {
                 Sample sample = Measure(method, MeshOf(dimension, size));
                 curve.Samples.Add(sample);
-                Console.Error.WriteLine($"{dimension}D {curve.Name}: {sample.Nodes} nodes, {sample.Seconds:G3} s, error {sample.Error:0.0e0}");
+                Console.Error.WriteLine(
+                    $"{dimension}D {curve.Name}: {sample.Nodes} nodes, {sample.Seconds:G3} s, {sample.Error:0.0e0}");
                 if (sample.Error <= error || (sample.Seconds > Patience && !patient.Contains(method)))
                 {
                     break;

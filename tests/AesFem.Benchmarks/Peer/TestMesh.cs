@@ -19,8 +19,8 @@ internal sealed class TestMesh
         if (!File.Exists(file))
         {
             string shape = dimension == 2 ? "Rectangle(1) = {0, 0, 0, 1, 1};" : "Box(1) = {0, 0, 0, 1, 1, 1};";
-            File.WriteAllText(script, $"SetFactory(\"OpenCASCADE\"); {shape} Mesh.MeshSizeMin =
-                {size}; Mesh.MeshSizeMax = {size};\n");
+            string sizes = $"Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};";
+            File.WriteAllText(script, $"SetFactory(\"OpenCASCADE\"); {shape} {sizes}\n");
             Programs.Output("gmsh", $"-{dimension}", script, "-bin", "-o", file);
         }
 

@@ -40,7 +40,7 @@ public class WeldTests
     {
         Mesh mesh = SideBySide(Mesh.Rectangle(2, 2), Mesh.Rectangle(3, 3), 1);
         Assert.Equal(["unwelded-parts"], mesh.Codes());
-        Assert.Equal(["unwelded-parts"], mesh.Weld().Codes());
+        Assert.Equal(["unwelded-parts", "point-contact"], mesh.Weld().Codes());
     }
 
     [Fact]
@@ -48,7 +48,7 @@ public class WeldTests
     {
         Mesh mesh = Mesh.FromArrays(2, [0, 0, 0, 2, -1, 1, 1, 1, 0, 1], [0, 1, 2, 0, 4, 3, 4, 1, 3]);
         Assert.Equal(1, mesh.Parts);
-        Assert.Equal(["unwelded-parts"], mesh.Codes());
+        Assert.Equal(["unwelded-parts", "point-contact"], mesh.Codes());
     }
 
     [Fact]

@@ -66,7 +66,7 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
         return browser.Visit(path => solution.SaveReport(path), async page =>
         {
             await page.Locator(".cut input[type=range]").FillAsync("120");
-            await page.WaitForFunctionAsync("document.querySelector('.cut output').textContent === 'x = 6e-9'");
+            await page.WaitForSelectorAsync(".cut output:text-is('x = 6e-9')");
             double area = await page.EvaluateAsync<double>("""
                 () => {
                     const { x, y, z, i, j, k } = field.data[0], onPlane = at => Math.abs(x[at] / 6e-9 - 1) < 1e-6;
