@@ -39,9 +39,11 @@ type internal Assembler
     let neighbours = topology.Neighbours
     let nodes = unknownOf.Length
 
-    /// The nodes that one thread sums at a time. A wave should last a millisecond or more, and stay in cache.
+    /// The nodes that one thread sums at a time.
     let block = if scheme.Spreads && topology.Dimension = 3 then 16 else 128
-    let waveSize = 16 * block * max 2 (min workers.Threads 32)
+
+    /// One thread keeps a wave in its cache. Several need larger parts each, or most shares pass between their cores.
+    let waveSize = block * (if workers.Threads = 1 then 32 else 128 * min workers.Threads 8)
     let waves = (range.Limit - range.First + waveSize - 1) / waveSize
 
     let loads = Array.zeroCreate<float> (Pieces.count pieces)
