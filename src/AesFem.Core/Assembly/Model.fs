@@ -147,8 +147,8 @@ module internal Model =
             |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
 
         let pieces = Pieces.cut (Array.append interfaces inner) materials mesh.Topology
-        let parted, onAxis = pieces.Topology, Boundaries.axisWarnings measure boundaries
-        let sources, hidden = Sources.sample workers materials mesh parted
+        let parted = pieces.Topology
+        let doubts = Boundaries.axisWarnings measure boundaries @ Sources.fluxWarnings mesh.Frame measure boundaries
 
         { Mesh = mesh
           Materials = materials
@@ -158,6 +158,6 @@ module internal Model =
           Exchanges =
             FacetUses.create parted (boundaries |> Array.filter (fun boundary -> not boundary.Condition.IsValue))
           Fixed = Boundaries.fixedValues mesh.Topology boundaries
-          Sources = sources
+          Sources = Sources.sample workers materials mesh parted
           HasSinks = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
-          Warnings = Mesh.warnings mesh @ roughWarning rough mesh @ hidden @ onAxis }
+          Warnings = Mesh.warnings mesh @ roughWarning rough mesh @ doubts }

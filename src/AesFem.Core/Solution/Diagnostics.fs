@@ -31,6 +31,16 @@ module internal Diagnostics =
     /// A bulge across a wall of this share of the solution's range is worth a warning.
     let private bulge = 0.05
 
+    /// A doubt about this share of what crosses the boundary is of no account.
+    let private negligible = 1e-4
+
+    /// An unresolved source matters unless it is tiny, as the rounding errors of terms that cancel are.
+    let source (flows: Flows) : Warning list =
+        match flows.Field.Model.Sources.Doubt with
+        | Some(gap, warning) when gap > negligible * (Array.sumBy abs flows.Reactions + Array.sumBy abs flows.Exchanged) ->
+            [ warning ]
+        | _ -> []
+
     let rounding (tolerance: float) (residual: float) : Warning list =
         let message =
             FormattableString.Invariant

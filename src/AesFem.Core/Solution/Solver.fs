@@ -136,6 +136,7 @@ module Solver =
             @ floating
             @ Diagnostics.rounding (Options.solverSettings options).Tolerance linear.Residual
             @ Diagnostics.imbalance options.Method (pins.Length > 0) imbalance
+            @ Diagnostics.source flows
             @ Diagnostics.thinWalls flows
             @ layers
           Workers = later }

@@ -26,6 +26,17 @@ let private hiddenSource () =
     for method in [ Method.Aes; Method.Fem; Method.Aes2 ] do
         by method problem |> warns "unresolved-source"
 
+let private narrowData () =
+    let peak (p: Point) = exp (-1e4 * (pown (p.X - 0.5) 2 + pown (p.Y - 0.5) 2))
+    let noise (p: Point) = (p.X + 0.1) * 3.0 - p.X * 3.0 - 0.3
+    Expect.isEmpty (Grid.square 13 |> fixedTo _.X noise |> Solver.solve |> codes) "warnings for rounding noise"
+    Grid.square 16 |> fixedTo (fun _ -> 0.0) peak |> Solver.solve |> warns "unresolved-source"
+
+    held (Grid.square 10)
+    |> Problem.withCondition "xmin" (Flux(Varying(fun p -> if abs (p.Y - 0.55) < 0.01 then 50.0 else 0.0)))
+    |> Solver.solve
+    |> warns "unresolved-source"
+
 let private tensorJump () =
     let diffusion (p: Point) =
         if p.X < 0.5 then
@@ -88,6 +99,7 @@ let tests =
         "warnings"
         [ testCase "the axis is no part of all, and a value on it is pointed out" axis
           testCase "a source between the nodes is counted and pointed out" hiddenSource
+          testCase "a narrow peak on a node, and a narrow flux, are pointed out" narrowData
           testCase "a tensor that jumps with its trace unchanged makes a kink" tensorJump
           testCase "a node with thousands of neighbours is refused" fan
           testCase "a part with no level still shows what a method loses" leakOfFloatingPart
