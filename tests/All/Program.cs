@@ -6,8 +6,14 @@ if (args.Length > 0)
     return 2;
 }
 
-Tally total = Run("AesFem.Core.Tests", "--fail-on-focused-tests", "--junit-summary")
-    + Run("AesFem.Tests", "-noLogo", "-jUnit");
+// Colour codes are noise in a log.
+string[] plainExpecto = Console.IsOutputRedirected ? ["--colours", "0"] : [];
+string[] plainXunit = Console.IsOutputRedirected ? ["-noColor"] : [];
+Tally total = Run("AesFem.Core.Tests", [.. plainExpecto, "--fail-on-focused-tests", "--junit-summary"])
+    + Run("AesFem.Tests", [.. plainXunit, "-noLogo", "-jUnit"]);
+
+// A test program can end on a colour code with no line break, and the total must stand alone on its line.
+Console.WriteLine();
 Console.WriteLine(total);
 return total.Failed == 0 ? 0 : 1;
 
