@@ -57,7 +57,9 @@ type internal QuadraticBatch(model: Model, dominance: float, strongForm: (Materi
 
             if piece < Topology.nodeCount topology && Table.count piece model.Exchanges.AtNode = 0 then
                 stencil.Start(piece, false)
-                if stencil.Count < terms then stencil.GrowByRings terms
+
+                if stencil.Count < terms then
+                    stencil.GrowByRings(terms + FitSettings.SparePoints)
 
                 if stencil.Count <= MaxPoints && Table.count piece topology.Corners <= 2 * MaxPoints then
                     counts[lane] <- stencil.Count

@@ -29,6 +29,11 @@ type FitSettings =
 /// The settings of each method's fit.
 [<RequireQualifiedAccess>]
 module FitSettings =
+    /// A stencil that must grow takes this many more points than terms. With none to spare it can equal a neighbour's;
+    /// both nodes then have the same polynomial, and the paper's methods a singular matrix.
+    [<Literal>]
+    let internal SparePoints = 2
+
     /// The quadratic fit of Conley et al., which `aes1`, `aes2` and `gfd` use.
     let paper: FitSettings =
         { Degree = 2

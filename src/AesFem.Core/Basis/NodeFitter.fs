@@ -44,7 +44,11 @@ type internal NodeFitter(topology: Topology, settings: FitSettings) =
         Jit.optimise ()
         let share = if topology.OnBoundary[node] then settings.BoundaryPoints else settings.InteriorPoints
         stencil.Start(node, settings.FollowStretch)
-        this.GrowTo(int (ceil (share * float terms)))
+        let wanted = int (ceil (share * float terms))
+
+        if stencil.Count < wanted then
+            this.GrowTo(max wanted (terms + FitSettings.SparePoints))
+
         this.FitFirst stencil.Count
         let mutable bestRank = fitter.Rank settings.Degree
         let mutable bestCount = stencil.Count

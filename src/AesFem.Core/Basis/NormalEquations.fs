@@ -16,6 +16,10 @@ type internal NormalEquations(monomials: Monomials) =
     [<Literal>]
     static let Noise = 1e-14
 
+    /// Below this share, as at one-sided stencils of degree 6, the weights get a step of iterative refinement.
+    [<Literal>]
+    static let Delicate = 1e-5
+
     let terms = monomials.Count
     let height = padded terms
 
@@ -58,6 +62,8 @@ type internal NormalEquations(monomials: Monomials) =
     let factorMemory = Scratch()
     let rowMemory = Scratch()
     let solutionMemory = Scratch()
+    let correctionMemory = Scratch()
+    let mutable isDelicate = false
 
     /// Σ_k factors[k·step] × the vector at vectors[k·spacing], for k below `count`.
     static member inline private Combine
@@ -127,10 +133,11 @@ type internal NormalEquations(monomials: Monomials) =
         Jit.optimise ()
         let matrix, height = this.Fill(table, weights, stride), height
         let mutable step = 0
+        isDelicate <- false
 
         while step < terms do
             let j, column = step, at matrix (step * height)
-            let first, least = j &&& ~~~(Width - 1), leastPivot * get column j + Noise
+            let first, whole = j &&& ~~~(Width - 1), get column j
 
             vectors first height (fun row ->
                 store
@@ -138,7 +145,8 @@ type internal NormalEquations(monomials: Monomials) =
                     row
                     (load column row - NormalEquations.Combine(at matrix j, height, at matrix row, height, j)))
 
-            if get column j > least then
+            if get column j > leastPivot * whole + Noise then
+                isDelicate <- isDelicate || get column j < Delicate * whole
                 inversePivots[j] <- 1.0 / sqrt (get column j)
                 let scale = splat inversePivots[j]
 
@@ -175,16 +183,11 @@ type internal NormalEquations(monomials: Monomials) =
         for j in 0 .. count - 1 do
             store y (j * Width) (load y (j * Width) * factorials[j])
 
-    /// W²V (VᵀW²V)⁻¹ a on the leading `count` terms, for eight vectors a laid out as in `Fitter.Weights`.
-    member this.Weights
-        (count: int, table: Doubles, weights: Doubles, stride: int, moments: Doubles, spacing: int, result: Doubles)
+    /// Turns the moments in `y` into weights, which go `spacing` apart.
+    member private this.Spread
+        (count: int, table: Doubles, weights: Doubles, stride: int, y: Doubles, spacing: int, result: Doubles)
         : unit =
         Jit.optimise ()
-        let y = solutionMemory.Reserve(terms * Width)
-
-        for alpha in 0 .. count - 1 do
-            store y (alpha * Width) (load moments (alpha * spacing))
-
         this.Solve(count, y)
 
         // Eight points at a time: one load of y serves a whole cache line of the table.
@@ -220,6 +223,30 @@ type internal NormalEquations(monomials: Monomials) =
             store rows (5 * spacing) (f * (get w 5 * get w 5))
             store rows (6 * spacing) (g * (get w 6 * get w 6))
             store rows (7 * spacing) (h * (get w 7 * get w 7))
+
+    /// W²V (VᵀW²V)⁻¹ a on the leading `count` terms, for eight vectors a laid out as in `Fitter.Weights`.
+    member this.Weights
+        (count: int, table: Doubles, weights: Doubles, stride: int, moments: Doubles, spacing: int, result: Doubles)
+        : unit =
+        Jit.optimise ()
+        let y = solutionMemory.Reserve(terms * Width)
+
+        for alpha in 0 .. count - 1 do
+            store y (alpha * Width) (load moments (alpha * spacing))
+
+        this.Spread(count, table, weights, stride, y, spacing, result)
+
+        if isDelicate then
+            let correction = correctionMemory.Reserve(stride * Width)
+
+            for alpha in 0 .. count - 1 do
+                let reached = NormalEquations.Combine(at table (alpha * stride), 1, result, spacing, stride)
+                store y (alpha * Width) (load moments (alpha * spacing) - reached)
+
+            this.Spread(count, table, weights, stride, y, Width, correction)
+
+            for k in 0 .. stride - 1 do
+                store result (k * spacing) (load result (k * spacing) + load correction (k * Width))
 
     /// The leading `count` coefficients of the fit to values that have been multiplied by W².
     member this.Coefficients(count: int, table: Doubles, stride: int, weighted: Doubles, coefficients: Doubles) : unit =

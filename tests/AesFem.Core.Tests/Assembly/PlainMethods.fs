@@ -218,16 +218,19 @@ let private share (degree: int) (region: Region) (meanVolumes: float[]) (node: i
         addLoad dense region node (hatIntegral node cells (source region))
         used < degree
 
-/// The conservative form, with its guard, and whether the mesh counted as hostile.
+/// The conservative form, with its guard, and whether the mesh counted as hostile. Fixed nodes do not count.
 let aes (degree: int) (case: Case) : Dense * bool =
     let shares =
         [ for region in regions degree case do
               let meanVolume (node: int) = around node region.Cells |> Array.averageBy (fun cell -> abs cell.Volume)
-              yield! List.init region.Global.Length (share degree region (Array.init region.Global.Length meanVolume)) ]
+              let meanVolumes = Array.init region.Global.Length meanVolume
+
+              for node in 0 .. region.Global.Length - 1 do
+                  share degree region meanVolumes node, (Mesh.node node region.Mesh).X > (fst (Mesh.bounds case.Mesh)).X ]
 
     let assemble (limit: float) =
         let dense = empty case
-        dense, shares |> List.filter (fun add -> add limit dense) |> List.length
+        dense, shares |> List.filter (fun (add, isFree) -> add limit dense && isFree) |> List.length
 
     match assemble (2.0 * float degree) with
     | dense, lowered when 100 * lowered <= shares.Length -> dense, false
