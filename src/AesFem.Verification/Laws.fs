@@ -37,8 +37,22 @@ module Laws =
     /// A fit loses digits in proportion to its condition, so its tolerance is this times the condition limit.
     let private fitRounding = 1e-13
 
-    /// A column's sum cancels by construction, whatever the fits' condition.
-    let private sumRounding = 1e-11
+    /// The largest condition number of a space's fits, each at the degree that it is used at.
+    let internal condition (space: Space) : float =
+        match space.Fits with
+        | None -> 1.0
+        | Some fits ->
+            use fitter = new NodeFitter(space.Measure.Topology, fits.Settings, space.Metrics)
+            fitter.Fitter.MayShortCut <- false
+
+            let conditionAt (splitNode: int) =
+                fitter.Refit(splitNode, fits.Counts[splitNode])
+                fitter.Fitter.Condition(int fits.Degrees[splitNode])
+
+            Array.init fits.Counts.Length conditionAt |> Array.fold max 1.0
+
+    /// A column's moments cancel by construction, but what rounding leaves of them passes through a fit.
+    let internal sumRounding (space: Space) : float = 1e-11 + 1e-15 * condition space
 
     let internal worst (law: string) (tolerance: float) (mesh: Mesh) (sizes: float[]) : Defect =
         let node, size =
@@ -120,10 +134,13 @@ module Laws =
 
         let diffusion = problem.Terms |> List.filter (fun (_, term) -> term.IsDiffusion || term.IsDiffusionTensor)
 
-        let system =
-            Assembly.assemble options { problem with Terms = diffusion; Conditions = []; AtMarks = []; Powers = [] }
+        let unfitted =
+            Model.create options { problem with Terms = diffusion; Conditions = []; AtMarks = []; Powers = [] }
 
-        let matrix = LinearSystem.matrix system
+        let model, _, constrained =
+            Assembly.constrain (Communicator.alone options) options (Constraints.none unfitted.Mesh) unfitted
+
+        let matrix = LinearSystem.matrix (Assembly.asGiven options.Workers [] constrained)
         let sums = Array.zeroCreate<float> (SparseMatrix.columns matrix)
         let magnitudes = Array.zeroCreate<float> sums.Length
 
@@ -133,4 +150,4 @@ module Laws =
                 magnitudes[column] <- magnitudes[column] + abs entry
 
         Array.map2 (fun sum magnitude -> if magnitude = 0.0 then 0.0 else abs sum / magnitude) sums magnitudes
-        |> worst "conservation" sumRounding (LinearSystem.mesh system)
+        |> worst "conservation" (sumRounding model.Space) model.Mesh

@@ -7,9 +7,6 @@ open AesFem.Core
 /// worst. They are for 3D and flat bodies.
 [<RequireQualifiedAccess>]
 module StressLaws =
-    /// A column's sum cancels by construction, whatever the fits' condition.
-    let private sumRounding = 1e-11
-
     /// A fit loses digits in proportion to its condition.
     let private fitRounding (options: Options) : float = 1e-13 * (FitSettings.ofDegree options.Degree).ConditionLimit
 
@@ -68,7 +65,7 @@ module StressLaws =
     /// the method's order.
     let balance (options: Options) (problem: StressProblem) : Defect =
         let model, matrix = stiffness options problem
-        onRigidMotions "balance" sumRounding model (SparseMatrix.transpose matrix)
+        onRigidMotions "balance" (Laws.sumRounding model.Space) model (SparseMatrix.transpose matrix)
 
     /// The loads that hold a polynomial displacement at rest: ∫ψ σn over the skin, less ∫ψ ∇·σ.
     let private exactLoads (options: Options) (model: StressModel) (parts: Verification.Polynomial[]) : float[] =

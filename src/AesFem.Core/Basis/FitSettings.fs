@@ -34,6 +34,11 @@ module FitSettings =
     [<Literal>]
     let internal SparePoints = 2
 
+    /// Pivots that each pass can together take a quadratic fit past its condition limit, where it has few spare points.
+    /// With unit columns, this determinant of VᵀW²V, the pivots' product, keeps the condition under √(n·e/det) ≈ 5,000.
+    [<Literal>]
+    let internal LeastDeterminant = 1e-6
+
     /// The quadratic fit of Conley et al., which `aes1`, `aes2` and `gfd` use.
     let paper: FitSettings =
         { Degree = 2

@@ -4,7 +4,7 @@ namespace AesFem.Core
 module Row =
     /// A cell's nodes as the mesh's user numbers them, and N_a = |T|∇ψ_a for each.
     [<NoEquality; NoComparison>]
-    type private Cell = { Nodes: int[]; Normals: Point[]; Volume: float }
+    type private Cell = { Index: int; Nodes: int[]; Normals: Point[]; Volume: float }
 
     /// The cells around a node, each with that node first.
     let private star (node: int) (mesh: Mesh) : Cell[] =
@@ -15,7 +15,8 @@ module Row =
             let simplex, steps = Topology.simplexAt corner topology, [| 0..dimension |]
             let normals = Simplex.areaVectors dimension simplex
 
-            { Nodes =
+            { Index = Topology.cellOf dimension corner
+              Nodes =
                 steps
                 |> Array.map (fun step -> mesh.GivenNodes[topology.Cells[Topology.turn dimension corner step]])
               Normals = steps |> Array.map (fun step -> Frame.vectorToSpace mesh.Frame (Simplex.item step normals))
@@ -64,10 +65,16 @@ module Row =
 
     let conservative (settings: FitSettings) (diffusion: Tensor) (mesh: Mesh) (node: int) : (int * float)[] =
         let cells, share = star node mesh, 1.0 / float (Mesh.dimension mesh + 1)
-        let meanVolume (vertex: int) = star vertex mesh |> Array.averageBy (fun cell -> abs cell.Volume)
+
+        let volumeAt (vertex: int) =
+            let own, reach = star vertex mesh, fun other -> Point.length (Mesh.node other mesh - Mesh.node vertex mesh)
+            let longest = own |> Array.collect _.Nodes |> Array.map reach |> Array.max
+            VolumeFloor.atNode (Mesh.dimension mesh) (own |> Array.averageBy (fun cell -> abs cell.Volume)) longest
 
         let stiffness (cell: Cell) =
-            let floored = max (abs cell.Volume) (Unfitted.volumeFloor * Array.averageBy meanVolume cell.Nodes)
+            let volumes = Array.map volumeAt cell.Nodes
+            let around = VolumeFloor.around (Array.average volumes) (Array.min volumes) cell.Index mesh.Topology
+            let floored = max (abs cell.Volume) (VolumeFloor.standard * around)
 
             cell.Normals
             |> Array.map (fun normal -> Point.dot cell.Normals[0] (Tensor.apply diffusion normal) / floored)

@@ -7,7 +7,7 @@ module internal CrossCheck =
     /// Two degrees that differ by this share of the solution's range cannot both be right.
     let private disagreement = 0.1
 
-    /// Whether the degree is high and some fits were strained.
+    /// Whether the degree is high and some fits were strained, or some rows weak.
     let isSuspect (solution: Solution) : bool =
         solution.Model.Space.Degree > 2 && solution.Model.Space.Fits |> Option.exists _.IsStrained
 

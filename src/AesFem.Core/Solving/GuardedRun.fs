@@ -20,7 +20,7 @@ type internal GuardedRun
     static let leastFloor = 1e-5
 
     let unfloored (model: Model) : Model =
-        let volumes = lazy (Unfitted.inverseVolumes leastFloor options.Workers (Model.topology model))
+        let volumes = lazy (VolumeFloor.inverseVolumes leastFloor options.Workers (Model.topology model))
         { model with Space = { model.Space with InverseVolumes = volumes } }
 
     let mutable stepper = Stepper(communicatorFor options, options, schedule, earlier, Model.create options, problem)

@@ -19,7 +19,7 @@ type internal Fits =
         Degrees: byte[]
         /// Empty unless some fits were kept, and then null for the others.
         Kept: KeptFit[]
-        /// Whether any fit is less than sound.
+        /// Whether any fit is less than sound, or any row that they made is weak.
         IsStrained: bool
         /// Whether a fit serves the rows of its whole 1-ring, as in the conservative method, or its own node's alone.
         Spreads: bool
@@ -86,52 +86,12 @@ module internal Fits =
 
 /// Lays out a space whose fits are still to be chosen.
 module internal Unfitted =
-    /// No cell counts as smaller than this share of the cells around it. That is what makes slivers harmless.
-    let volumeFloor: float = 0.3
-
-    /// Where all the cells at a node are flat, they count as this thick against their longest edge.
-    let private leastThickness = 1e-8
-
-    /// 1 / max(|T|, floor V_T) for each cell, V_T being the mean over its vertices of their cells' mean volume.
-    let inverseVolumes (floor: float) (workers: Workers) (topology: Topology) : float[] =
-        let dimension = topology.Dimension
-
-        let volumes =
-            Workers.init workers (Topology.cellCount topology) (fun cell -> abs (Topology.straightVolume cell topology))
-
-        let means =
-            Workers.init workers (Topology.nodeCount topology) (fun node ->
-                let mutable total = 0.0
-                let mutable squared = 0.0
-
-                for index in topology.Corners.Start[node] .. topology.Corners.Start[node + 1] - 1 do
-                    total <- total + volumes[Topology.cellOf dimension topology.Corners.Items[index]]
-
-                for index in topology.Neighbours.Start[node] .. topology.Neighbours.Start[node + 1] - 1 do
-                    let edge = topology.Points[topology.Neighbours.Items[index]] - topology.Points[node]
-                    squared <- Double.MaxNative(squared, Point.dot edge edge)
-
-                let least = leastThickness * (if dimension = 2 then squared else squared * sqrt squared)
-                max least (total / float (Table.count node topology.Corners)))
-
-        Workers.ranges workers 4096 volumes.Length (fun _ first last ->
-            for cell in first..last do
-                let mutable around = 0.0
-
-                for corner in cell * (dimension + 1) .. cell * (dimension + 1) + dimension do
-                    around <- around + means[topology.Cells[corner]]
-
-                let floored = Double.MaxNative(volumes[cell], floor * around / float (dimension + 1))
-                volumes[cell] <- if floored > 0.0 then 1.0 / floored else 0.0)
-
-        volumes
-
     let space (workers: Workers) (degree: int) (measure: Measure) (splitNodes: SplitNodes) (mesh: Mesh) : Space =
         { Mesh = mesh
           Degree = degree
           SplitNodes = splitNodes
           Measure = { measure with Topology = splitNodes.Topology }
           Metrics = [||]
-          InverseVolumes = lazy (inverseVolumes volumeFloor workers splitNodes.Topology)
+          InverseVolumes = lazy (VolumeFloor.inverseVolumes VolumeFloor.standard workers splitNodes.Topology)
           Fits = None
           Warnings = [] }

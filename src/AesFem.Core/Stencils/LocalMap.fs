@@ -7,8 +7,9 @@ type internal LocalMap = { U: Point; V: Point; W: Point }
 /// Where the mesh is stretched one way, a local map makes its cells round again. Polynomials stay polynomials under it,
 /// so it changes only which points count as near, and how well the fit is conditioned.
 module internal LocalMap =
-    /// Det/mean^d of the neighbours' second moment, at which cells count as stretched: about 3 to 1.
-    let private roundness (dimension: int) : float = if dimension = 2 then 0.36 else 0.3
+    /// Det/mean^d of the neighbours' second moment, at which cells count as stretched: about 3 to 1. It is no round
+    /// number, since a grid of just 3 to 1 gives 0.36, and rounding would then choose for each of its nodes.
+    let private roundness (dimension: int) : float = if dimension = 2 then 0.360001 else 0.300001
 
     /// A thickness below this share of the width, squared, is lost in rounding.
     let private thinnest = 1e-14

@@ -125,16 +125,17 @@ let private patchTests =
           patch 6 (Options.ofDegree 6) { Kind = MeshKind.Regular; Dimension = 3; Cells = 13; Regions = 2; Seed = 1 }
       } ]
 
-/// Assembles diffusion alone, with a different κ in each region, on a mesh and on its moved and renumbered copy.
-let private compareMoved (options: Options) (factor: float) (mesh: Mesh) (moved: Mesh, nodeOf: int[]) : unit =
-    let assemble (mesh: Mesh) =
-        List.indexed (Groups.regions mesh)
-        |> List.fold
-            (fun problem (index, region) -> Problem.withTermIn region (Diffusion(Constant(pown 7.0 index))) problem)
-            (Problem.create mesh)
-        |> Assembly.assemble options
+/// Diffusion alone, with a different κ in each region.
+let private layered (mesh: Mesh) : Problem =
+    List.indexed (Groups.regions mesh)
+    |> List.fold
+        (fun problem (index, region) -> Problem.withTermIn region (Diffusion(Constant(pown 7.0 index))) problem)
+        (Problem.create mesh)
 
-    let before, after, nodes = assemble mesh, assemble moved, Mesh.nodeCount mesh
+/// Compares the matrix on a mesh with that on its moved and renumbered copy.
+let private compareMoved (options: Options) (factor: float) (mesh: Mesh) (moved: Mesh, nodeOf: int[]) : unit =
+    let before, after = Assembly.assemble options (layered mesh), Assembly.assemble options (layered moved)
+    let nodes = Mesh.nodeCount mesh
 
     for node in 0 .. nodes - 1 do
         let actual = Array.map (Array.get (denseRow nodes nodeOf[node] after)) nodeOf
@@ -142,20 +143,18 @@ let private compareMoved (options: Options) (factor: float) (mesh: Mesh) (moved:
 
 /// The size of each node's stencil in each region, if every fit has its full rank.
 let private fullStencils (options: Options) (mesh: Mesh) : int list option =
-    let settings =
-        if options.Method = Method.Aes then
-            FitSettings.ofDegree options.Degree
-        else
-            FitSettings.paper
-
     let sizes =
-        [ for region in Groups.regions mesh do
-              let own, _ = Cases.submesh region mesh
-              use fitter = new NodeFitter(own.Topology, settings)
+        if options.Method = Method.Aes then
+            [ for fit in (Space.ofProblem options (layered mesh)).Fits.Value.Kept ->
+                  if fit.IsComplete then fit.Nodes.Length else 0 ]
+        else
+            [ for region in Groups.regions mesh do
+                  let own, _ = Cases.submesh region mesh
+                  use fitter = new NodeFitter(own.Topology, FitSettings.paper)
 
-              for node in 0 .. Mesh.nodeCount own - 1 do
-                  fitter.Fit node
-                  if fitter.IsComplete then fitter.Fitter.Count else 0 ]
+                  for node in 0 .. Mesh.nodeCount own - 1 do
+                      fitter.Fit node
+                      if fitter.IsComplete then fitter.Fitter.Count else 0 ]
 
     if List.contains 0 sizes then None else Some(List.sort sizes)
 
@@ -180,6 +179,14 @@ let private invariance =
           let stencils = fullStencils options mesh
           Seeded.assume (options.Method = Method.Fem || stencils.IsSome && stencils = fullStencils options (fst moved))
           compareMoved options 1.0 mesh moved)
+
+      test "a grid of just 3 to 1, where cells start to count as stretched, has the same matrix anywhere" {
+          let mesh = MeshRecipe.build { Kind = MeshKind.Thin; Dimension = 2; Cells = 3; Regions = 3; Seed = 1 }
+
+          for shift in [ 0.1; 0.7; 3.3; 8.9 ] do
+              Plain.shuffled (Random 1) (fun point -> point + Point.create shift shift 0.0) mesh
+              |> compareMoved Options.standard 1.0 mesh
+      }
 
       // Few generated meshes have full rank at the higher degrees.
       test "at degrees 4 and 6 a shaken grid has full rank, and its matrix does not change under rotation" {

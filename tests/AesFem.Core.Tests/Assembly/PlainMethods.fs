@@ -152,9 +152,27 @@ let paper (method: Method) (case: Case) : Dense =
 
     dense
 
+/// The lengths of the edges from one of a cell's corners.
+let private edgesAt (vertex: int) (cell: Cell) : float[] =
+    Array.removeAt vertex cell.Corners
+    |> Array.map (fun other -> Point.length (other - cell.Corners[vertex]))
+
+/// V_a
+let private meanVolume (region: Region) (node: int) : float =
+    let cells = around node region.Cells
+    let longest = cells |> Array.collect (fun cell -> edgesAt (Array.IndexOf(cell.Nodes, node)) cell) |> Array.max
+    max (cells |> Array.averageBy (fun cell -> abs cell.Volume)) (1e-8 * pown longest (Mesh.dimension region.Mesh))
+
+/// V_T = min(mean V_a, max(3 min V_a, 0.3 B_T, 1e-4 mean V_a))
+let private volumeAround (meanVolumes: float[]) (cell: Cell) : float =
+    let own = Array.map (Array.get meanVolumes) cell.Nodes
+    let boxes = cell.Nodes |> Array.mapi (fun vertex _ -> edgesAt vertex cell |> Array.reduce (*))
+    let mean, upright = Array.average own, Array.min boxes / Plain.factorial (own.Length - 1)
+    min mean (List.max [ 3.0 * Array.min own; 0.3 * upright; 1e-4 * mean ])
+
 /// K̃_ab = N_a·(κ̄ + ½|c|h)N_b / max(|T|, 0.3 V_T)
 let private stiffness (region: Region) (meanVolumes: float[]) (cell: Cell) : Matrix<float> =
-    let centre, floor = Plain.mean cell.Corners, 0.3 * Array.averageBy (Array.get meanVolumes) cell.Nodes
+    let centre, floor = Plain.mean cell.Corners, 0.3 * volumeAround meanVolumes cell
 
     let size =
         Array.allPairs cell.Corners cell.Corners
@@ -236,16 +254,14 @@ let private share (degree: int) (region: Region) (meanVolumes: float[]) (stencil
 
 /// The conservative form, with its guard, and whether the mesh counted as hostile. Fixed nodes do not count.
 let aes (degree: int) (case: Case) : Dense * bool =
-    let space = Space.ofProblem (Options.ofDegree degree) (problem case)
+    let space, held = Space.ofProblem (Options.ofDegree degree) (problem case), heldNodes case
 
     let shares =
         [ for region in regions degree case do
-              let meanVolume (node: int) = around node region.Cells |> Array.averageBy (fun cell -> abs cell.Volume)
-              let meanVolumes = Array.init region.Global.Length meanVolume
+              let meanVolumes = Array.init region.Global.Length (meanVolume region)
 
               for node, stencil in Array.indexed (stencilsIn space region) do
-                  share degree region meanVolumes stencil,
-                  (Mesh.node node region.Mesh).X > (fst (Mesh.bounds case.Mesh)).X ]
+                  share degree region meanVolumes stencil, not (held.Contains region.Global[node]) ]
 
     let assemble (limit: float) =
         let dense = empty case

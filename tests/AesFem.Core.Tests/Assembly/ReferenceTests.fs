@@ -10,9 +10,7 @@ open AesFem.Core.Tests.PlainMethods
 
 /// Compares row by row, each against its own size, since regions differ a millionfold.
 let private compare (share: float) (case: Case) (system: LinearSystem) (expected: Dense) : unit =
-    let points, loads = Mesh.nodes case.Mesh, LinearSystem.load system
-    let isOnLeft (facet: int[]) = facet |> Array.forall (fun node -> points[node].X = 0.0)
-    let held = Plain.outerFacets case.Mesh |> Array.map fst |> Array.filter isOnLeft |> Array.concat |> set
+    let points, loads, held = Mesh.nodes case.Mesh, LinearSystem.load system, heldNodes case
     let known = points |> Array.mapi (fun node point -> if held.Contains node then case.Value point else 0.0)
     Expect.equal (LinearSystem.nodes system) (Array.except held [| 0 .. points.Length - 1 |]) "unknowns"
 
@@ -56,10 +54,21 @@ let private systems =
           Expect.isTrue (checkAes 2 { recipe with Kind = MeshKind.Delaunay; Cells = 4 }) "random points are hostile"
       }
 
+      test "aes equals the plain form where a flat cell puts an inner node on a fixed side, or two nodes on a corner" {
+          for dimension, cells, seed in [ 2, 6, 77005; 3, 3, 113171 ] do
+              let recipe = { Kind = MeshKind.Flat; Dimension = dimension; Cells = cells; Regions = 1; Seed = seed }
+              Expect.isTrue (checkAes 2 recipe) "hostile"
+      }
+
       for method in [ Method.Aes1; Method.Aes2 ] do
           Seeded.forAll $"{method} equals the plain rows of the paper" 4 Generators.meshes (fun recipe ->
               let case = Cases.create recipe
               compare 1e-9 case (Assembly.assemble (Options.ofMethod method) (problem case)) (paper method case))
+
+      test "the fast kernels decline a fit whose pivots each pass, but whose condition does not" {
+          let case = Cases.create { Kind = MeshKind.Flat; Dimension = 3; Cells = 5; Regions = 1; Seed = 546867 }
+          compare 1e-9 case (Assembly.assemble (Options.ofMethod Method.Aes2) (problem case)) (paper Method.Aes2 case)
+      }
 
       Seeded.forAll "fem equals plain linear elements, and refuses a flat cell" 8 Generators.meshes (fun recipe ->
           let case = Cases.create recipe

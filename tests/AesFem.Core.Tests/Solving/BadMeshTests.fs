@@ -54,6 +54,24 @@ let private examples =
               |> atMost "the gradient's error" (100.0 * limit)
       }
 
+      // The middle row has none but flat cells. Their edges are long, so they must keep the floor of their neighbours.
+      test "two bands of cells with no area, side by side" {
+          let squash (p: Point) =
+              match int (round (64.0 * p.Y)) with
+              | 32 when p.X > 0.0 && p.X < 1.0 -> at (p.X - 0.5 / 64.0) (31.0 / 64.0)
+              | 32
+              | 33 -> at p.X (31.0 / 64.0)
+              | _ -> p
+
+          // The cells above them are three times as high, so the error of one band may grow ninefold.
+          Grid.square 64
+          |> moved squash
+          |> poisson
+          |> atDegree 2
+          |> maxError (wave 2)
+          |> atMost "the error" 3.6e-3
+      }
+
       test "cells squashed 1:1000 across the axes keep the high order" {
           let turn (p: Point) = at (0.6 * p.X - 0.8e-3 * p.Y) (0.8 * p.X + 0.6e-3 * p.Y)
           let exact (p: Point) = sin (4.0 * (0.6 * p.X + 0.8 * p.Y)) * sin (3e3 * (0.6 * p.Y - 0.8 * p.X))
@@ -120,6 +138,17 @@ let private trials =
     let settings = Gen.zip (Gen.elements [ 2; 2; 4; 6 ]) (Gen.elements [ 0.1; 1.0; 10.0 ])
     Arb.zip (recipes, Arb.fromGen settings)
 
+/// How far a field is from linear along the edges of a mesh.
+let private coarseness (field: Point -> float) (mesh: Mesh) : float =
+    let points = Mesh.nodes mesh
+    let values = Array.map field points
+
+    Plain.cells mesh
+    |> Seq.collect (fun cell -> Array.allPairs cell cell |> Array.filter (fun (a, b) -> a < b))
+    |> Seq.distinct
+    |> Seq.map (fun (a, b) -> field (0.5 * (points[a] + points[b])) - 0.5 * (values[a] + values[b]))
+    |> Plain.largest
+
 let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
     let solution, good = cooled recipe transfer |> atDegree degree, onGoodMesh recipe transfer
     let total = if recipe.Dimension = 2 then 1.25 else 1.75
@@ -129,30 +158,42 @@ let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
     // Inverted cells can poke through the boundary.
     let inside x = max 0.0 (min 1.0 x)
     let goodAt (p: Point) = Solution.valueAt (Point.create (inside p.X) (inside p.Y) (inside p.Z)) good
+    let mesh = Solution.mesh solution
+    let gaps = Array.map2 (fun p value -> abs (value - goodAt p)) (Mesh.nodes mesh) (Solution.values solution)
 
-    let gaps solution =
-        (Mesh.nodes (Solution.mesh solution), Solution.values solution)
-        ||> Array.map2 (fun p value -> abs (value - goodAt p) / Solution.max good)
-        |> Array.sort
-
+    // A high degree may stand a tenth of the range from degree 2, which is as good as the mesh lets it be.
+    let allowed = 0.1 * (Solution.max good - Solution.min good) + 2.0 * coarseness goodAt mesh
     let warned (code: string) = List.contains code (codes solution)
     Expect.equal (warned "inverted-cells") (recipe.Kind = MeshKind.Inverted) "the warning of inverted cells"
-    // Only these warnings speak of accuracy on such a mesh. They excuse single nodes, but not the typical one.
-    let isExcused = List.exists warned [ "degree-lowered"; "inverted-cells"; "thin-wall"; "overshoot" ]
-    let allowed = if isExcused then 0.3 else 0.1
-    let gap solution = gaps solution |> fun sorted -> if isExcused then sorted[sorted.Length / 2] else Array.last sorted
 
-    // These meshes are coarse, so even a regular one of the same size is some way off.
-    let coarseness () = gap (Solver.solve (cooled { recipe with Kind = MeshKind.Regular } transfer))
-    let found = gap solution
+    // These warnings excuse single nodes, but not the typical one.
+    if List.exists warned [ "degree-lowered"; "inverted-cells" ] then
+        (Array.sort gaps)[gaps.Length / 2]
+        |> atMost "the median gap" (min allowed (0.3 * Solution.max good))
+    else
+        Array.max gaps |> atMost $"the gap to a good mesh, with the warnings {codes solution}" allowed
 
-    found
-    |> atMost
-        $"the gap to a good mesh, with the warnings {codes solution}"
-        (if found <= allowed then allowed else allowed + coarseness ())
+let private nearlySingular =
+    [ for name, kind, cells, regions, seed in
+          [ "a wall of four layers of nodes", MeshKind.Shaken, 11, 3, 909379
+            "a sliver at a corner", MeshKind.Slivers, 6, 1, 274558 ] do
+          test $"{name} makes degree 4 nearly singular, and degree 2 stands in" {
+              let recipe = { Kind = kind; Dimension = 2; Cells = cells; Regions = regions; Seed = seed }
+              Expect.contains (cooled recipe 1.0 |> atDegree 4 |> codes) "degree-lowered" "warnings"
+              staysSound (recipe, (4, 1.0))
+          }
+
+      test "a layer of thin cells beside thick ones is stable at every node" {
+          let recipe = { Kind = MeshKind.Stretched; Dimension = 2; Cells = 12; Regions = 1; Seed = 744587 }
+          let solution, good = cooled recipe 10.0 |> atDegree 2, onGoodMesh recipe 10.0
+          let goodAt (p: Point) = Solution.valueAt p good
+          maxError goodAt solution |> atMost "the error" (2.0 * coarseness goodAt (Solution.mesh solution))
+      } ]
 
 [<Tests>]
 let tests =
     testList
         "bad meshes"
-        (examples @ [ Seeded.forAll "heat is conserved, and the answer is near" 20 trials staysSound ])
+        (examples
+         @ nearlySingular
+         @ [ Seeded.forAll "heat is conserved, and the answer is near" 20 trials staysSound ])

@@ -85,7 +85,11 @@ let tests =
                   |> Transient.run (Schedule.until 0.2 |> Schedule.at times |> Schedule.withTolerance 1e-3)
                   |> Array.ofSeq
 
-              let frames = run MeshKind.Stretched 2
+              Expect.isFalse
+                  (List.contains "unstable-run" (codes (Array.last (run MeshKind.Stretched 2))))
+                  "thin layers"
+
+              let frames = run MeshKind.Delaunay 35
               Expect.contains (codes (Array.last frames)) "unstable-run" "the warnings"
               atMost "the greatest value at the end" 1.0 (Solution.max (Array.last frames))
 

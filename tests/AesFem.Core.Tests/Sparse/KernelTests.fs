@@ -66,7 +66,13 @@ let private matrices =
           let matrix = scattered random (random.Next(1, 40)) (random.Next(1, 40)) 25
           let x, reference = randomVector random matrix.Columns, dense matrix
           let expected = (reference * Vector<float>.Build.Dense x).ToArray()
-          expectNear 1e-13 expected (SparseMatrix.multiply Workers.one matrix x) "product"
+          let actual = SparseMatrix.multiply Workers.one matrix x
+
+          // A row's terms may cancel, so its rounding goes by their size and not by their sum's.
+          for row in 0 .. matrix.Rows - 1 do
+              let bound = 1e-14 * reference.Row(row).L1Norm()
+              Expect.isLessThanOrEqual (abs (actual[row] - expected[row])) bound $"row {row} of the product"
+
           Expect.equal (dense (SparseMatrix.transpose matrix)) (reference.Transpose()) "transpose"
           expectNear 0.0 (reference.Diagonal().ToArray()) (SparseMatrix.diagonal Workers.one matrix) "diagonal")
 

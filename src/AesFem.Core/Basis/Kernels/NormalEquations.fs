@@ -34,6 +34,8 @@ type internal NormalEquations(monomials: Monomials) =
         elif monomials.Degree <= 4 then 1e-5
         else 1e-7
 
+    let leastProduct = if monomials.Degree <= 2 then FitSettings.LeastDeterminant else 0.0
+
     /// α!, which turns P_α into u^α.
     let factorials = Array.create terms 1.0
 
@@ -131,6 +133,7 @@ type internal NormalEquations(monomials: Monomials) =
         Jit.optimise ()
         let matrix, height = this.Fill(table, weights, stride), height
         let mutable step = 0
+        let mutable product = 1.0
         isDelicate <- false
 
         while step < terms do
@@ -152,6 +155,7 @@ type internal NormalEquations(monomials: Monomials) =
 
             if get column j > leastPivot * whole + Noise then
                 isDelicate <- isDelicate || get column j < Delicate * whole
+                product <- product * (get column j / whole)
                 inversePivots[j] <- 1.0 / sqrt (get column j)
                 let scale = splat inversePivots[j]
 
@@ -168,7 +172,7 @@ type internal NormalEquations(monomials: Monomials) =
             else
                 step <- Int32.MaxValue
 
-        step = terms
+        step = terms && product >= leastProduct
 
     /// Solves with the leading `count` terms, for eight vectors of moments of the P_α, in place.
     member private _.Solve(count: int, y: Doubles) : unit =

@@ -31,7 +31,7 @@ type internal QuadraticBatch(topology: Topology, equation: UniformEquation, domi
     [<Literal>]
     static let MaxPoints = 32
 
-    /// The least share of a column's squared length that the earlier columns must leave: a condition of some hundreds.
+    /// The least share of a column's squared length that the earlier columns must leave.
     [<Literal>]
     static let LeastPivot = 1e-3
 
@@ -197,6 +197,7 @@ type internal QuadraticBatch(topology: Topology, equation: UniformEquation, domi
                 store table (alpha * stride + k) (load table (alpha * stride + k) * load weights k))
 
         let mutable sound = Lanes.AllBitsSet
+        let mutable determinant = Lanes.One
 
         for i in 0 .. terms - 1 do
             for j in 0..i do
@@ -220,8 +221,9 @@ type internal QuadraticBatch(topology: Topology, equation: UniformEquation, domi
                         )
 
                     store gram ((i * terms + i) * Width) (Lanes.One / rest)
+                    determinant <- determinant * (rest / product)
 
-        sound
+        Vector512.BitwiseAnd(sound, Vector512.GreaterThanOrEqual(determinant, splat FitSettings.LeastDeterminant))
 
     /// Turns a row's moments into its entries, with the split node's own value for the fit's constant.
     member private this.Weigh(row: int) : Doubles =
