@@ -4,44 +4,16 @@ open System
 
 [<NoEquality; NoComparison>]
 type internal Assembled =
-    { Space: Space; Operator: Operator; Loads: float[]; Sources: float[]; Stiffness: float[] }
+    { Space: Space
+      Operator: Operator
+      Loads: float[]
+      Sources: float[]
+      Guide: Lazy<SparseMatrix> option }
 
 module internal Assembled =
-    /// Fits that each pass the guard can still add up to a nearly singular system, as in a wall with one layer of nodes
-    /// too few. Some row's diagonal is then under this share of Σ|row|, over the fit's terms; a grid's has 4 to 6.
-    let private leastDominance = 3.0
-
-    /// Whether any process has a row with so small a diagonal.
-    let private hasWeakRow
-        (communicator: ICommunicator)
-        (workers: Workers)
-        (constraints: Constraints)
-        (operator: Operator)
-        (space: Space)
-        : bool =
-        let matrix, nodes = operator.Free, Constraints.nodesIn operator.Range true constraints
-        let least = leastDominance / float (Monomials.create (Mesh.dimension space.Mesh) space.Degree).Count
-
-        let isWeak (row: int) =
-            let own = constraints.UnknownOf[nodes[row]]
-            let mutable diagonal = 0.0
-            let mutable size = 0.0
-
-            for entry in matrix.RowStart[row] .. matrix.RowStart[row + 1] - 1 do
-                size <- size + abs matrix.Values[entry]
-
-                if matrix.ColumnIndex[entry] = own then
-                    diagonal <- matrix.Values[entry]
-
-            diagonal < least * size
-
-        let here = Workers.init workers nodes.Length isWeak |> Array.contains true
-        (Communicator.summed communicator [| (if here then 1.0 else 0.0) |])[0] > 0.0
-
     /// The space with the fits that a scheme chose for it.
     let private fitted
         (communicator: ICommunicator)
-        (isWeak: unit -> bool)
         (scheme: Scheme)
         (summed: Summed)
         (quality: FitQuality[])
@@ -62,8 +34,7 @@ module internal Assembled =
               Kept = scheme.Kept
               Spreads = scheme.Spreads
               IsStrained =
-                Across.any subdomain (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan quality, FitQuality.Sound))
-                || (scheme.Spreads && settings.Degree > 2 && isWeak ()) }
+                Across.any subdomain (MemoryExtensions.ContainsAnyExcept(ReadOnlySpan quality, FitQuality.Sound)) }
 
         let first = Array.tryHead doubtful |> Option.map (Array.get space.Mesh.Positions) |> Across.first subdomain
 
@@ -104,14 +75,11 @@ module internal Assembled =
             ->
             create communicator options constraints fallback space
         | _ ->
-            let isWeak () = hasWeakRow communicator options.Workers constraints summed.Operator space
+            let stiffness, operator = scheme.Stiffness, summed.Operator
+            let guide = lazy (Guide.create options.Workers stiffness space.SplitNodes constraints operator)
 
-            { Space =
-                if space.Fits.IsSome then
-                    space
-                else
-                    fitted communicator isWeak scheme summed quality space
-              Operator = summed.Operator
+            { Space = if space.Fits.IsSome then space else fitted communicator scheme summed quality space
+              Operator = operator
               Loads = summed.Loads
               Sources = summed.Sources
-              Stiffness = scheme.Stiffness }
+              Guide = if stiffness.Length > 0 then Some guide else None }

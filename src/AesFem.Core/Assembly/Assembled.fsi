@@ -10,8 +10,8 @@ type internal Assembled =
         /// What the source adds to the load and to the balance of each split node of the operator's range.
         Loads: float[]
         Sources: float[]
-        /// What `Guide` is made from, or empty.
-        Stiffness: float[]
+        /// The matrix to build multigrid on, if the scheme noted one.
+        Guide: Lazy<SparseMatrix> option
     }
 
 module internal Assembled =

@@ -39,6 +39,9 @@ type internal Assembler
     /// One thread keeps a wave in its cache. Several need larger parts each, or most local matrices pass between cores.
     let waveSize = block * (if workers.Threads = 1 then 32 else 128 * min workers.Threads 8)
 
+    /// Past this many rows, fresh memory for the local matrices costs little, and the solver has a use for theirs.
+    let mostPooled = 100_000
+
     let waves = (range.Limit - range.First + waveSize - 1) / waveSize
     let loads = Array.zeroCreate<float> (SplitNodes.count splitNodes)
     let sources = Array.zeroCreate<float> loads.Length
@@ -54,7 +57,7 @@ type internal Assembler
             tools[worker] <-
                 { Kernel = scheme.Kernel()
                   Sum = RowSum(nodes, planes)
-                  Store = new LocalStore(worker, planes)
+                  Store = LocalStore(worker, planes)
                   Columns = [||]
                   Rows = [||] }
 
@@ -223,7 +226,7 @@ type internal Assembler
             for own in tools do
                 if not (isNull (box own)) then
                     own.Kernel.Dispose()
-                    (own.Store :> IDisposable).Dispose()
+                    if size <= mostPooled then own.Store.Return()
 
         { Operator =
             { Range = range

@@ -25,7 +25,7 @@ type internal ICommunicator =
 
 /// A communicator of one process, whose multigrid can be built on a sparser matrix that is close to the system's.
 type internal IGuided =
-    abstract PrepareGuided: settings: SolverSettings * rows: SparseMatrix * guide: (unit -> SparseMatrix) -> IRowSolver
+    abstract PrepareGuided: settings: SolverSettings * rows: SparseMatrix * guide: Lazy<SparseMatrix> -> IRowSolver
 
 module internal Communicator =
     /// This process alone, with the managed solvers.

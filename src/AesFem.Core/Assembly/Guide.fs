@@ -11,6 +11,15 @@ module internal Guide =
 
     let private block = 4096
 
+    /// Where a split node's couplings start in the array of them, as `Topology.Neighbours` lists them. Each node's are
+    /// followed by a spare place, so that its row fits where they were.
+    let placeOf (splitNode: int) (splitNodes: SplitNodes) : int =
+        SplitNodes.owner splitNode splitNodes + splitNodes.Topology.Neighbours.Start[splitNode]
+
+    /// An array for the couplings.
+    let room (splitNodes: SplitNodes) : float[] =
+        GC.AllocateUninitializedArray(SplitNodes.count splitNodes + Array.last splitNodes.Topology.Neighbours.Start)
+
     /// Adds to a column of a row that is kept in order from `first` up to `limit`, and gives the new limit.
     let inline private insert (rows: SparseMatrix) (first: int) (limit: int) (column: int) (value: float) : int =
         let columns, values = rows.ColumnIndex, rows.Values
@@ -31,18 +40,19 @@ module internal Guide =
             values[place] <- value
             limit + 1
 
-    /// Writes the rows of some nodes from the entry `start` on, and their lengths in `RowStart`. Gives their entries.
+    /// Turns the couplings of some nodes into rows, from the entry `start` on, with their lengths in `RowStart`. Gives
+    /// their entries. No row reaches past the couplings that it has read.
     let private fill
-        (stiffness: float[])
         (splitNodes: SplitNodes)
-        (system: Constrained)
+        (unknownOf: int[])
+        (operator: Operator)
         (rows: SparseMatrix)
         (start: int)
         (first: int)
         (last: int)
         : int =
         Jit.optimise ()
-        let neighbours, unknownOf = splitNodes.Topology.Neighbours, system.Constraints.UnknownOf
+        let neighbours, stiffness = splitNodes.Topology.Neighbours, rows.Values
         let mutable limit = start
 
         for node in first..last do
@@ -51,29 +61,35 @@ module internal Guide =
             if row >= 0 then
                 let low = neighbours.Start[SplitNodes.first node splitNodes]
                 let high = neighbours.Start[SplitNodes.first (node + 1) splitNodes] - 1
-                let sum = Sparse.Vectors.total stiffness low high
+                let sum = Sparse.Vectors.total stiffness (node + low) (node + high)
                 let mutable dropped = 0.0
 
                 for index in low..high do
                     let column = unknownOf[SplitNodes.owner neighbours.Items[index] splitNodes]
+                    let coupling = stiffness[node + index]
 
-                    if abs stiffness[index] <= noise * abs sum then
-                        dropped <- dropped + stiffness[index]
+                    if abs coupling <= noise * abs sum then
+                        dropped <- dropped + coupling
                     elif column >= 0 then
-                        limit <- insert rows begun limit column stiffness[index]
+                        limit <- insert rows begun limit column coupling
 
                 // A transfer or a reaction is what the system's own row gives for a constant.
-                let lumped =
-                    SparseMatrix.rowSum row system.Operator.Free + SparseMatrix.rowSum row system.Operator.Coupling
+                let lumped = SparseMatrix.rowSum row operator.Free + SparseMatrix.rowSum row operator.Coupling
 
                 limit <- insert rows begun limit row (lumped - sum + dropped)
                 rows.RowStart[row + 1] <- limit - begun
 
         limit - start
 
-    /// `stiffness` has an entry for each neighbour of each split node. The system must hold all the rows.
-    let create (workers: Workers) (stiffness: float[]) (splitNodes: SplitNodes) (system: Constrained) : SparseMatrix =
-        let nodes, unknowns = system.Constraints.UnknownOf.Length, system.Operator.Free.Rows
+    /// Takes over the array of couplings, for the matrix's values. The operator must hold all the rows.
+    let create
+        (workers: Workers)
+        (stiffness: float[])
+        (splitNodes: SplitNodes)
+        (constraints: Constraints)
+        (operator: Operator)
+        : SparseMatrix =
+        let nodes, unknowns = constraints.UnknownOf.Length, operator.Free.Rows
         let roomBefore (node: int) = node + splitNodes.Topology.Neighbours.Start[SplitNodes.first node splitNodes]
 
         let rows =
@@ -81,12 +97,12 @@ module internal Guide =
               Columns = unknowns
               RowStart = Array.zeroCreate (unknowns + 1)
               ColumnIndex = GC.AllocateUninitializedArray(roomBefore nodes)
-              Values = GC.AllocateUninitializedArray(roomBefore nodes) }
+              Values = stiffness }
 
         let counts = Array.zeroCreate<int> ((nodes + block - 1) / block)
 
         Workers.ranges workers block nodes (fun _ first last ->
-            counts[first / block] <- fill stiffness splitNodes system rows (roomBefore first) first last)
+            counts[first / block] <- fill splitNodes constraints.UnknownOf operator rows (roomBefore first) first last)
 
         let mutable filled = 0
 

@@ -29,7 +29,7 @@ type internal Scheme =
         Fit: FitSettings option
         /// Where the kernels put their fits; empty if they keep none.
         Kept: KeptFit[]
-        /// Where the kernels put the couplings of linear elements, as `Topology.Neighbours` lists them; or empty.
+        /// Where the kernels put the couplings of linear elements, for `Guide`; or empty.
         Stiffness: float[]
         /// The unknowns at a node. With several, each entry is a block, and no node may be fixed.
         Components: int

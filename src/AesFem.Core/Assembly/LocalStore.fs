@@ -105,9 +105,9 @@ type internal LocalStore(worker: int, planes: int) =
     member this.Free(stored: Stored) : unit =
         spare[this.ClassOf(int stored.Rows, stored.Count, stored.Masks)].Push(struct (stored.Slab, stored.First))
 
-    interface IDisposable with
-        member _.Dispose() =
-            for slab in slabs do
-                ArrayPool<float>.Shared.Return slab
+    /// Gives the memory back to the pool. Otherwise it is left to the collector.
+    member _.Return() : unit =
+        for slab in slabs do
+            ArrayPool<float>.Shared.Return slab
 
-            slabs.Clear()
+        slabs.Clear()

@@ -50,6 +50,7 @@ module Assembly =
             Joined.operator workers constraints (JointForm.rows workers operator.Range model) operator
 
     let internal complete
+        (communicator: ICommunicator)
         (workers: Workers)
         (constraints: Constraints)
         (model: Model)
@@ -57,7 +58,8 @@ module Assembly =
         : Model * Assembled * Constrained =
         let assembled = { inner with Operator = withJoints workers constraints model inner.Operator }
         let loads = LoadForm.total workers assembled.Operator.Range assembled.Loads model
-        model, assembled, Constrained.create workers constraints loads assembled.Operator
+        let system = Constrained.create workers constraints loads assembled.Operator
+        { model with Space = Dominance.judge communicator workers system model.Space }, assembled, system
 
     let internal constrain
         (communicator: ICommunicator)
@@ -66,7 +68,7 @@ module Assembly =
         (model: Model)
         : Model * Assembled * Constrained =
         let inner = Assembled.create communicator options constraints (schemeOf options model) model.Space
-        complete options.Workers constraints { model with Space = inner.Space } inner
+        complete communicator options.Workers constraints { model with Space = inner.Space } inner
 
     let internal asGiven (workers: Workers) (warnings: Warning list) (system: Constrained) : LinearSystem =
         let mesh, constraints = system.Constraints.Mesh, system.Constraints

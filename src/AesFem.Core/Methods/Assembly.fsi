@@ -29,8 +29,9 @@ module Assembly =
     val internal withJoints:
         workers: Workers -> constraints: Constraints -> model: Model -> operator: Operator -> Operator
 
-    /// Adds the joints and the loads to what was assembled for a model that has its fits.
+    /// Adds the joints and the loads to what was assembled for a model that has its fits, and judges the rows.
     val internal complete:
+        communicator: ICommunicator ->
         workers: Workers ->
         constraints: Constraints ->
         model: Model ->

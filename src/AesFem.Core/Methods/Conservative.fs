@@ -119,7 +119,7 @@ module internal Conservative =
                     let result = local.Invoke splitNode
 
                     if stiffness.Length > 0 then
-                        patch.CopyStiffness(stiffness, space.Measure.Topology.Neighbours.Start[splitNode])
+                        patch.CopyStiffness(stiffness, Guide.placeOf splitNode space.SplitNodes)
 
                     result
 
@@ -205,4 +205,4 @@ module internal Conservative =
         if flows || model.Joints.All.Length > 0 || model.Mesh.Subdomain.IsSome then
             ofModel model
         else
-            equation (GC.AllocateUninitializedArray(Array.last (Model.topology model).Neighbours.Start)) model
+            equation (Guide.room model.SplitNodes) model

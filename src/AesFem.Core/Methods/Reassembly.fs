@@ -137,10 +137,9 @@ module internal Reassembly =
         (constraints: Constraints)
         (stated: Model)
         : Bulk * (Model * Assembled * Constrained) =
-        let workers = options.Workers
+        let workers, alone = options.Workers, Communicator.alone options
 
-        let assemble (scheme: Scheme) (space: Space) =
-            Assembled.create (Communicator.alone options) options constraints scheme space
+        let assemble (scheme: Scheme) (space: Space) = Assembled.create alone options constraints scheme space
 
         let all (test: Material -> Material -> bool) (bulk: Bulk) =
             Array.forall2 test stated.Materials.All bulk.Model.Materials.All
@@ -196,4 +195,4 @@ module internal Reassembly =
         let operator = Array.fold (plus workers) cells.Operator transfers
 
         { Given = given; Model = model; Constraints = constraints; Cells = cells; Films = films },
-        Assembly.complete workers constraints model { cells with Space = model.Space; Operator = operator }
+        Assembly.complete alone workers constraints model { cells with Space = model.Space; Operator = operator }

@@ -23,7 +23,7 @@ module internal NodalSolve =
     let private loosest = 0.1
 
     let private prepareWith
-        (guide: (unit -> SparseMatrix) option)
+        (guide: Lazy<SparseMatrix> option)
         (communicator: ICommunicator)
         (options: Options)
         (system: Constrained)
@@ -32,7 +32,7 @@ module internal NodalSolve =
 
         let prepare (firstRow: int) (rows: SparseMatrix) =
             match guide, communicator with
-            | Some make, (:? IGuided as alone) -> alone.PrepareGuided(settings, rows, make)
+            | Some sparser, (:? IGuided as alone) -> alone.PrepareGuided(settings, rows, sparser)
             | _ -> communicator.Prepare(settings, operator.IsSymmetric, firstRow, rows)
 
         { Communicator = communicator
@@ -53,8 +53,7 @@ module internal NodalSolve =
         (assembled: Assembled)
         (system: Constrained)
         : NodalSolver =
-        let guide () = Guide.create options.Workers assembled.Stiffness assembled.Space.SplitNodes system
-        prepareWith (if assembled.Stiffness.Length > 0 then Some guide else None) communicator options system
+        prepareWith assembled.Guide communicator options system
 
     /// Puts each process's terms of some nodes into an array over all the nodes.
     let private scatter (communicator: ICommunicator) (mesh: Mesh) (nodes: int[]) (terms: float[]) : float[] =

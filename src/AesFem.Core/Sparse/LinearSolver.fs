@@ -52,7 +52,7 @@ module LinearSolver =
     let internal prepareGuided
         (workers: Workers)
         (settings: SolverSettings)
-        (guide: unit -> SparseMatrix)
+        (guide: Lazy<SparseMatrix>)
         (matrix: SparseMatrix)
         : PreparedSolver =
         { prepare workers settings false matrix with

@@ -20,7 +20,7 @@ module LinearSolver =
     val internal prepareGuided:
         workers: Workers ->
         settings: SolverSettings ->
-        guide: (unit -> SparseMatrix) ->
+        guide: Lazy<SparseMatrix> ->
         matrix: SparseMatrix ->
             PreparedSolver
 

@@ -55,11 +55,11 @@ module internal Preconditioners =
     let guided
         (workers: Workers)
         (settings: SolverSettings)
-        (guide: unit -> SparseMatrix)
+        (guide: Lazy<SparseMatrix>)
         (matrix: SparseMatrix)
         : Rung list =
         match settings.Preconditioner, ladder workers settings false matrix with
         | (Preconditioner.Auto | Preconditioner.Amg), (amg :: _ as rungs) when matrix.Rows > Multigrid.mostDenseRows ->
-            let build () = Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers false) (guide ())
+            let build () = Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers false) guide.Value
             { amg with Build = build } :: rungs
         | _, rungs -> rungs

@@ -11,8 +11,8 @@ let private system (method: Method) (problem: Problem) =
     Assembly.constrain (Communicator.alone options) options (Constraints.ofKnown model.Mesh model.Fixed) model
 
 let private guideOf (problem: Problem) : SparseMatrix * Constrained =
-    let model, assembled, constrained = system Method.Aes problem
-    Guide.create Workers.all assembled.Stiffness model.SplitNodes constrained, constrained
+    let _, assembled, constrained = system Method.Aes problem
+    assembled.Guide.Value.Value, constrained
 
 let private times (matrix: SparseMatrix) (entry: int -> float) =
     SparseMatrix.multiply Workers.one matrix (Array.init matrix.Columns entry)

@@ -59,6 +59,10 @@ type internal RowStore(rows: int, width: int, even: bool, planes: int) =
     [<Literal>]
     static let Headroom = 1.6
 
+    /// The same where rows are uneven. Each array that is outgrown stays in memory until a collection.
+    [<Literal>]
+    static let Growth = 8.0
+
     let rowStart = Array.zeroCreate<int> (rows + 1)
     let mutable columns: int[] = [||]
     let mutable values: float[] = [||]
@@ -79,7 +83,7 @@ type internal RowStore(rows: int, width: int, even: bool, planes: int) =
             if even then
                 Headroom * fullEntries * float (rows - rowsThen) / float rowsThen
             else
-                float entries
+                Growth * float entries
 
         let predicted = float entries + rest
         let capacity = int (min predicted (float most))
