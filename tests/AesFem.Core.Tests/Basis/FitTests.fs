@@ -96,7 +96,7 @@ let private onStencils =
                          { Terms = [ 1.0, powers ] } |> Polynomial.derivative order |> Polynomial.valueAt case.Probe |]
 
               let expected = (Vector<float>.Build.Dense moments * coefficients).ToArray()
-              Plain.alike (100.0 * rounding case) (weights order case) expected $"order {order}")
+              Plain.alike (Plain.weightRounding case.Fit) (weights order case) expected $"order {order}")
 
       property "no degree is dropped that the points plainly support, and the condition keeps its limit" 30 (fun case ->
           let matrix, _, _ = vandermonde case
@@ -119,8 +119,8 @@ let private onStencils =
           let turn = Plain.rotation case.Random case.Set.Dimension
           let turned = fitTo case.Settings case.Set.Dimension [ for point in case.Locals -> turn point ]
           Seeded.assume (isFull case.Fit && isFull turned)
-          let bound = rounding case + 1e-12 * Fit.condition turned
-          Plain.alike (100.0 * bound) (Fit.valuesAt (turn case.Probe) turned) (weights (0, 0, 0) case) "basis")
+          let bound = Plain.weightRounding case.Fit + Plain.weightRounding turned
+          Plain.alike bound (Fit.valuesAt (turn case.Probe) turned) (weights (0, 0, 0) case) "basis")
 
       property "at any rank the basis does not change under translation, scaling or reordering" 100 (fun case ->
           let order = Array.randomShuffleWith case.Random [| 0 .. case.Locals.Length - 1 |]
@@ -130,7 +130,7 @@ let private onStencils =
 
           let expected = Array.map (Array.get (weights (0, 0, 0) case)) order
           Expect.equal (Fit.rank moved) (Fit.rank case.Fit) "rank"
-          Plain.alike (100.0 * rounding case) (Fit.valuesAt case.Probe moved) expected "basis")
+          Plain.alike (Plain.weightRounding case.Fit) (Fit.valuesAt case.Probe moved) expected "basis")
 
       test "degenerate sets have the rank that algebra gives them" {
           let random = Random 1

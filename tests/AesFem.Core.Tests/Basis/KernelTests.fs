@@ -66,7 +66,7 @@ let private kernel name (count: int) (shortCut: bool) (adapt: Point[] -> int -> 
             obeysLaws (rounding plain + (if obj.ReferenceEquals(fit, fast) then 0.0 else squared)) points plain fit
 
             Plain.alike
-                (100.0 * rounding plain + squared)
+                (Plain.weightRounding plain + squared)
                 (Fit.valuesAt probe fit)
                 (Fit.valuesAt probe plain)
                 "weights")
@@ -85,6 +85,22 @@ let private fitters =
 
           fitter.Adopt(points, kept)
           true) ]
+
+/// Columns that are nearly parallel lose most of their length to the first of them, and the rest picks the next pivot.
+let private nearlyFlat =
+    test "near a line, the pivoted QR keeps the terms that the plain one keeps" {
+        let random, settings = Random 1, FitSettings.ofDegree 6
+        let fitter = Fitter(2, settings)
+        let kept (fit: Fit) = Array.transpose fit.Polynomials |> Array.map (Array.exists ((<>) 0.0))
+
+        for _ in 1..100 do
+            let turn = Plain.rotation random 2
+            let near () = turn (Point.create (Plain.signed random) (2e-4 * random.NextDouble()) 0.0)
+            let points = Array.init 40 (fun index -> if index = 0 then Point.zero else near ())
+            fitter.Fit(points, Array.init points.Length id, points.Length, Point.zero, unmapped 2)
+            let fast, plain = Fit.ofKernel 6 Frame.identity Point.zero fitter, Fit.ofPoints settings 2 Point.zero points
+            Expect.equal (kept fast) (kept plain) "terms"
+    }
 
 /// The batch is given −∇² as the strong form of diffusion, and the value plus a slope as that of the other terms.
 let private batch =
@@ -131,7 +147,7 @@ let private batch =
 
                 for weights, exact, expected in [ diffusion, second, plainSecond; lower, first, plainFirst ] do
                     Plain.alike
-                        (100.0 * rounding plain + 1e-15 * pown (Fit.condition plain) 2)
+                        (Plain.weightRounding plain + 1e-15 * pown (Fit.condition plain) 2)
                         weights
                         expected
                         "weights"
@@ -176,4 +192,4 @@ let private bounds: Test list = []
 #endif
 
 [<Tests>]
-let tests = testList "fit kernels" (oneStencil :: batch :: fitters @ bounds)
+let tests = testList "fit kernels" (oneStencil :: nearlyFlat :: batch :: fitters @ bounds)

@@ -138,11 +138,13 @@ let tests =
 
               let expected = pivoted.Svd().Solve(Vector<float>.Build.Dense load).ToArray()
 
+              // The second term is the residual's, which remains where the load nearly misses the columns.
+              let bound =
+                  1e-12 * qr.Condition 0 * Plain.largest expected
+                  + 1e-15 * pown (qr.Condition 0) 2 * sqrt (Plain.dot load load) / pivoted.FrobeniusNorm()
+
               let check (b: Doubles) =
-                  Plain.alike
-                      (1e-12 * qr.Condition 0)
-                      (Memory.read rank (qr.LeastSquares(rank, b)))
-                      expected
-                      "solution"
+                  let gaps = Array.map2 (-) (Memory.read rank (qr.LeastSquares(rank, b))) expected
+                  Plain.within bound (Plain.largest gaps) 0.0 "solution"
 
               Memory.using stride stride [| load |] check |> ignore) ]

@@ -17,6 +17,10 @@ let largest (values: float seq) : float = values |> Seq.fold (fun most value -> 
 let alike (share: float) (actual: float[]) (expected: float[]) (what: string) : unit =
     within (share * largest expected) (largest (Array.map2 (-) actual expected)) 0.0 $"%s{what}, largest difference"
 
+/// The share by which rounding may move a fit's weights. They come through R⁻¹, which loses the condition once on
+/// polynomials, and twice on what lies outside them.
+let weightRounding (fit: Fit) : float = 1e-10 * Fit.condition fit + 1e-16 * pown (Fit.condition fit) 2
+
 let dot (a: float[]) (b: float[]) : float = Array.fold2 (fun sum x y -> sum + x * y) 0.0 a b
 let factorial (n: int) : float = List.fold (fun product k -> product * float k) 1.0 [ 1..n ]
 let mean (points: Point[]) : Point = (1.0 / float points.Length) * Array.reduce (+) points

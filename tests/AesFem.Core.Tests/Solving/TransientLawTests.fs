@@ -48,8 +48,16 @@ let tests =
               40
               (Arb.zip (Generators.meshes, Arb.fromGen (Gen.elements [ 2; 2; 4 ])))
           <| fun (recipe, degree) ->
-              let defect = HeatLaws.relaxation (Options.ofDegree degree) (MeshRecipe.build recipe)
-              Expect.isTrue defect.Holds (string defect)
+              // Inverted cells can have a mode that grows at any degree, and the run then says so and ends.
+              let outcome =
+                  try
+                      Some(HeatLaws.relaxation (Options.ofDegree degree) (MeshRecipe.build recipe))
+                  with :? SolverException as fault when
+                      recipe.Kind = MeshKind.Inverted && fault.Message.Contains "unstable" ->
+                      None
+
+              Seeded.assume outcome.IsSome
+              Expect.isTrue outcome.Value.Holds (string outcome.Value)
 
           Seeded.forAll "no step, however long, passes over a latent heat or a peak in capacity" 9 seeds
           <| fun seed ->

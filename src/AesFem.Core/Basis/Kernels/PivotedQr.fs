@@ -13,6 +13,11 @@ open AesFem.Core.Pointers
 /// R⁻¹ is built column by column in place of R. That makes the condition number exact, and the solves plain products.
 [<Sealed>]
 type internal PivotedQr(columns: int) =
+    /// A squared length is found afresh once subtraction has left less than this share of it. Otherwise its rounding
+    /// would pass `Qrcp.Margin`, and choose the pivot.
+    [<Literal>]
+    static let Stale = 1e-6
+
     let inverseStride = padded columns
     let matrixMemory = Scratch()
     let inverseMemory = Scratch()
@@ -21,6 +26,9 @@ type internal PivotedQr(columns: int) =
 
     let originals = Array.zeroCreate<int> columns
     let remaining = Array.zeroCreate<float> columns
+
+    /// What `remaining` was when it was last found afresh, by the column as given.
+    let measured = Array.zeroCreate<float> columns
 
     // For each step: the column as given, where its reflector v lies, and β in H = I − β v vᵀ.
     let pivots = Array.zeroCreate<int> columns
@@ -188,6 +196,7 @@ type internal PivotedQr(columns: int) =
                 for column in place .. ends[group] - 1 do
                     originals[column] <- column
                     remaining[column] <- this.Tail(at matrix (column * stride))
+                    measured[column] <- remaining[column]
 
             while place < ends[group] && rank < rows do
                 this.BringLongest(place, ends[group])
@@ -196,6 +205,10 @@ type internal PivotedQr(columns: int) =
                     for column in place + 1 .. ends[group] - 1 do
                         let taken = get matrix (column * stride + rank - 1)
                         remaining[column] <- remaining[column] - taken * taken
+
+                        if remaining[column] < Stale * measured[originals[column]] then
+                            remaining[column] <- this.Tail(at matrix (column * stride))
+                            measured[originals[column]] <- remaining[column]
 
                 place <- place + 1
 

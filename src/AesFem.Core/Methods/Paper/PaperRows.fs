@@ -16,6 +16,10 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
     [<Literal>]
     static let Dominance = 3.000001
 
+    /// A row amplifies its own error by about that ratio. Past this, the best that growing found is still unsound.
+    [<Literal>]
+    static let Unsound = 20.0
+
     [<Literal>]
     static let Growths = 3
 
@@ -79,7 +83,7 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
             nodeFitter.FitFirst bestCount
             this.Try strong |> ignore
 
-        Model.isFixed splitNode model || (best < infinity && (not strong || nodeFitter.IsComplete))
+        Model.isFixed splitNode model || (best < Unsound && (not strong || nodeFitter.IsComplete))
 
     /// Builds a split node's row on the best stencil within reach. False if that is still unsound.
     member this.Build(next: int, strong: bool) : bool =
