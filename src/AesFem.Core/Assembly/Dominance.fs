@@ -1,7 +1,5 @@
 namespace AesFem.Core
 
-/// Fits that each pass the guard can still add up to a nearly singular system, as in an uneven wall with one layer of
-/// nodes too few. Some row's diagonal is then small.
 module internal Dominance =
     /// The diagonal's least share of Σ|row|, times the fit's terms. A grid's weakest row has 3.7 or more at degree 4.
     let private leastShare = 3.0
@@ -27,7 +25,6 @@ module internal Dominance =
         let here = Workers.init workers nodes.Length isWeak |> Array.contains true
         (Communicator.summed communicator [| (if here then 1.0 else 0.0) |])[0] > 0.0
 
-    /// The space, marked as strained if it has a high degree and its system a weak row.
     let judge (communicator: ICommunicator) (workers: Workers) (system: Constrained) (space: Space) : Space =
         match space.Fits with
         | Some fits when fits.Spreads && space.Degree > 2 && not fits.IsStrained ->

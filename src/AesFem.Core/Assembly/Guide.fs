@@ -2,21 +2,15 @@ namespace AesFem.Core
 
 open System
 
-/// The matrix on which multigrid is built for the conservative method: that of linear elements on the same mesh, with
-/// the floored volumes. The two differ only by what the fits add, so either's inverse nearly inverts the other. This one
-/// has a fifth to a thirtieth of the entries, and across squashed cells it couples only the nodes that belong together.
 module internal Guide =
     /// A coupling below this share of the sum of its row's is what rounding left of a right angle.
     let private noise = 1e-14
 
     let private block = 4096
 
-    /// Where a split node's couplings start in the array of them, as `Topology.Neighbours` lists them. Each node's are
-    /// followed by a spare place, so that its row fits where they were.
     let placeOf (splitNode: int) (splitNodes: SplitNodes) : int =
         SplitNodes.owner splitNode splitNodes + splitNodes.Topology.Neighbours.Start[splitNode]
 
-    /// An array for the couplings.
     let room (splitNodes: SplitNodes) : float[] =
         GC.AllocateUninitializedArray(SplitNodes.count splitNodes + Array.last splitNodes.Topology.Neighbours.Start)
 
@@ -81,7 +75,6 @@ module internal Guide =
 
         limit - start
 
-    /// Takes over the array of couplings, for the matrix's values. The operator must hold all the rows.
     let create
         (workers: Workers)
         (stiffness: float[])

@@ -1,17 +1,11 @@
 namespace AesFem.Core
 
-/// The rows of a patch that a form adds to.
 [<RequireQualifiedAccess>]
 type internal Reach =
-    /// Those of all the vertices of each cell: the exact integral over the cell's polynomial p_T, plus a stable matrix
-    /// times (u − p_T). In the paper's methods, the node's own row and the integral alone.
     | Cells
-    /// The node's own, with its own fit.
     | Own
-    /// The same, and kept aside as well, for the balance.
     | Aside
 
-/// A term of the weak form, on one space. `Add` is called from several threads, each with a patch of its own.
 [<NoEquality; NoComparison>]
 type internal BoundForm = { Reach: Reach; ActsAt: int -> bool; Add: Patch -> unit }
 
@@ -20,7 +14,6 @@ module internal BoundForm =
 
     let keepsAside (forms: BoundForm[]) : bool = forms |> Array.exists _.Reach.IsAside
 
-    /// Starts a patch on a split node whose fit it holds.
     let start (forms: BoundForm[]) (splitNode: int) (patch: Patch) : unit =
         let mutable aside = false
         let mutable own = false
@@ -31,7 +24,6 @@ module internal BoundForm =
 
         patch.Start(splitNode, aside, own)
 
-    /// Adds the forms to a patch that was started for them.
     let addAll (forms: BoundForm[]) (patch: Patch) : unit =
         for form in forms do
             if form.ActsAt patch.Node then form.Add patch

@@ -2,47 +2,29 @@ namespace AesFem.Core
 
 open System
 
-/// Triangles or tetrahedra, with named regions and boundaries.
-///
-/// Public functions number nodes and cells as they were given; the topology has its own order.
 [<ReferenceEquality; StructuredFormatDisplay("{Display}")>]
 type Mesh =
     internal
-        {
-            Topology: Topology
-            Frame: Frame
-            /// The nodes in space, in the topology's order.
-            Positions: Point[]
-            /// The topology's number for each node and each cell as given.
-            NodeOf: int[]
-            CellOf: int[]
-            /// The number as given of each of the topology's nodes.
-            GivenNodes: int[]
-            /// The connected part of each of the topology's nodes.
-            PartOf: int[]
-            /// The topology's cells that are inside out.
-            Inverted: int[]
-            Regions: Group[]
-            Boundaries: Group[]
-            Marks: Mark[]
-            /// The exact surfaces that the curved edges and facets stand for.
-            Guides: Lazy<Guides>
-            /// Whether the user has said that the walls are curved, or that they are flat.
-            WallsAreStated: bool
-            Locator: Lazy<Locator>
-            /// A node at which bodies only touch, or -1.
-            Pinch: Lazy<int>
-            /// The outer facets that have another cell just beyond them.
-            Touches: Lazy<Touch[]>
-            /// Every problem on the mesh applies these.
-            Ties: Tie[]
-            /// The doubts of whatever read the mesh.
-            ReaderWarnings: Warning list
-            /// Where the mesh is one rank's part of a distributed one.
-            Subdomain: Subdomain option
-        }
+        { Topology: Topology
+          Frame: Frame
+          Positions: Point[]
+          NodeOf: int[]
+          CellOf: int[]
+          GivenNodes: int[]
+          PartOf: int[]
+          Inverted: int[]
+          Regions: Group[]
+          Boundaries: Group[]
+          Marks: Mark[]
+          Guides: Lazy<Guides>
+          WallsAreStated: bool
+          Locator: Lazy<Locator>
+          Pinch: Lazy<int>
+          Touches: Lazy<Touch[]>
+          Ties: Tie[]
+          ReaderWarnings: Warning list
+          Subdomain: Subdomain option }
 
-    /// The topology's nodes and cells that count in this process's totals: all but a subdomain's ghosts.
     member internal this.OwnNodes: NodeRange =
         this.Subdomain |> Option.fold (fun _ own -> own.Nodes) { First = 0; Limit = this.NodeOf.Length }
 
@@ -51,7 +33,6 @@ type Mesh =
 
     member private this.Display = this.ToString()
 
-    /// The size and the groups.
     override this.ToString() : string =
         let list (label: string) (groups: Group[]) =
             if groups.Length = 0 then
@@ -63,14 +44,11 @@ type Mesh =
         let groups = list "regions" this.Regions + list "boundaries" this.Boundaries
         $"Mesh of {this.NodeOf.Length} nodes and {this.CellOf.Length} {cells}{groups}"
 
-/// Builds meshes and reads their parts.
 [<RequireQualifiedAccess>]
 module Mesh =
-    /// The most cells in a mesh: its corners are counted in 32 bits.
     [<Literal>]
     let MaxCells = 500_000_000
 
-    /// `order` gives the points' indices in the order that the topology is to have.
     let internal connect
         (workers: Workers)
         (describeNode: Func<int, string>)
@@ -131,45 +109,33 @@ module Mesh =
           Subdomain = None
           Locator = locator }
 
-    /// `create`, with the nodes named as a file names them.
     let internal build (describeNode: Func<int, string>) (dimension: int) (points: Point[]) (cells: int[]) : Mesh =
         connect Workers.all describeNode Locality.nodeOrder dimension points cells
 
-    /// `create`, on these threads.
     let internal createWith (workers: Workers) (dimension: int) (points: Point[]) (cells: int[]) : Mesh =
         connect workers (Func<int, string>(fun node -> $"node {node}")) Locality.nodeOrder dimension points cells
 
-    /// A mesh from its nodes and, for each cell, dimension + 1 node numbers from zero, wound either way.
-    /// Every node must be used. Triangles may lie in any one plane.
     let create (dimension: int) (points: Point[]) (cells: int[]) : Mesh = createWith Workers.all dimension points cells
 
-    /// 2 for triangles, 3 for tetrahedra.
     let dimension (mesh: Mesh) : int = mesh.Topology.Dimension
 
-    /// The number of nodes.
     let nodeCount (mesh: Mesh) : int = mesh.NodeOf.Length
 
-    /// The number of cells.
     let cellCount (mesh: Mesh) : int = mesh.CellOf.Length
 
-    /// The numbers of nodes and cells over all the ranks.
     let internal wholeCounts (mesh: Mesh) : int * int =
         mesh.Subdomain
         |> Option.fold (fun _ own -> own.NodeCount, own.CellCount) (nodeCount mesh, cellCount mesh)
 
-    /// Those of some cells that count in this process's totals.
     let internal ownCells (cells: int[]) (mesh: Mesh) : int[] =
         if mesh.Subdomain.IsNone then cells else Array.filter mesh.OwnCells.Has cells
 
-    /// The same for facets, by their lower halves.
     let internal ownFacets (facets: int[]) (mesh: Mesh) : int[] =
         if mesh.Subdomain.IsNone then
             facets
         else
             facets |> Array.filter (Topology.cellOf (dimension mesh) >> mesh.OwnCells.Has)
 
-    /// Gives some cells new labels, in place. `change` is called once for each old label, below `count`, that they
-    /// have on any rank, so the ranks keep the same list of labels.
     let internal relabel (count: int) (labels: int[]) (cells: int[]) (mesh: Mesh) (change: int -> int) : unit =
         let moves = Array.create count -1
 
@@ -186,33 +152,26 @@ module Mesh =
 
             labels[cell] <- moves[labels[cell]]
 
-    /// Where a node is.
     let node (index: int) (mesh: Mesh) : Point = mesh.Positions[mesh.NodeOf[index]]
 
-    /// Where each node is.
     let nodes (mesh: Mesh) : Point[] = mesh.NodeOf |> Array.map (fun node -> mesh.Positions[node])
 
-    /// The number as given for each of the topology's nodes.
     let internal givenNodes (mesh: Mesh) : int[] = mesh.GivenNodes
 
-    /// The number as given for each of the topology's cells.
     let internal givenCells (mesh: Mesh) : int[] = Locality.inverse mesh.CellOf
 
-    /// The nodes of each cell, end to end, with neighbouring cells wound the same way.
     let cells (mesh: Mesh) : int[] =
         let size, given = dimension mesh + 1, givenNodes mesh
 
         Array.init mesh.Topology.Cells.Length (fun corner ->
             given[mesh.Topology.Cells[mesh.CellOf[corner / size] * size + corner % size]])
 
-    /// The lowest and highest corners of the box around the mesh.
     let bounds (mesh: Mesh) : Point * Point =
         let struct (low, high) =
             if mesh.Subdomain.IsSome then mesh.Subdomain.Value.Bounds else Point.bounds mesh.Positions
 
         low, high
 
-    /// The area or volume that the boundary encloses.
     let volume (mesh: Mesh) : float =
         let mutable total = 0.0
 
@@ -221,14 +180,12 @@ module Mesh =
 
         Across.sum mesh.Subdomain total
 
-    /// The number of parts that share no node with each other.
     let partCount (mesh: Mesh) : int =
         if mesh.Subdomain.IsSome then
             mesh.Subdomain.Value.PartCount
         else
             Array.max mesh.PartOf + 1
 
-    /// The mesh with every coordinate multiplied by a positive factor.
     let scale (factor: float) (mesh: Mesh) : Mesh =
         let low, high = bounds mesh
         let size = factor * Point.largest (high - low)
@@ -253,7 +210,6 @@ module Mesh =
             Guides = lazy (Guides.map id (Surface.scale factor) mesh.Guides.Value)
             Locator = lazy (Locator.create topology) }
 
-    /// The mesh with a topology of the same cells, whose edges have bent or whose nodes have moved a little.
     let internal reshape (topology: Topology) (mesh: Mesh) : Mesh =
         let moved (node: int) (position: Point) =
             position + Frame.vectorToSpace mesh.Frame (topology.Points[node] - mesh.Topology.Points[node])
@@ -284,12 +240,9 @@ module Mesh =
             else
                 -1
 
-    /// The topology's cell that holds a position, or -1. A mesh parallel to the xy plane also takes z = 0.
     let internal locate (position: Point) (mesh: Mesh) : int =
         locateBy (fun local -> Locator.findOnWalls local mesh.Locator.Value) position mesh
 
-    /// What `read` gives in the cell that holds a position, unless none does. On a distributed mesh the rank that owns
-    /// the cell reads for all.
     let internal tryRead (position: Point) (read: int -> float[]) (mesh: Mesh) : float[] option =
         match mesh.Subdomain with
         | None -> Some(locate position mesh) |> Option.filter ((<=) 0) |> Option.map read
@@ -301,7 +254,6 @@ module Mesh =
             |> Across.read own position depth read
             |> Option.orElseWith (fun () -> Across.read own position depth read (locate position mesh))
 
-    /// The same for a position that a caller gave, which must lie in the mesh.
     let internal readAt (position: Point) (read: int -> float[]) (mesh: Mesh) : float[] =
         match tryRead position read mesh with
         | Some found -> found
@@ -309,11 +261,8 @@ module Mesh =
             let low, high = bounds mesh
             raise (ArgumentException $"The point {position} lies outside the mesh, which spans {low} to {high}.")
 
-    /// Whether a position lies in the mesh, within a hundredth of a cell of it, or between flat facets and the curved
-    /// wall that they stand for.
     let contains (position: Point) (mesh: Mesh) : bool = (tryRead position (fun _ -> [||]) mesh).IsSome
 
-    /// The centre of one of the topology's half-facets, as a message gives it.
     let internal facetPlace (halfFacet: int) (mesh: Mesh) : Point =
         Frame.toSpace mesh.Frame (Topology.facetCentroid halfFacet mesh.Topology)
 
@@ -358,11 +307,8 @@ module Mesh =
     let private regionsAt (touches: Touch[]) (mesh: Mesh) : (string * string) list =
         Touching.pairs (mesh.Regions |> Array.map (fun group -> group.Name, group.Members)) mesh.Topology touches
 
-    /// The pairs of regions that touch without sharing nodes, and that no tie of the file joins. Nothing flows between
-    /// them until a contact joins them, or `Mesh.weld`.
     let touchingRegions (mesh: Mesh) : (string * string) list = regionsAt (untied mesh) mesh
 
-    /// `warnings`, where these are the touches that nothing joins.
     let internal warningsWith (touches: Touch[]) (mesh: Mesh) : Warning list =
         let unwelded =
             if touches.Length = 0 then
@@ -372,5 +318,4 @@ module Mesh =
 
         Across.warnings mesh.Subdomain (mesh.ReaderWarnings @ unwelded @ inversions mesh @ pinches mesh)
 
-    /// What a solver's user should know about the mesh.
     let warnings (mesh: Mesh) : Warning list = warningsWith (untied mesh) mesh

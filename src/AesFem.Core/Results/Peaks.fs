@@ -16,42 +16,42 @@ module internal Peaks =
 
     let higher (a: Peak) (b: Peak) : Peak = if b.Height > a.Height then b else a
 
-    /// How far the middle of an edge lies off its chord.
-    let private bulge (a: int) (b: int) (topology: Topology) : Point =
+    /// The position in a cell or facet with these nodes, from their weights. It follows a curved cell: the chords of a
+    /// bore lie outside the body, where the field goes on rising.
+    let private placing (topology: Topology) (nodes: int[]) : float[] -> Point =
         let size = topology.Dimension + 1
+        let vertexIn (cell: int) (node: int) = Array.IndexOf(topology.Cells, node, cell * size, size) - cell * size
 
-        Table.row a topology.Corners
-        |> Array.tryPick (fun corner ->
-            let cell = Topology.cellOf topology.Dimension corner
+        let blend (points: Point[]) (weights: float[]) =
+            let mutable total = points[0]
 
-            match Array.IndexOf(topology.Cells, b, cell * size, size) with
-            | other when other >= 0 && Topology.isCurved cell topology ->
-                Some topology.Curves.Offsets[topology.Curves.Start[cell] + Curves.slot (corner % size) (other % size)]
-            | _ -> None)
-        |> Option.defaultValue Point.zero
+            for vertex in 1 .. points.Length - 1 do
+                total <- total + weights[vertex] * (points[vertex] - points[0])
+
+            total
+
+        let straight = blend (nodes |> Array.map (Array.get topology.Points))
+
+        let curved =
+            Table.row nodes[0] topology.Corners
+            |> Array.map (Topology.cellOf topology.Dimension)
+            |> Array.tryFind (fun cell ->
+                Topology.isCurved cell topology && Array.forall (vertexIn cell >> (<=) 0) nodes)
+
+        match curved with
+        | None -> straight
+        | Some cell ->
+            let map, places = Topology.map cell topology, nodes |> Array.map (vertexIn cell >> CellMap.vertex)
+            fun weights -> straight weights + CellMap.bulge (blend places weights) map
 
     /// Climbs from the first vertex of a simplex, moving weight between two vertices at a time to the top of the
     /// parabola through three samples. `height` takes the vertices' weights and their position.
     let private climb (topology: Topology) (nodes: int[]) (height: float[] -> Point -> float) : Peak =
-        let vertices = nodes |> Array.map (Array.get topology.Points)
-
-        // The chords of a bore lie outside the body, where the field goes on rising.
-        let curves =
-            [| if Topology.hasCurves topology then
-                   for a in 1 .. nodes.Length - 1 do
-                       for b in 0 .. a - 1 -> a, b, bulge nodes[a] nodes[b] topology |]
-
-        let weights = Array.init vertices.Length (fun vertex -> if vertex = 0 then 1.0 else 0.0)
+        let positionOf = placing topology nodes
+        let weights = Array.init nodes.Length (fun vertex -> if vertex = 0 then 1.0 else 0.0)
 
         let sample () =
-            let mutable position = vertices[0]
-
-            for vertex in 1 .. vertices.Length - 1 do
-                position <- position + weights[vertex] * (vertices[vertex] - vertices[0])
-
-            for a, b, offset in curves do
-                position <- position + 4.0 * weights[a] * weights[b] * offset
-
+            let position = positionOf weights
             { Height = height weights position; At = position }
 
         let mutable best = sample ()
@@ -60,8 +60,8 @@ module internal Peaks =
         while left > 0 do
             let before = best.Height
 
-            for a in 0 .. vertices.Length - 2 do
-                for b in a + 1 .. vertices.Length - 1 do
+            for a in 0 .. nodes.Length - 2 do
+                for b in a + 1 .. nodes.Length - 1 do
                     let both, kept = weights[a] + weights[b], weights[b]
 
                     let at (share: float) =

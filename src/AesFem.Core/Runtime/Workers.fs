@@ -5,7 +5,6 @@ open System.Diagnostics
 open System.Runtime.ExceptionServices
 open System.Threading
 
-/// How many threads a computation may use, and how it is stopped. Neither changes a bit of its result.
 type Workers = { Threads: int; Cancellation: CancellationToken }
 
 /// Blocks shared out in consecutive stretches, one a worker, so that from job to job the same data stays in the same
@@ -149,17 +148,12 @@ type private Crew() =
                     staying <- isNew (Volatile.Read &current) finished
                     if staying then Interlocked.Increment &helpers |> ignore
 
-/// Runs blocks of work on several threads. The caller cuts the blocks by the problem, never by the thread count.
 [<RequireQualifiedAccess>]
 module Workers =
-    /// One thread for each core.
     let all: Workers = { Threads = Environment.ProcessorCount; Cancellation = CancellationToken.None }
 
-    /// The calling thread alone.
     let one: Workers = { all with Threads = 1 }
 
-    /// Calls `body worker block` for each block below `count`. `worker` is below `Threads`, and no two calls at one
-    /// time share it, so it can index scratch. If blocks fail, the lowest one's error is raised.
     let internal run (workers: Workers) (count: int) (body: int -> int -> unit) : unit =
         let threads = min workers.Threads count
 
@@ -172,7 +166,6 @@ module Workers =
             | Some error -> ExceptionDispatchInfo.Throw error
             | None -> workers.Cancellation.ThrowIfCancellationRequested()
 
-    /// Calls `body worker first last` on consecutive ranges of `size` indices that cover 0 .. count - 1.
     let inline internal ranges
         (workers: Workers)
         (size: int)
@@ -182,7 +175,6 @@ module Workers =
         run workers ((count + size - 1) / size) (fun worker block ->
             body worker (block * size) (min count (block * size + size) - 1))
 
-    /// `Array.init` on several threads, for cheap elements.
     let inline internal init (workers: Workers) (count: int) ([<InlineIfLambda>] element: int -> 'T) : 'T[] =
         let result = GC.AllocateUninitializedArray<'T> count
 
@@ -192,7 +184,6 @@ module Workers =
 
         result
 
-    /// One scratch object for each worker, made on first use.
     let internal scratch (workers: Workers) (create: unit -> 'T) : int -> 'T =
         let made = Array.init workers.Threads (fun _ -> lazy (create ()))
         fun worker -> made[worker].Value

@@ -2,27 +2,20 @@ namespace AesFem.Core
 
 open System
 
-/// A problem with its names resolved, its data checked and its mesh cut into split nodes: all that a method reads.
 [<NoEquality; NoComparison>]
 type internal Model =
-    {
-        Space: Space
-        Materials: Materials
-        Boundaries: Boundary[]
-        Joints: Joints
-        Spots: Spot[]
-        /// What the problem asks for, in the order given.
-        Probes: (string * Point) list
-        Lines: (string * Line) list
-        /// The fluxes and transfers at each split node.
-        Exchanges: FacetUses
-        /// The value of each node, or NaN where it is free.
-        Fixed: float[]
-        Sources: Sources
-        /// Whether any material has a velocity or a reaction.
-        HasLowerOrder: bool
-        Warnings: Warning list
-    }
+    { Space: Space
+      Materials: Materials
+      Boundaries: Boundary[]
+      Joints: Joints
+      Spots: Spot[]
+      Probes: (string * Point) list
+      Lines: (string * Line) list
+      Exchanges: FacetUses
+      Fixed: float[]
+      Sources: Sources
+      HasLowerOrder: bool
+      Warnings: Warning list }
 
     member this.Mesh: Mesh = this.Space.Mesh
     member this.SplitNodes: SplitNodes = this.Space.SplitNodes
@@ -38,18 +31,14 @@ module internal Model =
     let inline isFixed (splitNode: int) (model: Model) : bool =
         not (Double.IsNaN model.Fixed[SplitNodes.owner splitNode model.SplitNodes])
 
-    /// A split node's position, as a message gives it.
     let placeOf (splitNode: int) (model: Model) : Point =
         model.Mesh.Positions[SplitNodes.owner splitNode model.SplitNodes]
 
-    /// A point just inside a split node's cells, where data have that side's value.
     let inside (splitNode: int) (model: Model) : Point =
         let topology = topology model
         let s = Topology.simplexAt topology.Corners.Items[topology.Corners.Start[splitNode]] topology
         Point.nudged (Simplex.centroid topology.Dimension s) s.A
 
-    /// How far convection (the cell Péclet number) and reaction each outweigh diffusion along a split node's edges.
-    /// Past 1, a layer thinner than the cells can form.
     let dominance (splitNode: int) (model: Model) : struct (float * float) =
         let topology, material, position = topology model, materialAt splitNode model, inside splitNode model
         let velocity, reaction = Datum.at position material.Velocity, Datum.at position material.Reaction
@@ -68,7 +57,6 @@ module internal Model =
 
         struct (byConvection, byReaction)
 
-    /// ∫ψ for a split node.
     let hatVolume (splitNode: int) (model: Model) : float =
         let corners = (topology model).Corners
         let mutable total = 0.0
@@ -78,7 +66,6 @@ module internal Model =
 
         total
 
-    /// ∫ψ g over a facet, g being the inflow that its condition gives where u is `level`.
     let inline inflow
         (boundary: Boundary)
         (facet: int)
@@ -110,7 +97,6 @@ module internal Model =
         let area = if isCurved then 1.0 else Topology.facetArea facet (topology model)
         total * area * Measure.facetShare facet model.Measure
 
-    /// `inflow` where u is zero. Constant data on a flat facet need no quadrature.
     let inflowAtZero (boundary: Boundary) (facet: int) (vertex: int) (model: Model) : float =
         let isFlat = not (model.Measure.Axisymmetric || Topology.isCurvedFacet facet (topology model))
 
@@ -123,7 +109,6 @@ module internal Model =
         | Transfer(Constant coefficient, Constant ambient) when isFlat -> evenly (coefficient * ambient)
         | _ -> inflow boundary facet vertex model (fun _ _ -> 0.0)
 
-    /// What fluxes and ambient values add to a split node's load.
     let boundaryLoad (splitNode: int) (model: Model) : float =
         let uses, dimension = model.Exchanges, (topology model).Dimension
         let mutable total = 0.0
@@ -225,7 +210,6 @@ module internal Model =
         else
             [||]
 
-    /// Lets the fits, which must still be unchosen, measure distance by κ⁻¹, unless they do already.
     let withMetrics (workers: Workers) (model: Model) : Model =
         if model.Space.Metrics.Length > 0 then
             model
@@ -241,7 +225,6 @@ module internal Model =
         let doubts = problem.Mesh.ReaderWarnings @ [ { Code = "flat-facets"; Message = message } ]
         { problem with Mesh = { Walls.flat problem.Mesh with ReaderWarnings = doubts } }
 
-    /// `create`, on a space that is also cut along those of some facets that are interior.
     let createCut (options: Options) (more: int[]) (given: Problem) : Model =
         let isLinear = options.Method = Method.Fem
         let problem = if isLinear && Topology.hasCurves given.Mesh.Topology then withoutCurves given else given
@@ -259,10 +242,8 @@ module internal Model =
         else
             model
 
-    /// A problem on a space of its own, whose fits are still to be chosen.
     let create (options: Options) (problem: Problem) : Model = createCut options [||] problem
 
-    /// A problem on a given space, which must be cut wherever the problem's gradient may jump.
     let onSpace (workers: Workers) (space: Space) (problem: Problem) : Model =
         let refuse (cause: string) =
             raise (ProblemException $"the space does not suit this problem: {cause}. Make a space from this problem.")
@@ -283,8 +264,6 @@ module internal Model =
 
         resolve workers space.Degree spaceFor problem
 
-    /// Integrates a varying source by quadrature everywhere. That is dearer than through its fit, but leaves no error in
-    /// its total that the field does not show.
     let withSampledSources (model: Model) : Model =
         { model with
             Sources = { model.Sources with Hiding = Array.create model.Sources.Hiding.Length true } }

@@ -2,8 +2,6 @@ namespace AesFem.Core
 
 open System
 
-/// The volume that the stable matrix divides by: a cell's own, but no less than a share of V_T, that of the cells around
-/// it. That is what makes slivers harmless.
 module internal VolumeFloor =
     let standard: float = 0.3
 
@@ -19,7 +17,6 @@ module internal VolumeFloor =
     /// No cell gets stiffer than this many times its neighbours' floor would make it, which rounding can bear.
     let private steepest = 1e4
 
-    /// V_a of a node, from the mean volume of its cells and its longest edge.
     let atNode (dimension: int) (meanVolume: float) (longestEdge: float) : float =
         Double.MaxNative(meanVolume, leastThickness * pown longestEdge dimension)
 
@@ -34,8 +31,6 @@ module internal VolumeFloor =
             let ad, bd, cd = Point.length (s.A - s.D), Point.length (s.B - s.D), Point.length (s.C - s.D)
             min (min (ab * ac * ad) (ab * bc * bd)) (min (ac * bc * cd) (ad * bd * cd)) / 6.0
 
-    /// V_T of a cell, from the mean and the least V_a of its vertices. It is their mean, except at the edge of a layer
-    /// of thin cells: fits are steep across such a layer, and only its cells' whole stiffness keeps the system stable.
     let around (mean: float) (least: float) (cell: int) (topology: Topology) : float =
         if mean <= grading * least then
             mean
@@ -43,7 +38,6 @@ module internal VolumeFloor =
             let own = leaning * upright topology.Dimension (Topology.simplex cell topology)
             Math.Clamp(max (grading * least) own, mean / steepest, mean)
 
-    /// 1 / max(|T|, floor V_T) for each cell.
     let inverseVolumes (floor: float) (workers: Workers) (topology: Topology) : float[] =
         let dimension = topology.Dimension
 

@@ -94,11 +94,17 @@ module internal StressDiagnostics =
         let volume = abs (Topology.straightVolume cell topology) * Measure.weightAt centre model.Measure
         0.5 * pown (Point.dot miss normal) 2 * volume / (moduli.Lambda + 2.0 * moduli.Mu)
 
+    /// The largest displacement over the body's size.
+    let overallStrain (deformation: Deformation) : float =
+        let mesh = deformation.Model.Mesh
+        let low, high = Mesh.bounds mesh
+
+        Across.largest mesh.Subdomain (Sparse.Vectors.largest deformation.Values)
+        / Point.length (high - low)
+
     /// The energy of a strain that is a millionth of the displacement over the body's size.
     let private leastEnergy (deformation: Deformation) : float =
-        let model, (low, high) = deformation.Model, Mesh.bounds deformation.Model.Mesh
-        let largest = Across.largest model.Mesh.Subdomain (Sparse.Vectors.largest deformation.Values)
-        let strain = 1e-6 * largest / Point.length (high - low)
+        let model, strain = deformation.Model, 1e-6 * overallStrain deformation
         (StressModel.meanModuli 0 model).Mu * strain * strain * abs (Mesh.volume model.Mesh)
 
     /// The own cells at the nodes that have no neighbour inside the body.

@@ -16,8 +16,7 @@ module internal LonePeak =
         let mesh, peak = model.Mesh, Array.IndexOf(sizes, Array.max sizes)
         let around = Table.row peak model.Measure.Topology.Neighbours
         let excess = sizes[peak] / (around |> Array.map (Array.get sizes) |> Array.max) - 1.0
-        let low, high = Mesh.bounds mesh
-        let strain = Sparse.Vectors.largest solution.Deformation.Values / Point.length (high - low)
+        let strain = StressDiagnostics.overallStrain solution.Deformation
         let owner (splitNode: int) = SplitNodes.owner splitNode model.Space.SplitNodes
 
         [ if

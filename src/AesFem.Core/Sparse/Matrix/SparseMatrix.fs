@@ -5,38 +5,28 @@ open System.Numerics
 open System.Runtime.Intrinsics
 open AesFem.Core.Sparse
 
-/// A matrix in compressed sparse rows.
 [<ReferenceEquality; StructuredFormatDisplay("{Summary}")>]
 type SparseMatrix =
     internal
-        {
-            Rows: int
-            Columns: int
-            RowStart: int[]
-            /// Ascending within a row. This and `Values` may run on past `RowStart[Rows]`.
-            ColumnIndex: int[]
-            Values: float[]
-        }
+        { Rows: int
+          Columns: int
+          RowStart: int[]
+          ColumnIndex: int[]
+          Values: float[] }
 
     member private this.Summary: string =
         $"%d{this.Rows} × %d{this.Columns} sparse matrix, %d{this.RowStart[this.Rows]} entries"
 
-    /// The shape and the number of entries.
     override this.ToString() : string = this.Summary
 
-/// Builds, reads and multiplies sparse matrices.
 [<RequireQualifiedAccess>]
 module SparseMatrix =
-    /// The number of rows.
     let rows (matrix: SparseMatrix) : int = matrix.Rows
 
-    /// The number of columns.
     let columns (matrix: SparseMatrix) : int = matrix.Columns
 
-    /// The number of stored entries, some of which may be zero.
     let entryCount (matrix: SparseMatrix) : int = matrix.RowStart[matrix.Rows]
 
-    /// The stored entries of a row, as (column, value), by ascending column.
     let row (index: int) (matrix: SparseMatrix) : (int * float)[] =
         if index < 0 || index >= matrix.Rows then
             raise (ArgumentOutOfRangeException(nameof index, index, $"The matrix has %d{matrix.Rows} rows."))
@@ -44,7 +34,6 @@ module SparseMatrix =
         [| for entry in matrix.RowStart[index] .. matrix.RowStart[index + 1] - 1 ->
                matrix.ColumnIndex[entry], matrix.Values[entry] |]
 
-    /// A matrix from (row, column, value) entries in any order. Entries at one place add up.
     let ofEntries (rows: int) (columns: int) (entries: seq<int * int * float>) : SparseMatrix =
         ArgumentOutOfRangeException.ThrowIfNegative(rows, nameof rows)
         ArgumentOutOfRangeException.ThrowIfNegative(columns, nameof columns)
@@ -62,7 +51,6 @@ module SparseMatrix =
           ColumnIndex = byRow |> Array.collect (fun row -> Seq.toArray row.Keys)
           Values = byRow |> Array.collect (fun row -> Seq.toArray row.Values) }
 
-    /// A copy, as a sparse Math.NET matrix.
     let toMathNet (matrix: SparseMatrix) : MathNet.Numerics.LinearAlgebra.Matrix<float> =
         let count = entryCount matrix
         let start, columns, values = Array.copy matrix.RowStart, Array.take count matrix.ColumnIndex, matrix.Values
@@ -77,7 +65,6 @@ module SparseMatrix =
             Array.take count values
         )
 
-    /// Σ factor × matrix, over one or more matrices of one shape.
     let sum (terms: (float * SparseMatrix) list) : SparseMatrix =
         let shapes = terms |> List.map (fun (_, matrix) -> matrix.Rows, matrix.Columns) |> List.distinct
 
@@ -112,19 +99,15 @@ module SparseMatrix =
           ColumnIndex = kept.ToArray()
           Values = values.ToArray() }
 
-    /// Rows in one block of parallel work: a power-of-two number of equal blocks, each worth waking a thread for, and
-    /// more once a block's vectors would outgrow the cache.
     let internal blockSize (matrix: SparseMatrix) : int =
         let leastEntries, mostRows = 16384, 8192
         let byEntries = 1 <<< BitOperations.Log2(uint32 (min 16 (entryCount matrix / leastEntries)))
         let blocks = max byEntries ((matrix.Rows + mostRows - 1) / mostRows)
         max 1 ((matrix.Rows + blocks - 1) / blocks)
 
-    /// The sum of a row's entries.
     let internal rowSum (row: int) (matrix: SparseMatrix) : float =
         Vectors.total matrix.Values matrix.RowStart[row] (matrix.RowStart[row + 1] - 1)
 
-    /// One row times a vector.
     let inline internal rowTimes (start: int[]) (columns: int[]) (values: float[]) (row: int) (x: float[]) : float =
         let limit = read start (row + 1)
         let mutable entry = read start row
@@ -142,21 +125,31 @@ module SparseMatrix =
 
         sum
 
-    /// product ← factor · A x, on the rows `first` to `last`.
-    let internal multiplyRows (matrix: SparseMatrix) (factor: float) x (product: float[]) first last : unit =
+    let internal multiplyRows
+        (matrix: SparseMatrix)
+        (factor: float)
+        (x: float[])
+        (product: float[])
+        (first: int)
+        (last: int)
+        : unit =
         Jit.optimise ()
         let start, columns, values = matrix.RowStart, matrix.ColumnIndex, matrix.Values
 
         for row in first..last do
             write product row (factor * rowTimes start columns values row x)
 
-    /// residual ← load − A x
-    let internal residual (workers: Workers) (matrix: SparseMatrix) load x (residual: float[]) : unit =
+    let internal residual
+        (workers: Workers)
+        (matrix: SparseMatrix)
+        (load: float[])
+        (x: float[])
+        (residual: float[])
+        : unit =
         Workers.ranges workers (blockSize matrix) matrix.Rows (fun _ first last ->
             multiplyRows matrix -1.0 x residual first last
             Vectors.combine 1.0 load 1.0 residual first last)
 
-    /// The product of a matrix and a vector.
     let multiply (workers: Workers) (matrix: SparseMatrix) (vector: float[]) : float[] =
         if vector.Length <> matrix.Columns then
             invalidArg (nameof vector) $"It has %d{vector.Length} values, for %d{matrix.Columns} columns."
@@ -176,7 +169,6 @@ module SparseMatrix =
             let offset = ReadOnlySpan(matrix.ColumnIndex, start, matrix.RowStart[row + 1] - start).IndexOf row
             diagonal[row] <- if offset < 0 then 0.0 else matrix.Values[start + offset]
 
-    /// The diagonal, with zero where no entry is stored.
     let internal diagonal (workers: Workers) (matrix: SparseMatrix) : float[] =
         let result = uninitialised matrix.Rows
 
@@ -185,7 +177,6 @@ module SparseMatrix =
 
         result
 
-    /// Some rows in a given order, with each column renumbered. Those numbered -1 are left out.
     let internal select (workers: Workers) (order: int[]) (numbers: int[]) (matrix: SparseMatrix) : SparseMatrix =
         let inline overKept (row: int) (body: int -> int -> int -> unit) =
             let mutable count = 0
@@ -218,7 +209,6 @@ module SparseMatrix =
           ColumnIndex = columns
           Values = values }
 
-    /// The sum of two matrices with the same rows. It has the first one's columns.
     let internal plus (workers: Workers) (first: SparseMatrix) (second: SparseMatrix) : SparseMatrix =
         let inline merge (row: int) (emit: int -> int -> float -> unit) =
             let mutable a = first.RowStart[row]
@@ -253,7 +243,6 @@ module SparseMatrix =
 
         { first with RowStart = start; ColumnIndex = columns; Values = values }
 
-    /// The transpose.
     let internal transpose (matrix: SparseMatrix) : SparseMatrix =
         let count = entryCount matrix
         // Shifted by one, so that filling a column moves its cursor to where the next column starts.
