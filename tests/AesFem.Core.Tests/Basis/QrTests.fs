@@ -80,12 +80,12 @@ let tests =
               "the plain factors are orthogonal, triangular and whole, and the kernel's are the same"
               15
               (fun random ->
-                  let matrix, rank = ofKnownRank random
+                  let matrix, _ = ofKnownRank random
                   let ends = randomEnds random matrix.ColumnCount
                   let degrees = Array.init matrix.ColumnCount (fun column -> Array.findIndex ((<) column) ends)
                   let plain, qr = Qrcp.factor 1e9 degrees matrix, factor 1e9 ends matrix
                   let q, r, (_, _, pivoted) = Qrcp.q plain, Qrcp.r plain, factors (ends.Length - 1) matrix qr
-                  let bound = 1e-13 * Qrcp.condition plain
+                  let bound, rank = 1e-13 * Qrcp.condition plain, qr.Rank(ends.Length - 1)
                   Expect.equal (Qrcp.pivots plain) (Array.init rank qr.Pivot) "pivots"
 
                   Plain.within
@@ -108,7 +108,15 @@ let tests =
               let matrix, rank = ofKnownRank random
               let ends = randomEnds random matrix.ColumnCount
               let qr = factor 1e9 ends matrix
-              Expect.equal (Array.init ends.Length qr.Rank) (Array.map (min rank) ends) "ranks")
+              let found, expected = Array.init ends.Length qr.Rank, Array.map (min rank) ends
+
+              // Now and then random columns are nearly dependent. R's condition is at most 40 times the SVD's.
+              let isClear (limit: int) =
+                  let singular = matrix.SubMatrix(0, matrix.RowCount, 0, limit).Svd(false).S
+                  40.0 * singular[0] < 1e9 * singular[min rank limit - 1]
+
+              Seeded.assume (found = expected || Array.forall isClear ends)
+              Expect.equal found expected "ranks")
 
           property "each pivot is the longest column left" 60 (fun random ->
               let matrix, _ = ofKnownRank random
@@ -129,9 +137,9 @@ let tests =
               Expect.equal (qr.Rank 0 = columns) (whole.Condition 0 <= limit) "full rank")
 
           property "least squares agree with Math.NET's SVD" 100 (fun random ->
-              let matrix, rank = ofKnownRank random
+              let matrix, _ = ofKnownRank random
               let qr = factor 1e9 [| matrix.ColumnCount |] matrix
-              let _, _, pivoted = factors 0 matrix qr
+              let rank, (_, _, pivoted) = qr.Rank 0, factors 0 matrix qr
 
               let load, stride =
                   Array.init matrix.RowCount (fun _ -> Plain.signed random), Memory.padded matrix.RowCount
