@@ -7,6 +7,9 @@ module Groups =
     /// Coordinates within this share of a facet's size lie on the same side of the bounding box.
     let private sideTolerance = 1e-4
 
+    /// A facet whose depth is this share of its coordinates lies flat on a side, whatever rounding made of its normal.
+    let private rounding = 1e-14
+
     let private sides = [| "xmin"; "xmax"; "ymin"; "ymax"; "zmin"; "zmax" |]
 
     /// The distinct numbers, ascending. Where they lie densely, a bit for each is much quicker than sorting.
@@ -133,7 +136,7 @@ module Groups =
 
             abs (Point.along axis lowest - level) <= slack
             && abs (Point.along axis highest - level) <= slack
-            && (depth = 0.0 || abs (Point.along axis normal) > 0.1 * Point.length normal)
+            && (depth <= rounding * (span + abs level) || abs (Point.along axis normal) > 0.1 * Point.length normal)
 
         // A flat mesh has no sides across its thickness.
         let isThickness = Mesh.dimension mesh = 2 && abs (Point.along axis mesh.Frame.Normal) > 1.0 - 1e-9

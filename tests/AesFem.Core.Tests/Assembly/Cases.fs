@@ -131,9 +131,9 @@ let problem (case: Case) : Problem =
     |> Problem.withCondition "xmax" (Transfer(Constant case.Transfer, Varying case.Ambient))
     |> Problem.withCondition "ymin" (Flux(Varying case.Flux))
 
-/// The nodes of the facets on x = 0. A flat cell can put an inner node there too, which stays free.
+/// The nodes of the facets on x = 0, to rounding. A flat cell can put an inner node there too, which stays free.
 let heldNodes (case: Case) : Set<int> =
-    let isOnLeft (facet: int[]) = Plain.corners case.Mesh facet |> Array.forall (fun corner -> corner.X = 0.0)
+    let isOnLeft (facet: int[]) = Plain.corners case.Mesh facet |> Array.forall (fun corner -> abs corner.X <= 1e-14)
     Plain.outerFacets case.Mesh |> Array.map fst |> Array.filter isOnLeft |> Array.concat |> set
 
 /// A region as a mesh of its own, with the whole mesh's number for each of its nodes.

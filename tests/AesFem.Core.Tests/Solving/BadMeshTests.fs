@@ -42,6 +42,12 @@ let private examples =
               Expect.hasLength (Groups.findBoundary side mesh).Value.Members 18 side
       }
 
+      test "a facet of no area that lies on a side to rounding belongs to it, whichever way its normal points" {
+          for seed in [ 241; 2029 ] do
+              let mesh = MeshRecipe.build { Kind = MeshKind.Flat; Dimension = 3; Cells = 3; Regions = 1; Seed = seed }
+              Expect.hasLength (Groups.findBoundary "xmin" mesh).Value.Members 19 "the side's facets, and that one"
+      }
+
       test "two rows of coincident nodes" {
           let mesh = Grid.square 32 |> moved (fun p -> if p.Y = 0.5 then at p.X (15.0 / 32.0) else p)
 
