@@ -59,7 +59,7 @@ module Assembly =
         let assembled = { inner with Operator = withJoints workers constraints model inner.Operator }
         let loads = LoadForm.total workers assembled.Operator.Range assembled.Loads model
         let system = Constrained.create workers constraints loads assembled.Operator
-        { model with Space = Dominance.judge communicator workers system model.Space }, assembled, system
+        { model with Space = Dominance.judge communicator workers system model }, assembled, system
 
     let internal constrain
         (communicator: ICommunicator)

@@ -189,6 +189,14 @@ let private nearlySingular =
               staysSound (recipe, (4, 1.0))
           }
 
+      test "on a grid no row is weak, whatever outweighs the diffusion" {
+          let free = Problem.create (Grid.square 20) |> Problem.withSource 1.0 |> Problem.withValue "xmin" 0.0
+
+          for problem in [ free; Problem.withReaction 1e4 free; Problem.withVelocity (at 1e3 0.0) free ] do
+              for degree in [ 4; 6 ] do
+                  Expect.isFalse (CrossCheck.isSuspect (atDegree degree problem)) $"suspect at degree {degree}"
+      }
+
       test "a layer of thin cells beside thick ones is stable at every node" {
           let recipe = { Kind = MeshKind.Stretched; Dimension = 2; Cells = 12; Regions = 1; Seed = 744587 }
           let solution, good = cooled recipe 10.0 |> atDegree 2, onGoodMesh recipe 10.0
