@@ -3,7 +3,7 @@ namespace AesFem.Core
 module internal Dominance =
     /// The diagonal's least share of Σ|row|, times the fit's terms. A grid's weakest row has 3.7 or more at degree 4,
     /// and 2.5 at degree 6.
-    let private leastShare (degree: int) : float = if degree = 4 then 3.0 else 1.5
+    let private leastShare (degree: int) : float = if degree = 4 then 3.0 else 2.4
 
     let private isDiffusive (node: int) (model: Model) : bool =
         let struct (byConvection, byReaction) = Model.dominance (SplitNodes.first node model.SplitNodes) model

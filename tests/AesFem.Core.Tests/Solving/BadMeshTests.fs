@@ -180,13 +180,14 @@ let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
         Array.max gaps |> atMost $"the gap to a good mesh, with the warnings {codes solution}" allowed
 
 let private nearlySingular =
-    [ for name, kind, cells, regions, seed in
-          [ "a wall of four layers of nodes", MeshKind.Shaken, 11, 3, 909379
-            "a sliver at a corner", MeshKind.Slivers, 6, 1, 274558 ] do
-          test $"{name} makes degree 4 nearly singular, and degree 2 stands in" {
+    [ for name, degree, kind, cells, regions, seed, transfer in
+          [ "a wall of four layers of nodes", 4, MeshKind.Shaken, 11, 3, 909379, 1.0
+            "a sliver at a corner", 4, MeshKind.Slivers, 6, 1, 274558, 1.0
+            "a flat cell in a wall of seven layers", 6, MeshKind.Flat, 12, 2, 158556, 10.0 ] do
+          test $"{name} makes degree {degree} nearly singular, and degree 2 stands in" {
               let recipe = { Kind = kind; Dimension = 2; Cells = cells; Regions = regions; Seed = seed }
-              Expect.contains (cooled recipe 1.0 |> atDegree 4 |> codes) "degree-lowered" "warnings"
-              staysSound (recipe, (4, 1.0))
+              Expect.contains (cooled recipe transfer |> atDegree degree |> codes) "degree-lowered" "warnings"
+              staysSound (recipe, (degree, transfer))
           }
 
       test "on a grid no row is weak, whatever outweighs the diffusion" {

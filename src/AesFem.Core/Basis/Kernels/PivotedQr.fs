@@ -206,7 +206,7 @@ type internal PivotedQr(columns: int) =
                         let taken = get matrix (column * stride + rank - 1)
                         remaining[column] <- remaining[column] - taken * taken
 
-                        if remaining[column] < Stale * measured[originals[column]] then
+                        if rank < rows && remaining[column] < Stale * measured[originals[column]] then
                             remaining[column] <- this.Tail(at matrix (column * stride))
                             measured[originals[column]] <- remaining[column]
 
