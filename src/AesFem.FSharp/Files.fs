@@ -65,7 +65,7 @@ module Solution =
         let estimated = (Solution.estimateField solution).IsSome
 
         let asked =
-            AesFem.SolveOptions(Method = Solved.methodOf options, Degree = options.Degree, EstimateError = estimated)
+            AesFem.SolveOptions(Method = Solved.methodOf options, Degree = Options.degree options, EstimateError = estimated)
 
         AesFem.Solution(
             Mesh.toCSharp (Solution.mesh solution),

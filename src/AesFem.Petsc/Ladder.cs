@@ -20,7 +20,9 @@ internal sealed class Ladder(World world, EngineSystem system, Matrix matrix, It
     /// <summary>Aiming at half leaves room for rounding.</summary>
     private const double FirstMargin = 0.5;
 
-    private readonly string[] recipes = Recipes.For(system.Options.Preconditioner, system.MotionCount > 0);
+    private readonly string[] recipes =
+        Recipes.For(system.Options.Preconditioner, system.MotionCount > 0, system.Coarse is not null);
+
     private Krylov krylov = new(matrix);
     private int rung;
     private double margin;

@@ -110,6 +110,11 @@ public sealed class PetscEngine : Engine
             matrix.SetNearNullSpace(world, RigidMotions.Basis(world, system));
         }
 
+        if (system.Coarse is not null)
+        {
+            matrix.SetCoarseLevel(world, system.Unknowns, system.Coarse);
+        }
+
         prepared.Ladder = new Ladder(world, system, matrix, iterate);
         return prepared.Ladder.Solve();
     }

@@ -25,10 +25,11 @@ internal static class Recipes
     private const string Ilu = Schwarz + " -sub_pc_type ilu";
 
     /// <summary>The options to try, in turn.</summary>
-    public static string[] For(Preconditioner preconditioner, bool isElastic = false)
+    public static string[] For(Preconditioner preconditioner, bool isElastic = false, bool hasCoarseLevel = false)
     {
         string gamg = isElastic ? ElasticGamg : Gamg;
-        string multigrid = Session.HasPackage("hypre") && !isElastic ? Hypre : gamg;
+        string linear = Session.HasPackage("hypre") && !isElastic ? Hypre : gamg;
+        string multigrid = hasCoarseLevel ? Around(linear) : linear;
         string exact = Schwarz + " -sub_pc_type lu -pc_asm_overlap 2"
             + (Session.HasPackage("mumps") ? " -sub_pc_factor_mat_solver_type mumps" : "");
         string[] ladder = (Session.GetOption("-pc_type"), preconditioner) switch
@@ -54,4 +55,9 @@ internal static class Recipes
             : "";
         return [.. ladder.Select(rung => rung + method)];
     }
+
+    /// <summary>Gauss-Seidel at the cells' order, around one cycle of a multigrid on the linear cells.</summary>
+    private static string Around(string multigrid) =>
+        $"{Krylov.TwoLevels} -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor "
+        + "-mg_coarse_ksp_type preonly" + $" {multigrid}".Replace(" -", " -mg_coarse_", StringComparison.Ordinal);
 }

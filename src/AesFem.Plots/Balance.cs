@@ -48,21 +48,21 @@ internal static class Balance
     /// <summary>Through each boundary, point and line into some cells. A facet with two values counts for the first.</summary>
     private static IEnumerable<(string Name, double Flow)> Inflows(Solution solution, Func<int, bool> holds)
     {
-        (Core.Model model, Core.Flows flows) = (solution.Inner.Model, solution.Inner.Flows);
+        Core.Statement statement = solution.Inner.Statement;
         HashSet<int> valued = [];
-        foreach (IGrouping<string?, Core.Boundary> same in model.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name))
+        foreach (IGrouping<string?, Core.Boundary> same in statement.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name))
         {
             bool Counts(int facet) => holds(facet / (solution.Mesh.Dimension + 1)) && !valued.Contains(facet);
             if (same.Any(boundary => boundary.Facets.Any(Counts)))
             {
-                yield return (same.First().Name, Core.FlowsModule.throughSome(
-                    Microsoft.FSharp.Core.FuncConvert.FromFunc<int, bool>(Counts), same.First().Group, flows));
+                yield return (same.First().Name, solution.Inner.Readings.FlowThrough(
+                    Microsoft.FSharp.Core.FuncConvert.FromFunc<int, bool>(Counts), same.First().Group));
             }
 
             valued.UnionWith(same.Where(boundary => boundary.Condition.IsValue).SelectMany(boundary => boundary.Facets));
         }
 
-        foreach (Core.Spot spot in model.Spots)
+        foreach (Core.Spot spot in statement.Spots)
         {
             (int[] Cells, double Flow)[] own = [.. Entries(solution, spot).Where(entry => holds(entry.Cells[0]))];
             if (own.Length > 0)
@@ -72,26 +72,19 @@ internal static class Balance
         }
     }
 
-    /// <summary>What a point or a line puts into each node, with the cells around that node.</summary>
-    private static IEnumerable<(int[] Cells, double Flow)> Entries(Solution solution, Core.Spot spot)
-    {
-        Core.Topology topology = solution.Mesh.Inner.Topology;
-        int[] Around(int node) => Array.ConvertAll(
-            topology.Corners.Items[topology.Corners.Start[node]..topology.Corners.Start[node + 1]],
-            corner => corner / (topology.Dimension + 1));
-        return spot.Loads.Select(load => (load.Cell < 0 ? Around(load.Node) : [load.Cell], load.Amount))
-            .Concat(spot.Held.Select(node => (Around(node), solution.Inner.Flows.Reactions[node])));
-    }
+    /// <summary>What a point or a line puts in, each amount with the cells that share it.</summary>
+    private static IEnumerable<(int[] Cells, double Flow)> Entries(Solution solution, Core.Spot spot) =>
+        solution.Inner.Readings.FlowsAt(spot).Select(entry => entry.ToValueTuple());
 
     private static bool ActsBetween(Solution solution, Parts parts)
     {
         int[] siblings = solution.Mesh.Inner.Topology.Siblings;
         int PartAt(int half) => parts.OfCell[half / (solution.Mesh.Dimension + 1)];
-        return solution.Inner.Model.Boundaries
+        return solution.Inner.Statement.Boundaries
                 .Where(boundary => boundary.Condition is not Core.BoundaryCondition.Flux { Item: Core.Datum<double>.Constant { Item: 0 } })
                 .SelectMany(boundary => boundary.Facets)
                 .Any(facet => siblings[facet] >= 0 && PartAt(facet) != PartAt(siblings[facet]))
-            || solution.Inner.Model.Spots.SelectMany(spot => Entries(solution, spot))
+            || solution.Inner.Statement.Spots.SelectMany(spot => Entries(solution, spot))
                 .Any(entry => entry.Cells.Any(cell => parts.OfCell[cell] != parts.OfCell[entry.Cells[0]]));
     }
 }

@@ -14,7 +14,7 @@ internal static class Conditions
     public static Condition[] Of(Solution solution, Units units)
     {
         // The model has the conditions in the problem's order, but with flows and radiation turned into fluxes.
-        Core.Boundary[] boundaries = solution.Inner.Model.Boundaries;
+        Core.Boundary[] boundaries = solution.Inner.Statement.Boundaries;
         Core.BoundaryCondition[] stated = solution.Stated is { } problem && problem.Conditions.Length == boundaries.Length
             ? [.. problem.Conditions.Reverse().Select(condition => condition.Item3)]
             : Array.ConvertAll(boundaries, boundary => boundary.Condition);
@@ -65,7 +65,7 @@ internal static class Conditions
     public static IEnumerable<Condition> OfJoints(Solution solution, Units units)
     {
         Core.Topology topology = solution.Mesh.Inner.Topology;
-        Core.Joints joints = solution.Inner.Model.Joints;
+        Core.Joints joints = solution.Inner.Statement.Joints;
         return joints.All.Select(joint =>
         {
             IEnumerable<int> facets = joint.Overlaps.SelectMany(piece => new[] { piece.First.Facet, piece.Second.Facet });
@@ -78,7 +78,7 @@ internal static class Conditions
     }
 
     /// <summary>One for each group of points or lines that the problem names. They have no facets to draw.</summary>
-    public static IEnumerable<Condition> AtMarks(Solution solution) => solution.Inner.Model.Spots.Select(spot =>
+    public static IEnumerable<Condition> AtMarks(Solution solution) => solution.Inner.Statement.Spots.Select(spot =>
         new Condition(
             spot.Name,
             $"{(spot.Held.Length > 0 ? "value" : "flow")} {(spot.Mark.IsLine ? "on a line" : "at points")}",
@@ -87,7 +87,7 @@ internal static class Conditions
     /// <summary>The outer facets of the mesh's groups that the problem does not name.</summary>
     public static Condition[] Unused(Solution solution)
     {
-        HashSet<string?> named = [.. solution.Inner.Model.Boundaries.Select(used => used.Group?.Value.Name)];
+        HashSet<string?> named = [.. solution.Inner.Statement.Boundaries.Select(used => used.Group?.Value.Name)];
         Mesh mesh = solution.Mesh;
         int[] Outer(Core.Group group) => Array.FindAll(group.Members, facet => mesh.Inner.Topology.Siblings[facet] < 0);
         return
@@ -112,7 +112,7 @@ internal static class Conditions
         string Given(Core.Datum<double> datum, string? unit) => Units.With(
             Words.Range(places.Select(place => Core.FrameModule.toSpace(solution.Mesh.Inner.Frame, place)).Select(place =>
                 Core.Dependent.sampler(datum)(
-                    place, solution.Time ?? double.NaN, datum.IsConstant ? 0 : solution.Inner.Field.ValueAt(place)))),
+                    place, solution.Time ?? double.NaN, datum.IsConstant ? 0 : solution.Inner.Readings.ValueAt(place)))),
             unit);
 
         string text = (Core.Temperatures.radiationOf(stated)?.Value, stated, boundary.Condition) switch

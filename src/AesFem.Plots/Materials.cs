@@ -18,7 +18,7 @@ internal static class Materials
     public static Func<int[], string> Of(Solution solution, Units units)
     {
         Core.Topology topology = solution.Mesh.Inner.Topology;
-        Core.Materials materials = solution.Inner.Model.Materials;
+        Core.Materials materials = solution.Inner.Statement.Materials;
         Core.Stores? stores = solution is { Time: not null, Stated: Core.Problem stated }
             ? Core.StoresModule.resolve(Core.ProblemModule.onMesh(solution.Mesh.Inner, stated))
             : null;

@@ -220,7 +220,7 @@ public static class Report
     {
         CheckPath(path);
         mesh.Whole("a report");
-        options = WithProbes(solution?.Inner.Model.Probes.AsEnumerable() ?? [], options);
+        options = WithProbes(solution?.Inner.Statement.Probes.AsEnumerable() ?? [], options);
         foreach ((string name, Point position) in options.Probes ?? new Dictionary<string, Point>())
         {
             if (!double.IsFinite(position.X + position.Y + position.Z) || !mesh.Contains(position))

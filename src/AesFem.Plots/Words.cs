@@ -41,7 +41,8 @@ internal static class Words
         return $"({string.Join(", ", parts.Select(part => Number(Math.Abs(part) < noise ? 0 : part, 5)))})";
     }
 
-    public static string Method(Solution solution) => Method(solution.Method, solution.DegreeUsed);
+    public static string Method(Solution solution) =>
+        solution.Order > 1 ? $"method aes, order {solution.Order}" : Method(solution.Method, solution.DegreeUsed);
 
     public static string Method(Method method, int degree) => method == AesFem.Method.Fem
         ? "method fem"

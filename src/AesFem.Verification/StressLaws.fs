@@ -8,7 +8,7 @@ open AesFem.Core
 [<RequireQualifiedAccess>]
 module StressLaws =
     /// A fit loses digits in proportion to its condition.
-    let private fitRounding (options: Options) : float = 1e-13 * (FitSettings.ofDegree options.Degree).ConditionLimit
+    let private fitRounding (options: Options) : float = 1e-13 * (FitSettings.ofDegree (Options.degree options)).ConditionLimit
 
     let private stiffness (options: Options) (problem: StressProblem) : StressModel * SparseMatrix =
         if problem.Body.Axisymmetric then
@@ -140,7 +140,7 @@ module StressLaws =
                     min (int fits.Degrees[node]) fitter.Fitter.CompleteDegree)
 
         let byDegree =
-            Array.init (options.Degree + 1) (fun degree ->
+            Array.init (Options.degree options + 1) (fun degree ->
                 lazy
                     (let parts =
                         [| for part in displacement ->

@@ -6,7 +6,7 @@ namespace AesFem;
 // Solving and assembling.
 public sealed partial class Problem
 {
-    /// <summary>Solves with the default options: <see cref="Method.Aes"/> of degree 2, on all cores.</summary>
+    /// <summary>Solves with the default options: cells of the order that suits, on all cores.</summary>
     /// <exception cref="InvalidProblemException">
     /// A datum is out of range somewhere, or the problem has no solution.
     /// </exception>

@@ -7,7 +7,7 @@ open System.Text.RegularExpressions
 open Expecto
 
 let private layers =
-    "Runtime Mesh Stencils Basis Sparse Problem Space Forms Assembly Methods Results Solving".Split ' '
+    "Runtime Mesh Stencils Basis Sparse Problem Readings Nodal Cells Model Solvers Physics Results Solving".Split ' '
 
 let private core =
     let rec above (folder: DirectoryInfo) =

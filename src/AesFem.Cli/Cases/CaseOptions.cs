@@ -1,12 +1,13 @@
 namespace AesFem.Cli.Cases;
 
-/// <summary>Reads how a case is to be solved: its method, its degree, its accuracy and [solver].</summary>
+/// <summary>Reads how a case is to be solved: its method, its order or degree, its accuracy and [solver].</summary>
 internal static class CaseOptions
 {
     public static SolveOptions Read(Entry root, Constants constants)
     {
         var options = new SolveOptions();
         Set(root["method"], entry => options with { Method = Choices.Methods.Parse(entry.Text) });
+        Set(root["order"], entry => options with { Order = constants.Count(entry) });
         Set(root["degree"], entry => options with { Degree = constants.Count(entry) });
 
         Set(root["accuracy"], entry => options with { Accuracy = constants.Number(entry) });

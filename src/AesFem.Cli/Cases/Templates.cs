@@ -47,7 +47,7 @@ internal static class Templates
             {Source(mesh, path, meshSize)}
             # scale = 0.001            # multiplies the coordinates, here from mm to m; all else is in the new units
             accuracy = 1e-2            # refines until each number is this close, as a share of its scale
-            # degree = 4               # 2, 4 or 6: the order; chosen for the accuracy unless given
+            # order = 4                # 2, 3 or 4: solves on this mesh as it is, in place of the accuracy
             """);
         text.Append(unwelded ? "# weld = true              # merges the nodes that coincide where parts touch\n" : "");
         text.Append(mesh.Dimension == 2 ? "# axisymmetric = true      # x is the radius\n" : "");

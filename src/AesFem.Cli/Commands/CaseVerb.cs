@@ -9,7 +9,7 @@ namespace AesFem.Cli.Commands;
 internal abstract class CaseVerb : Verb
 {
     private readonly Argument<string?> file;
-    private readonly Option<string> mesh, method, degree, threads, engineFlag;
+    private readonly Option<string> mesh, method, order, degree, threads, engineFlag;
     private readonly SetFlag set;
     private readonly HashSet<string> said = [];
     private Option<string>? accuracy;
@@ -22,7 +22,8 @@ internal abstract class CaseVerb : Verb
         Add(set = new SetFlag(isSweep));
         mesh = Flag("--mesh", "FILE", "Use this mesh or CAD file in place of the case's own.");
         method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
-        degree = Flag("--degree", "P", "2, 4 or 6. The default is 2, or with an accuracy the best.");
+        order = Flag("--order", "K", "Cells of order 2, 3 or 4, or 1 for the nodal form. The default is 3, or 2 if large.");
+        degree = Flag("--degree", "P", "The nodal form, with fits of degree 2, 4 or 6.");
         threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
         engineFlag = Flag(
             "--engine", "E", "managed, the default, or petsc to share the solve among mpirun's processes.");
@@ -148,10 +149,10 @@ internal abstract class CaseVerb : Verb
         options = options with { Engine = engine, Threads = engine is { Ranks: > 1 } ? 1 : options.Threads };
         options = Read(parsed, method, options, text => options with { Method = Choices.Methods.Parse(text) });
 
-        // The case's degree belongs to the case's method: only aes has any other than 2.
+        // The case's order and degree belong to the case's method: the others are nodal, and of degree 2.
         if (parsed.GetValue(method) is not null && options.Method != Method.Aes)
         {
-            options = options with { Degree = 2 };
+            options = options with { Order = null, Degree = 2 };
             options = accuracy is null ? options : WithoutAccuracy(options, "only the method aes refines");
         }
 
@@ -161,7 +162,10 @@ internal abstract class CaseVerb : Verb
                 ? options with { Accuracy = share }
             : throw new ArgumentException($"{Names.Quote(text)} is no number. Give one such as 1e-3, or none."));
 
-        options = Read(parsed, degree, options, text => options with { Degree = Whole(text) });
+        // Either flag takes the place of the case's other setting, but not of the other flag.
+        options = Read(parsed, order, options, text => options.WithOrder(Whole(text)));
+        options = Read(parsed, degree, options, text =>
+            options with { Order = parsed.GetValue(order) is null ? null : options.Order, Degree = Whole(text) });
         return Read(parsed, threads, options, text => options with { Threads = Whole(text) });
     }
 }

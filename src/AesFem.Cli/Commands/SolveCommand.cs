@@ -14,7 +14,7 @@ internal sealed class SolveCommand : CaseVerb
         : base("solve", "Solve a case, and print its probes, flows and balance.", terminal)
     {
         AddAccuracyFlag();
-        estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring degree.");
+        estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring order or degree.");
         output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv, a run as a .pvd series, or as .pvtu with a piece a rank.");
         report = Flag("--report", "FILE.html", "Show the results, the model and the heat balance on a web page.");
         Distribute = Switch("--distribute", "With --engine petsc, give each rank only its part of the mesh.");
@@ -25,7 +25,7 @@ internal sealed class SolveCommand : CaseVerb
         aesfem solve part.toml --out part.vtu
         aesfem solve part.toml --accuracy 1e-3 --report part.html
         aesfem solve part.toml --set h=25
-        aesfem solve part.toml --degree 4 --estimate
+        aesfem solve part.toml --order 4 --estimate
         aesfem solve warm-up.toml --out warm-up.pvd
         aesfem solve part.toml --mesh finer.msh --json
         mpirun -n 4 aesfem solve part.toml --engine petsc --distribute --out part.pvtu

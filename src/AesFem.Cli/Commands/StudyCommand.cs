@@ -22,7 +22,7 @@ internal sealed class StudyCommand : CaseVerb
 
     public override string Examples => """
         aesfem study part.toml --report study.html
-        aesfem study part.toml --levels 4 --degree 4 --json
+        aesfem study part.toml --levels 4 --order 2 --json
         """;
 
     protected override void Run(ParseResult parsed)

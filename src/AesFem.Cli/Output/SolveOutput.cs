@@ -10,6 +10,7 @@ internal static class SolveOutput
     {
         Solution solution = result.Solution;
         json.Text("method", Choices.Methods.WordFor(solution.Method));
+        json.Number("order", solution.Order);
         json.Number("degree", solution.Degree);
         json.Number("degree_used", solution.DegreeUsed);
         json.Number("dimension", solution.Mesh.Dimension);
@@ -99,7 +100,7 @@ internal static class SolveOutput
 
     public static string Describe(Solution solution) =>
         Choices.Methods.WordFor(solution.Method)
-        + (solution.Method == Method.Aes ? $", degree {solution.DegreeUsed}" : "")
+        + (solution.Order > 1 ? $", order {solution.Order}" : solution.Method == Method.Aes ? $", degree {solution.DegreeUsed}" : "")
         + (solution.DegreeUsed < solution.Degree ? $", lowered from {solution.Degree}" : "");
 
     public static string Describe(SolverStatistics solver, Engine? engine) =>

@@ -68,6 +68,54 @@ module internal Quadrature =
 
             { Weights = weights; Hats = hats }
 
+    /// A rule on the tetrahedron from its orbits: each a weight, and hat functions that are taken in every order.
+    let private ofOrbits (orbits: (float * float[])[]) : Rule =
+        let weights, hats = ResizeArray<float>(), ResizeArray<float>()
+
+        for weight, own in orbits do
+            let found = ResizeArray<float[]>()
+
+            for code in 0..255 do
+                let order = Array.init 4 (fun vertex -> (code >>> 2 * vertex) &&& 3)
+                let point = order |> Array.map (fun index -> own[index])
+                let isKnown (other: float[]) = MemoryExtensions.SequenceEqual(ReadOnlySpan other, ReadOnlySpan point)
+
+                if order |> Array.sumBy (fun index -> 1 <<< 2 * index) = 85 && not (found.Exists isKnown) then
+                    found.Add point
+                    weights.Add weight
+                    hats.AddRange point
+
+        { Weights = weights.ToArray(); Hats = hats.ToArray() }
+
+    /// `create`, but up to degree 6 on the tetrahedron a symmetric rule of far fewer points (Keast, 1986; Walkington,
+    /// 2000), whose weights are positive too.
+    let economical (dimension: int) (degree: int) : Rule =
+        let three (weight: float) (a: float) = weight, [| a; a; a; 1.0 - 3.0 * a |]
+
+        if dimension < 3 || degree > 6 then
+            create dimension degree
+        elif degree <= 2 then
+            ofOrbits [| three 0.25 ((5.0 - sqrt 5.0) / 20.0) |]
+        elif degree <= 5 then
+            let a = 0.045503704125649649
+
+            ofOrbits
+                [| three 0.11268792571801585 0.31088591926330061
+                   three 0.07349304311636195 0.092735250310891226
+                   0.042546020777081466, [| a; a; 0.5 - a; 0.5 - a |] |]
+        else
+            let a, b = (3.0 - sqrt 5.0) / 12.0, (1.0 + sqrt 5.0) / 12.0
+
+            ofOrbits
+                [| three 0.039922750258167492 0.21460287125915202
+                   three 0.010077211055320643 0.040673958534611353
+                   three 0.055357181543654722 0.32233789014227551
+                   27.0 / 560.0, [| a; a; b; 1.0 - 2.0 * a - b |] |]
+
+    /// The hat functions of the vertices B, C and D at point q of a rule.
+    let inline place (q: int) (rule: Rule) : Point =
+        Point.create rule.Hats[4 * q + 1] rule.Hats[4 * q + 2] rule.Hats[4 * q + 3]
+
     /// Point q of a rule, as an offset from the simplex's first vertex.
     let inline offset (q: int) (s: Simplex) (rule: Rule) : Point =
         rule.Hats[4 * q + 1] * (s.B - s.A)

@@ -18,6 +18,7 @@ type Mesh =
           Marks: Mark[]
           Guides: Lazy<Guides>
           WallsAreStated: bool
+          IsSplit: bool
           Locator: Lazy<Locator>
           Pinch: Lazy<int>
           Touches: Lazy<Touch[]>
@@ -102,6 +103,7 @@ module Mesh =
           Marks = [||]
           Guides = lazy (Guides())
           WallsAreStated = false
+          IsSplit = false
           Pinch = lazy (Pinches.first topology)
           Touches = lazy (Touching.find (inverted.Length > 0) partOf locator topology)
           Ties = [||]
@@ -225,9 +227,12 @@ module Mesh =
             Inverted = inverted.ToArray()
             Locator = lazy (Locator.create topology) }
 
-    let private locateBy (find: Point -> int) (position: Point) (mesh: Mesh) : int =
+    let internal toLocal (position: Point) (mesh: Mesh) : Point =
         let local = Frame.toLocal mesh.Frame position
-        let local = if dimension mesh = 2 then { local with Z = 0.0 } else local
+        if dimension mesh = 2 then { local with Z = 0.0 } else local
+
+    let private locateBy (find: Point -> int) (position: Point) (mesh: Mesh) : int =
+        let local = toLocal position mesh
 
         match find local with
         | -1 -> -1
@@ -261,6 +266,10 @@ module Mesh =
             let low, high = bounds mesh
             raise (ArgumentException $"The point {position} lies outside the mesh, which spans {low} to {high}.")
 
+    let internal inside (position: Point) (value: float) (mesh: Mesh) : float =
+        if Double.IsNaN value then readAt position (fun _ -> [||]) mesh |> ignore
+        value
+
     let contains (position: Point) (mesh: Mesh) : bool = (tryRead position (fun _ -> [||]) mesh).IsSome
 
     let internal facetPlace (halfFacet: int) (mesh: Mesh) : Point =
@@ -293,6 +302,8 @@ module Mesh =
                 + " flows through that, but here it does. Join them by a face, or part them."
 
             [ { Code = "point-contact"; Message = message } ]
+
+    let internal asSplit (mesh: Mesh) : Mesh = { mesh with IsSplit = true }
 
     let internal withTies (ties: Tie[]) (mesh: Mesh) : Mesh = { mesh with Ties = ties }
 

@@ -29,6 +29,8 @@ type Mesh =
             Guides: Lazy<Guides>
             /// Whether the user has said that the walls are curved, or that they are flat.
             WallsAreStated: bool
+            /// Whether the cells as given are the pieces of second-order cells, in runs of four or eight.
+            IsSplit: bool
             Locator: Lazy<Locator>
             /// A node at which bodies only touch, or -1.
             Pinch: Lazy<int>
@@ -129,6 +131,9 @@ module Mesh =
     /// The mesh with a topology of the same cells, whose edges have bent or whose nodes have moved a little.
     val internal reshape: topology: Topology -> mesh: Mesh -> Mesh
 
+    /// A position in space, in the mesh's frame.
+    val internal toLocal: position: Point -> mesh: Mesh -> Point
+
     /// The topology's cell that holds a position, or -1. A mesh parallel to the xy plane also takes z = 0.
     val internal locate: position: Point -> mesh: Mesh -> int
 
@@ -139,12 +144,18 @@ module Mesh =
     /// The same for a position that a caller gave, which must lie in the mesh.
     val internal readAt: position: Point -> read: (int -> float[]) -> mesh: Mesh -> float[]
 
+    /// A value that was read at such a position, and is NaN if that lies outside.
+    val internal inside: position: Point -> value: float -> mesh: Mesh -> float
+
     /// Whether a position lies in the mesh, within a hundredth of a cell of it, or between flat facets and the curved
     /// wall that they stand for.
     val contains: position: Point -> mesh: Mesh -> bool
 
     /// The centre of one of the topology's half-facets, as a message gives it.
     val internal facetPlace: halfFacet: int -> mesh: Mesh -> Point
+
+    /// Says that the cells as given are the pieces of second-order cells.
+    val internal asSplit: mesh: Mesh -> Mesh
 
     val internal withTies: ties: Tie[] -> mesh: Mesh -> Mesh
 

@@ -80,6 +80,7 @@ module Refinement =
             { fine with
                 Marks = Marks.refined middle mesh
                 Ties = mesh.Ties
+                IsSplit = mesh.IsSplit
                 ReaderWarnings = mesh.ReaderWarnings }
             mesh.Boundaries
         |> WallRefinement.follow mesh childrenOf (fun node -> ends[node - given.Length])

@@ -81,6 +81,10 @@ module internal Topology =
 
     let simplex (cell: int) (topology: Topology) : Simplex = simplexAt (cell * (topology.Dimension + 1)) topology
 
+    /// The cells around a node.
+    let cellsAt (node: int) (topology: Topology) : int[] =
+        Table.row node topology.Corners |> Array.map (fun corner -> cellOf topology.Dimension corner)
+
     let inline hasCurves (topology: Topology) : bool = topology.Curves.Start.Length > 0
 
     /// Whether a cell has a curved edge.

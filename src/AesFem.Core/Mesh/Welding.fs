@@ -96,6 +96,7 @@ let internal weldNamed (describeNode: Func<int, string>) (mesh: Mesh) : Mesh * i
         let welded =
             { Marks.merged numbers mesh.Marks bare with
                 Ties = mesh.Ties
+                IsSplit = mesh.IsSplit
                 ReaderWarnings = mesh.ReaderWarnings }
 
         let grouped = Array.fold withBoundary (Array.fold withRegion welded mesh.Regions) mesh.Boundaries

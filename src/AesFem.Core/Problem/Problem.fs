@@ -158,8 +158,7 @@ module Problem =
         let mesh = problem.Mesh
 
         let isHeld (position: Point) =
-            let local = Frame.toLocal mesh.Frame position
-            let local = if Mesh.dimension mesh = 2 then { local with Z = 0.0 } else local
+            let local = Mesh.toLocal position mesh
             Mesh.contains position mesh && not (Locator.holders local mesh.Locator.Value).IsEmpty
 
         [ for name, position in probes problem do

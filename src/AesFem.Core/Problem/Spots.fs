@@ -38,11 +38,9 @@ module internal Spots =
     let between (mark: Mark) (mesh: Mesh) : (int * Point)[] =
         mark.Between
         |> Array.map (fun position ->
-            let local = Frame.toLocal mesh.Frame position
-
             match Mesh.locate position mesh with
             | -1 -> raise (ProblemException(Marks.outside mark.Label.Name position mesh))
-            | cell -> cell, (if Mesh.dimension mesh = 2 then { local with Z = 0.0 } else local))
+            | cell -> cell, Mesh.toLocal position mesh)
 
     /// A quadrature of the hat functions over a mark, with the place of each term. A point weighs one, a line its
     /// length.

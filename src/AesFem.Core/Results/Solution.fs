@@ -18,39 +18,6 @@ type Statistics =
       SolverSeconds: float }
 
 [<NoEquality; NoComparison>]
-type internal Parts =
-    { Integrals: Lazy<float[]>
-      Integral: Lazy<float>
-      Interior: Lazy<Interior>
-      Search: Search
-      Regions: Lazy<RegionSummary[] * Exchanges>
-      Crossings: Lazy<(string * Crossing) list> }
-
-module internal Parts =
-    let create (communicator: ICommunicator) (now: Workers) (later: Workers) (flows: Flows) : Parts =
-        let range, subdomain = Communicator.range flows.Model.Mesh communicator, flows.Model.Subdomain
-
-        let integrals =
-            if communicator.Size = 1 || subdomain.IsSome then
-                lazy (flows.Field.Integrals(later, range))
-            else
-                Lazy<float[]>(Communicator.summed communicator (flows.Field.Integrals(now, range)))
-
-        let interior = lazy (Interior.create later flows)
-
-        { Integrals = integrals
-          Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
-          Interior = interior
-          Search = Search.AtNodes
-          Regions = lazy (Summaries.regions Search.AtNodes integrals interior flows)
-          Crossings = lazy (Exchanges.crossings interior flows) }
-
-    let searching (search: Search) (flows: Flows) (parts: Parts) : Parts =
-        { parts with
-            Search = search
-            Regions = lazy (Summaries.regions search parts.Integrals parts.Interior flows) }
-
-[<NoEquality; NoComparison>]
 type internal Route = { Time: float option; Steps: int; Iterations: int; Unit: TemperatureUnit option }
 
 module internal Route =
@@ -61,19 +28,18 @@ type Solution =
     internal
         { Mesh: Mesh
           Values: float[]
-          Model: Model
-          Field: Field
-          Flows: Flows
-          Parts: Parts
+          Statement: Statement
+          Readings: IReadings
           Imbalance: float
           Difference: float[] option
-          Peaks: (Peak * Peak) option
           Convergence: Convergence<Solution> option
           Route: Route
           Statistics: Statistics
           Warnings: Warning list
           Workers: Workers }
 
+    member internal this.Nodal: NodalReadings = this.Readings :?> NodalReadings
+    member internal this.Model: Model = this.Nodal.Flows.Model
     member private this.Display = this.ToString()
 
     override this.ToString() : string =
@@ -96,17 +62,13 @@ module Solution =
 
     let values (solution: Solution) : float[] = asGiven solution solution.Values
 
-    let min (solution: Solution) : float =
-        match solution.Peaks with
-        | Some(low, _) -> -low.Height
-        | None -> -Across.largest solution.Mesh.Subdomain -(Array.min solution.Values)
+    let min (solution: Solution) : float = fst (fst solution.Readings.Extremes)
 
-    let max (solution: Solution) : float =
-        match solution.Peaks with
-        | Some(_, high) -> high.Height
-        | None -> Across.largest solution.Mesh.Subdomain (Array.max solution.Values)
+    let max (solution: Solution) : float = fst (snd solution.Readings.Extremes)
 
-    let degree (solution: Solution) : int = solution.Model.Space.Degree
+    let order (solution: Solution) : int = solution.Readings.Order
+
+    let degree (solution: Solution) : int = solution.Readings.Degree
 
     let passes (solution: Solution) : Pass list = solution.Convergence |> Option.map _.Passes |> Option.defaultValue []
 
@@ -116,10 +78,12 @@ module Solution =
     let uncertaintyOf (quantity: Solution -> float) (solution: Solution) : float option =
         solution.Convergence |> Option.map (Convergence.barOf quantity solution)
 
-    let valueAt (position: Point) (solution: Solution) : float = solution.Field.ValueInside position
+    let valueAt (position: Point) (solution: Solution) : float =
+        Mesh.inside position (solution.Readings.ValueAt position) solution.Mesh
 
     let valuesAt (positions: Point[]) (solution: Solution) : float[] =
-        let read (index: int) = if Point.isFinite positions[index] then solution.Field.ValueAt positions[index] else nan
+        let read (index: int) =
+            if Point.isFinite positions[index] then solution.Readings.ValueAt positions[index] else nan
 
         // Ranks that share a mesh must ask each other in step.
         if solution.Mesh.Subdomain.IsSome then
@@ -128,14 +92,28 @@ module Solution =
             Workers.init solution.Workers positions.Length read
 
     let probes (solution: Solution) : (string * float) list =
-        [ for name, position in solution.Model.Probes -> name, valueAt position solution ]
+        [ for name, position in solution.Statement.Probes -> name, valueAt position solution ]
 
     let lines (solution: Solution) : (string * float[]) list =
-        [ for name, line in solution.Model.Lines -> name, valuesAt (Line.points line) solution ]
+        [ for name, line in solution.Statement.Lines -> name, valuesAt (Line.points line) solution ]
+
+    /// A vector of the mesh's frame at a position in space, read in one of the cells that count, if one holds it.
+    let private vectorAt (counts: int -> bool) (vector: int * Point -> Point) (position: Point) (mesh: Mesh) =
+        let local = Mesh.toLocal position mesh
+
+        let read (nearest: int) =
+            match (if counts nearest then nearest else Locator.findAmong counts local mesh.Locator.Value) with
+            | -1 -> [||]
+            | cell -> Point.toArray (Frame.vectorToSpace mesh.Frame (vector (cell, local)))
+
+        match Mesh.readAt position read mesh with
+        | [||] -> None
+        | found -> Some(Point.ofArray found)
+
+    let private anyCell (_: int) : bool = true
 
     let gradientAt (position: Point) (solution: Solution) : Point =
-        let struct (_, gradient) = solution.Field.At position
-        Frame.vectorToSpace solution.Mesh.Frame gradient
+        (vectorAt anyCell solution.Readings.GradientIn position solution.Mesh).Value
 
     /// A vector of the mesh's frame at each node.
     let private atNodes (vector: int -> Point) (solution: Solution) : Point[] =
@@ -148,55 +126,52 @@ module Solution =
 
         mesh.NodeOf |> Array.map (fun node -> found[node])
 
-    let gradients (solution: Solution) : Point[] =
-        solution
-        |> atNodes (fun node -> SplitNodes.mean solution.Field.GradientAt node solution.Model.SplitNodes)
+    let gradients (solution: Solution) : Point[] = atNodes (solution.Readings.NodeGradients()) solution
 
-    let fluxes (solution: Solution) : Point[] =
-        Flows.prepare solution.Flows
-        solution |> atNodes (fun node -> Fluxes.atNode node solution.Flows)
+    let fluxes (solution: Solution) : Point[] = atNodes (solution.Readings.NodeFluxes()) solution
 
-    let fluxAt (position: Point) (solution: Solution) : Point = Fluxes.at None position solution.Flows
+    let private fluxAmong (counts: int -> bool) (position: Point) (solution: Solution) : Point option =
+        vectorAt counts (fun (cell, local) -> solution.Readings.FluxIn(counts, cell, local)) position solution.Mesh
+
+    let fluxAt (position: Point) (solution: Solution) : Point = (fluxAmong anyCell position solution).Value
 
     let fluxIn (region: string) (position: Point) (solution: Solution) : Point =
-        Fluxes.at (Some(Groups.findRegion region solution.Mesh)) position solution.Flows
+        let group = Groups.findRegion region solution.Mesh
 
-    let integral (solution: Solution) : float = solution.Parts.Integral.Value
+        match fluxAmong (fun cell -> Array.BinarySearch(group.Members, cell) >= 0) position solution with
+        | Some flux -> flux
+        | None ->
+            raise (ProblemException $"the point {position} is not in the region \"{group.Name}\", nor on its border.")
+
+    let integral (solution: Solution) : float = solution.Readings.Integral
+
+    let private through (group: Group option) (solution: Solution) : float = solution.Readings.FlowThrough(anyCell, group)
+
+    let private atSpot (spot: Spot) (solution: Solution) : float = Array.sumBy snd (solution.Readings.FlowsAt spot)
 
     let flow (boundary: string) (solution: Solution) : float =
         match Groups.tryMark boundary solution.Mesh with
         | Some mark ->
-            solution.Model.Spots
-            |> Array.sumBy (fun spot ->
-                if spot.Mark.Label.Name = mark.Label.Name then Flows.atSpot spot solution.Flows else 0.0)
-        | None -> Flows.through (Groups.findBoundary boundary solution.Mesh) solution.Flows
+            solution.Statement.Spots
+            |> Array.sumBy (fun spot -> if spot.Mark.Label.Name = mark.Label.Name then atSpot spot solution else 0.0)
+        | None -> through (Groups.findBoundary boundary solution.Mesh) solution
 
     /// Reads each boundary that the problem names, and then each group of points or lines.
-    let private named (ofBoundary: Boundary -> 'T) (ofSpot: Spot -> 'T) (solution: Solution) : (string * 'T) list =
+    let private named (ofBoundary: Group option -> 'T) (ofSpot: Spot -> 'T) (solution: Solution) : (string * 'T) list =
         [ for boundary in
-              solution.Model.Boundaries |> Array.distinctBy (fun boundary -> boundary.Group |> Option.map _.Name) do
-              boundary.Name, ofBoundary boundary
-          for spot in solution.Model.Spots do
+              solution.Statement.Boundaries |> Array.distinctBy (fun boundary -> boundary.Group |> Option.map _.Name) do
+              boundary.Name, ofBoundary boundary.Group
+          for spot in solution.Statement.Spots do
               spot.Name, ofSpot spot ]
 
     let flows (solution: Solution) : (string * float) list =
-        solution
-        |> named (fun boundary -> Flows.through boundary.Group solution.Flows) (fun spot ->
-            Flows.atSpot spot solution.Flows)
+        solution |> named (fun group -> through group solution) (fun spot -> atSpot spot solution)
 
-    let private placeOf (peak: Peak * Peak -> Peak) (value: float) (solution: Solution) : Point =
-        match solution.Peaks with
-        | Some peaks -> Frame.toSpace solution.Mesh.Frame (peak peaks).At
-        | None ->
-            let mesh, own = solution.Mesh, solution.Mesh.OwnNodes
-            let node = Array.IndexOf(solution.Values, value, own.First, own.Count)
-            (Across.first mesh.Subdomain (if node < 0 then None else Some mesh.Positions[node])).Value
+    let minAt (solution: Solution) : Point = snd (fst solution.Readings.Extremes)
 
-    let minAt (solution: Solution) : Point = placeOf fst (min solution) solution
+    let maxAt (solution: Solution) : Point = snd (snd solution.Readings.Extremes)
 
-    let maxAt (solution: Solution) : Point = placeOf snd (max solution) solution
-
-    let power (solution: Solution) : float = Across.sum solution.Mesh.Subdomain (Array.sum solution.Flows.Sources)
+    let power (solution: Solution) : float = solution.Readings.Power
 
     let private regionIndex (name: string) (solution: Solution) : int =
         let group = Groups.findRegion name solution.Mesh
@@ -204,40 +179,32 @@ module Solution =
 
     let region (name: string) (solution: Solution) : RegionSummary =
         let index = regionIndex name solution
-        (fst solution.Parts.Regions.Value)[index]
+        (fst solution.Readings.Regions)[index]
 
     let regions (solution: Solution) : (string * RegionSummary) list =
-        List.zip (Groups.regions solution.Mesh) (List.ofArray (fst solution.Parts.Regions.Value))
+        List.zip (Groups.regions solution.Mesh) (List.ofArray (fst solution.Readings.Regions))
 
     let boundary (name: string) (solution: Solution) : BoundarySummary =
         match Groups.tryMark name solution.Mesh with
-        | Some mark -> Summaries.ofMark mark solution.Model solution.Field
-        | None ->
-            Summaries.ofBoundary
-                solution.Workers
-                solution.Parts.Search
-                (Groups.findBoundary name solution.Mesh)
-                solution.Flows
+        | Some mark -> solution.Readings.OnMark mark
+        | None -> solution.Readings.OnBoundary(Groups.findBoundary name solution.Mesh)
 
     let boundaries (solution: Solution) : (string * BoundarySummary) list =
-        solution
-        |> named
-            (fun boundary -> Summaries.ofBoundary solution.Workers solution.Parts.Search boundary.Group solution.Flows)
-            (fun spot -> Summaries.ofMark spot.Mark solution.Model solution.Field)
+        solution |> named solution.Readings.OnBoundary (fun spot -> solution.Readings.OnMark spot.Mark)
 
     let exchange (into: string) (from: string) (solution: Solution) : float =
         let pair = struct (regionIndex into solution, regionIndex from solution)
-        snd ((snd solution.Parts.Regions.Value).Pairs.TryGetValue pair)
+        snd ((snd solution.Readings.Regions).Pairs.TryGetValue pair)
 
     let exchanges (solution: Solution) : (string * (string * float) list) list =
         let nameOf (index: int) = solution.Mesh.Regions[index].Name
 
-        [ for KeyValue(struct (into, from), flow) in (snd solution.Parts.Regions.Value).Pairs -> into, from, flow ]
+        [ for KeyValue(struct (into, from), flow) in (snd solution.Readings.Regions).Pairs -> into, from, flow ]
         |> List.sort
         |> List.groupBy (fun (into, _, _) -> into)
         |> List.map (fun (into, others) -> nameOf into, [ for _, from, flow in others -> nameOf from, flow ])
 
-    let crossings (solution: Solution) : (string * Crossing) list = solution.Parts.Crossings.Value
+    let crossings (solution: Solution) : (string * Crossing) list = solution.Readings.Crossings
 
     let imbalance (solution: Solution) : float = solution.Imbalance
 
@@ -253,25 +220,23 @@ module Solution =
 
     let statistics (solution: Solution) : Statistics = solution.Statistics
 
-    let private norms (solution: Solution) (differences: float[]) : Norms =
-        let model = solution.Model
+    /// The sum over the nodes of a term, which is given the node and ∫ψ there.
+    let private overNodes (term: int -> float -> float) (solution: Solution) : float =
+        let mesh, measure = solution.Mesh, solution.Statement.Measure
 
+        Workers.init solution.Workers (Mesh.nodeCount mesh) (fun node ->
+            Table.row node mesh.Topology.Corners |> Array.sumBy (fun corner -> Measure.hatVolume corner measure) |> term node)
+        |> Array.get
+        |> Across.total mesh.Subdomain mesh.OwnNodes
+
+    let private norms (solution: Solution) (differences: float[]) : Norms =
         let largest =
             differences
             |> Array.fold (fun largest value -> Operators.max largest (abs value)) 0.0
-            |> Across.largest model.Subdomain
+            |> Across.largest solution.Mesh.Subdomain
 
-        let squares =
-            Workers.init solution.Workers (SplitNodes.count model.SplitNodes) (fun splitNode ->
-                let share = differences[SplitNodes.owner splitNode model.SplitNodes] / largest
-                abs (Model.hatVolume splitNode model) * share * share)
-
-        { L2 =
-            (if largest = 0.0 then
-                 0.0
-             else
-                 largest * sqrt (Across.total model.Subdomain model.Space.OwnSplitNodes (Array.get squares)))
-          Max = largest }
+        let square (node: int) (volume: float) = abs volume * pown (differences[node] / largest) 2
+        { L2 = (if largest = 0.0 then 0.0 else largest * sqrt (overNodes square solution)); Max = largest }
 
     let error (exact: Point -> float) (solution: Solution) : Norms =
         let positions = solution.Mesh.Positions
@@ -283,12 +248,6 @@ module Solution =
 
     let estimate (solution: Solution) : Norms option = solution.Difference |> Option.map (norms solution)
 
-    let internal volume (solution: Solution) : float =
-        let model = solution.Model
-
-        Workers.init solution.Workers (SplitNodes.count model.SplitNodes) (fun splitNode ->
-            Model.hatVolume splitNode model)
-        |> Array.get
-        |> Across.total model.Subdomain model.Space.OwnSplitNodes
+    let internal volume (solution: Solution) : float = overNodes (fun _ volume -> volume) solution
 
     let estimateField (solution: Solution) : float[] option = solution.Difference |> Option.map (asGiven solution)

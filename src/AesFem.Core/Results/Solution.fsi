@@ -23,26 +23,6 @@ type Statistics =
         SolverSeconds: float
     }
 
-/// What is found from a solution only when it is first asked for.
-[<NoEquality; NoComparison>]
-type internal Parts =
-    {
-        /// ∫ψ p for each split node.
-        Integrals: Lazy<float[]>
-        Integral: Lazy<float>
-        Interior: Lazy<Interior>
-        Search: Search
-        Regions: Lazy<RegionSummary[] * Exchanges>
-        Crossings: Lazy<(string * Crossing) list>
-    }
-
-module internal Parts =
-    /// Processes that each have the whole mesh must take the integrals now, while they are in step. Each finds the rest
-    /// by itself, `later`. On a distributed mesh they stay in step.
-    val create: communicator: ICommunicator -> now: Workers -> later: Workers -> flows: Flows -> Parts
-
-    val searching: search: Search -> flows: Flows -> parts: Parts -> Parts
-
 /// How a solution was reached, beyond one linear solve.
 [<NoEquality; NoComparison>]
 type internal Route =
@@ -66,15 +46,12 @@ type Solution =
             Mesh: Mesh
             /// At the topology's nodes.
             Values: float[]
-            Model: Model
-            Field: Field
-            Flows: Flows
-            Parts: Parts
+            Statement: Statement
+            Readings: IReadings
             Imbalance: float
-            /// The values less those of the neighbouring degree, at the topology's nodes.
+            /// The values less those of the neighbouring order or degree, at the topology's nodes.
             Difference: float[] option
-            /// With an accuracy: the field's lowest and highest point, and how the passes settled.
-            Peaks: (Peak * Peak) option
+            /// With an accuracy, how the passes settled.
             Convergence: Convergence<Solution> option
             Route: Route
             Statistics: Statistics
@@ -82,6 +59,11 @@ type Solution =
             /// For the work that is put off until it is asked for.
             Workers: Workers
         }
+
+    /// For the drivers that make only solutions of the nodal form.
+    member internal Nodal: NodalReadings
+
+    member internal Model: Model
 
     /// The range, the solver and the codes of any warnings.
     override ToString: unit -> string
@@ -95,13 +77,17 @@ module Solution =
     /// The value at each node.
     val values: solution: Solution -> float[]
 
-    /// The least value at a node; with an accuracy, that of the whole field.
+    /// The least value of the whole field. In the nodal form without an accuracy, it is the least at a node.
     val min: solution: Solution -> float
 
-    /// The greatest value at a node; with an accuracy, that of the whole field.
+    /// The greatest value, in the same way.
     val max: solution: Solution -> float
 
-    /// The degree that the answer has, which a fallback may lower and an accuracy may raise.
+    /// The order of its cells, or 1 for the nodal form.
+    val order: solution: Solution -> int
+
+    /// The degree of its polynomials: the order, or that of the nodal fits, which a fallback may lower and an accuracy
+    /// may raise.
     val degree: solution: Solution -> int
 
     /// The passes of a solve to an accuracy, the last being this solution's; none without an accuracy.
@@ -215,5 +201,5 @@ module Solution =
     /// The volume of the domain; about an axis, for the full turn.
     val internal volume: solution: Solution -> float
 
-    /// At each node, the value less that of the neighbouring degree, if an estimate was asked for.
+    /// At each node, the value less that of the neighbouring order or degree, if an estimate was asked for.
     val estimateField: solution: Solution -> float[] option

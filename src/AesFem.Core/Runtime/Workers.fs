@@ -184,6 +184,15 @@ module Workers =
 
         result
 
+    let internal map (workers: Workers) (change: 'T -> 'U) (items: 'T[]) : 'U[] =
+        let result = Array.zeroCreate<'U> items.Length
+
+        ranges workers (max 1 (min 64 (items.Length / 64))) items.Length (fun _ first last ->
+            for index in first..last do
+                result[index] <- change items[index])
+
+        result
+
     let internal scratch (workers: Workers) (create: unit -> 'T) : int -> 'T =
         let made = Array.init workers.Threads (fun _ -> lazy (create ()))
         fun worker -> made[worker].Value

@@ -25,5 +25,8 @@ module Workers =
     /// `Array.init` on several threads, for cheap elements.
     val inline internal init: workers: Workers -> count: int -> [<InlineIfLambda>] element: (int -> 'T) -> 'T[]
 
+    /// `Array.map` on several threads, for dear elements.
+    val internal map: workers: Workers -> change: ('T -> 'U) -> items: 'T[] -> 'U[]
+
     /// One scratch object for each worker, made on first use.
     val internal scratch: workers: Workers -> create: (unit -> 'T) -> (int -> 'T)

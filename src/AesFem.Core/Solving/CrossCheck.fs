@@ -16,7 +16,7 @@ module internal CrossCheck =
 
     /// The highest degree that a solve will fit.
     let highest (options: Options) : int =
-        if options.Estimate then max options.Degree (neighbour options.Degree) else options.Degree
+        if options.Estimate then max (Options.degree options) (neighbour (Options.degree options)) else Options.degree options
 
     /// The options of a second solve. The preconditioner and the tolerance were chosen for the first system.
     let optionsAt (degree: int) (options: Options) : Options =
@@ -31,6 +31,10 @@ module internal CrossCheck =
             MaxIterations = max options.MaxIterations Options.standard.MaxIterations
             Condition = options.Condition && degree = 2
             Progress = progress }
+
+    /// The same for the order that estimates the error of another.
+    let optionsBeside (order: int) (options: Options) : Options =
+        { optionsAt 0 options with Order = Some(if order = 4 then 3 else order + 1) }
 
     /// The guard judges one node at a time, and on a hostile mesh fits that each pass can still add up to an unstable
     /// system. Degree 2 has small stencils and stays sound there, so it stands in if the two are far apart.

@@ -24,7 +24,7 @@ type internal GuardedRun
         { model with Space = { model.Space with InverseVolumes = volumes } }
 
     let mutable stepper = Stepper(communicatorFor options, options, schedule, earlier, Model.create options, problem)
-    let mutable degree = options.Degree
+    let mutable degree = Options.degree options
     let mutable hasFloor = true
     let mutable sound = earlier
     let mutable soundSteps = 0

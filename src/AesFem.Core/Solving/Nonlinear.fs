@@ -178,8 +178,8 @@ module internal Nonlinear =
 
         let doubts =
             Outcome.emptySources stated.Conduction flows
-            @ Diagnostics.thinWalls solution.Flows
-            @ Overshoot.warnings found.Values solution.Flows
+            @ Diagnostics.thinWalls solution.Nodal.Flows
+            @ Overshoot.warnings found.Values solution.Nodal.Flows
             |> Across.warnings layout.Subdomain
 
         { solution with Warnings = solution.Warnings @ doubts }, lazy newton.Jacobian.Solver

@@ -28,7 +28,7 @@ module OperatorSolver =
             |> raise
 
     let prepareWith (options: Options) (constraints: Constraints) (operator: SparseMatrix) : OperatorSolver =
-        Options.check options
+        Options.checkNodal options
         let laidOut = GivenOrder.operator options.Workers constraints operator
         checkLevel constraints operator
         let unloaded = Constrained.create options.Workers constraints (Array.zeroCreate operator.Rows) laidOut

@@ -79,4 +79,4 @@ module Space =
 
     let interpolate (values: float[]) (space: Space) : (Point -> float) =
         let field = Field(space, GivenOrder.vector (nameof values) space.Mesh values)
-        field.ValueInside
+        fun position -> Mesh.inside position (field.ValueAt position) space.Mesh

@@ -14,14 +14,20 @@ module Solver =
 
         let solution =
             if CrossCheck.isSuspect first then
-                CrossCheck.sounder options.Degree first (atDegree 2)
+                CrossCheck.sounder (Options.degree options) first (atDegree 2)
             else
                 first
 
         if options.Estimate then
-            CrossCheck.withEstimate (atDegree (CrossCheck.neighbour options.Degree)) solution
+            CrossCheck.withEstimate (atDegree (CrossCheck.neighbour (Options.degree options))) solution
         else
             solution
+
+    let private checkCondition (communicatorFor: Options -> ICommunicator) (options: Options) : unit =
+        if options.Condition && (communicatorFor options).Size > 1 then
+            "the condition number is estimated on one process only. Run without MPI, or leave it out."
+            |> ProblemException
+            |> raise
 
     let internal solveModel
         (communicatorFor: Options -> ICommunicator)
@@ -29,19 +35,40 @@ module Solver =
         (state: Problem -> Model)
         (problem: Problem)
         : Solution =
-        if options.Condition && (communicatorFor options).Size > 1 then
-            raise (
-                ProblemException
-                    "the condition number is estimated on one process only. Run without MPI, or leave it out."
-            )
+        checkCondition communicatorFor options
 
         Once.solve (communicatorFor options) options None state problem
         |> fst
         |> crossChecked communicatorFor options problem
 
+    let internal isOnCells (options: Options) (problem: Problem) : bool =
+        Options.check options
+
+        if Pinning.isLive problem then
+            Options.refuseOrder "a problem whose data depend on u" options
+            false
+        elif problem.Mesh.Subdomain.IsSome then
+            if options.Order <> Some 1 then Options.refuseOrder "a distributed mesh" options
+            false
+        else
+            Options.wantsCells options
+
+    let private onCells (communicatorFor: Options -> ICommunicator) (options: Options) (problem: Problem) : Solution =
+        checkCondition communicatorFor options
+        let solution = SteadyCells.solve communicatorFor options problem
+
+        if options.Estimate then
+            let other = CrossCheck.optionsBeside (Solution.order solution) options
+            CrossCheck.withEstimate (SteadyCells.solve communicatorFor other problem) solution
+        else
+            solution
+
     let internal solveIn (communicatorFor: Options -> ICommunicator) (options: Options) (problem: Problem) : Solution =
-        Problem.withHalo (CrossCheck.highest options) problem (fun deep ->
-            solveModel communicatorFor options (Model.create options) deep)
+        if isOnCells options problem then
+            onCells communicatorFor options problem
+        else
+            Problem.withHalo (CrossCheck.highest options) problem (fun deep ->
+                solveModel communicatorFor options (Model.create options) deep)
 
     let solveWith (options: Options) (problem: Problem) : Solution = solveIn Communicator.alone options problem
 
@@ -82,7 +109,7 @@ module Solver =
     let solveOnWith (options: Options) (space: Space) (problem: Problem) : Solution =
         Options.check options
 
-        if options.Method <> Method.Aes || options.Degree <> space.Degree then
+        if options.Method <> Method.Aes || (Options.degree options) <> space.Degree then
             raise (ProblemException $"the space is of the method aes and degree {space.Degree}. Give options to match.")
 
         solveModel Communicator.alone options (KeptSpace.model options.Workers space) problem

@@ -19,6 +19,9 @@ module Solver =
         problem: Problem ->
             Solution
 
+    /// Whether a steady problem is solved on cells of order 2 or more. It refuses options that do not suit the problem.
+    val internal isOnCells: options: Options -> problem: Problem -> bool
+
     /// `solve`, shared by processes that all call it alike. `communicatorFor` is asked once for each linear system.
     val internal solveIn:
         communicatorFor: (Options -> ICommunicator) -> options: Options -> problem: Problem -> Solution

@@ -68,7 +68,7 @@ module internal Steady =
             imbalance,
             { linear with
                 Residual =
-                    (if polished.Doubt > Diagnostics.stalled then
+                    (if polished.Doubt > Diagnostic.stalled then
                          polished.Doubt
                      else
                          min linear.Residual polished.Doubt)
@@ -146,7 +146,7 @@ module internal Steady =
                 values, [ warning ], removed
 
         if not (Array.forall Double.IsFinite settled) then
-            raise (ProblemException "the solution overflows. Choose units that bring the data nearer to 1.")
+            Diagnostic.refuse Diagnostic.Overflow
 
         let sources = Communicator.terms model.Mesh communicator assembled.Sources
         let values, flows, lost, linear = conclude options.Method solver sources pins system model (settled, solved)
@@ -154,13 +154,15 @@ module internal Steady =
 
         { Mesh = model.Mesh
           Values = values
-          Model = model
-          Field = flows.Field
-          Flows = flows
-          Parts = Parts.create communicator workers later flows
+          Statement = Model.statement model
+          Readings =
+            { Values = values
+              Flows = flows
+              Parts = Parts.create communicator workers later flows
+              Peaks = None
+              Workers = later }
           Imbalance = imbalance
           Difference = None
-          Peaks = None
           Convergence = None
           Route = Route.direct
           Statistics =
@@ -182,7 +184,7 @@ module internal Steady =
             @ Diagnostics.thinWalls flows
             @ Overshoot.warnings values flows
             @ (if model.HasLowerOrder then
-                   Diagnostics.layers workers options.Degree model flows.Field.Values
+                   Diagnostics.layers workers (Options.degree options) model flows.Field.Values
                else
                    [])
             |> Across.warnings model.Subdomain

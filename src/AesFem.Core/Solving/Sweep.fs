@@ -34,7 +34,7 @@ type internal Sweeper() =
             bulk <- Some next
             assembled
 
-        if options.Method <> Method.Aes || Pinning.isLive problem then
+        if Solver.isOnCells options problem || options.Method <> Method.Aes || Pinning.isLive problem then
             Solver.solveWith options problem
         else
             (fun () -> Model.create options (Temperatures.resolve problem))

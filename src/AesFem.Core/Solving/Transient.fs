@@ -10,6 +10,8 @@ module Transient =
         (schedule: Schedule)
         (problem: Problem)
         : seq<Solution * bool> =
+        Options.refuseOrder "a run over time" options
+
         /// A second run at another degree, which follows the first to any time.
         let follower (problem: Problem) (degree: int) : float -> Solution =
             let other = { CrossCheck.optionsAt degree options with Progress = fun _ _ -> () }
@@ -26,7 +28,7 @@ module Transient =
                 Problem.withHalo (CrossCheck.highest options) problem (fun deep ->
                     GuardedRun(communicatorFor, options, schedule, earlier, deep), deep)
 
-            let quadratic, neighbour = follower deep 2, follower deep (CrossCheck.neighbour options.Degree)
+            let quadratic, neighbour = follower deep 2, follower deep (CrossCheck.neighbour (Options.degree options))
 
             // The first steps resolve layers that no degree can, so only the times that were asked for are checked.
             let shown (isDue: bool) =
@@ -35,7 +37,7 @@ module Transient =
                 let other = if follows then Some(quadratic stepper.Time) else None
 
                 let solution =
-                    other |> Option.filter (fun _ -> isDue) |> Option.fold (CrossCheck.sounder options.Degree) first
+                    other |> Option.filter (fun _ -> isDue) |> Option.fold (CrossCheck.sounder (Options.degree options)) first
 
                 (if options.Estimate then
                      CrossCheck.withEstimate (neighbour stepper.Time) solution

@@ -16,7 +16,7 @@ module LinearSolver =
             invalidArg (nameof settings) $"The iterations must be limited to 1 or more, not %d{settings.MaxIterations}."
 
         if settings.Preconditioner = Preconditioner.Ic && not symmetric then
-            "incomplete Cholesky (\"ic\") needs a symmetric system, which only the method fem gives, with no "
+            "incomplete Cholesky (\"ic\") needs a symmetric system, which only fem and orders 2 to 4 give, with no "
             + "velocity, negative reaction or inverted cell. Use the preconditioner \"ilut\" or \"auto\"."
             |> ProblemException
             |> raise
@@ -36,27 +36,27 @@ module LinearSolver =
 
         checkValues workers matrix.Values (SparseMatrix.entryCount matrix)
 
-    let prepare
+    let internal prepareOn
         (workers: Workers)
         (settings: SolverSettings)
         (symmetric: bool)
         (matrix: SparseMatrix)
+        (rungs: Rung list)
         : PreparedSolver =
         check settings symmetric
         checkMatrix workers matrix
 
         { Rows = matrix.Rows
           Settings = settings
-          Ladder = Ladder(workers, settings, symmetric, matrix) }
+          Ladder = Ladder(workers, settings, symmetric, matrix, rungs) }
 
-    let internal prepareGuided
+    let prepare
         (workers: Workers)
         (settings: SolverSettings)
-        (guide: Lazy<SparseMatrix>)
+        (symmetric: bool)
         (matrix: SparseMatrix)
         : PreparedSolver =
-        { prepare workers settings false matrix with
-            Ladder = Ladder(workers, settings, false, matrix, Preconditioners.guided workers settings guide matrix) }
+        prepareOn workers settings symmetric matrix (Preconditioners.ladder workers settings symmetric matrix)
 
     let internal applyTo
         (tolerance: float)

@@ -16,12 +16,13 @@ module LinearSolver =
     val prepare:
         workers: Workers -> settings: SolverSettings -> symmetric: bool -> matrix: SparseMatrix -> PreparedSolver
 
-    /// `prepare` for an unsymmetric matrix, given how to make a sparser one that is close to it.
-    val internal prepareGuided:
+    /// `prepare`, with the preconditioners to try in turn.
+    val internal prepareOn:
         workers: Workers ->
         settings: SolverSettings ->
-        guide: Lazy<SparseMatrix> ->
+        symmetric: bool ->
         matrix: SparseMatrix ->
+        rungs: Rung list ->
             PreparedSolver
 
     /// `apply`, to a tolerance of its own. The caller of a correction judges it itself.

@@ -63,3 +63,24 @@ module internal Preconditioners =
             let build () = Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers false) guide.Value
             { amg with Build = build } :: rungs
         | _, rungs -> rungs
+
+    /// The same for cells of order 2 or more: smoothing at that order, around multigrid on the linear cells. Where that
+    /// stalls, `direct` factorises, if the factors fit.
+    let twoLevel
+        (workers: Workers)
+        (settings: SolverSettings)
+        (symmetric: bool)
+        (prolongation: Lazy<SparseMatrix>)
+        (direct: Rung list)
+        (matrix: SparseMatrix)
+        : Rung list =
+        let around (smoother: SparseMatrix -> ISmoother) (rung: Rung) =
+            { rung with Build = fun () -> Multigrid.above workers smoother prolongation matrix }
+
+        let gaussSeidel = around (GaussSeidel.smoother smootherDrop workers symmetric)
+
+        match settings.Preconditioner, ladder workers settings symmetric matrix with
+        | Preconditioner.Amg, [ amg ] -> [ gaussSeidel amg ]
+        | Preconditioner.Auto, amg :: amgIlu :: others ->
+            gaussSeidel amg :: direct @ around (IncompleteLu.smoother workers) amgIlu :: others
+        | _, rungs -> rungs

@@ -6,6 +6,9 @@ namespace AesFem.Petsc.Binding;
 /// <summary>A KSP, which is PETSc's iteration with its preconditioner, stopped by a test of ours.</summary>
 internal sealed unsafe class Krylov(Matrix matrix) : IDisposable
 {
+    /// <summary>The options for a cycle over the matrix and its coarse level.</summary>
+    public const string TwoLevels = "-pc_type mg -pc_mg_levels 2 -pc_mg_galerkin both";
+
     /// <summary>Of KSPConvergedReason: ITERATING, CONVERGED_RTOL and DIVERGED_ITS.</summary>
     private const int Iterating = 0, Arrived = 2, Stopped = -3;
 
@@ -52,6 +55,11 @@ internal sealed unsafe class Krylov(Matrix matrix) : IDisposable
         Session.Check(Native.KSPGetType(solver, out nint method));
         Session.Check(Native.KSPGetPC(solver, out nint preconditioner));
         Session.Check(Native.PCGetType(preconditioner, out nint kind));
+        if (defaults.Contains(TwoLevels, StringComparison.Ordinal))
+        {
+            Session.Check(Native.PCMGSetInterpolation(preconditioner, 1, matrix.Prolongation));
+        }
+
         Name = $"{Marshal.PtrToStringUTF8(method)}+{Marshal.PtrToStringUTF8(kind)}";
         (Tolerance, MaxIterations) = (tolerance, limit);
     }

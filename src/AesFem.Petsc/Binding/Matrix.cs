@@ -1,21 +1,21 @@
 using System.Buffers;
+using AesFem.Engines;
 
 namespace AesFem.Petsc.Binding;
 
 /// <summary>A PETSc matrix over pinned managed arrays, with a vector for each side of it.</summary>
 internal sealed unsafe class Matrix : IDisposable
 {
-    private readonly MemoryHandle[] pins;
+    private readonly List<MemoryHandle> pins;
     private readonly int rows;
-    private PetscObject handle = new(), input = new(), output = new();
+    private readonly bool wideIndices;
+    private PetscObject handle = new(), input = new(), output = new(), prolongation = new();
 
     /// <summary>Pins the arrays, with no message to another rank. Only 64-bit indices need a copy.</summary>
     public Matrix(SplitRows split, bool wideIndices)
     {
-        MemoryHandle Indices(Memory<int> indices) => wideIndices ? Pin<long>(Widen(indices.Span)) : Pin(indices);
-
         // PETSc renumbers the outer columns where they lie, so it gets a copy of those.
-        rows = split.Rows;
+        (rows, this.wideIndices) = (split.Rows, wideIndices);
         pins =
         [
             Indices(split.Starts), Indices(split.Columns), Pin(split.Values),
@@ -24,6 +24,9 @@ internal sealed unsafe class Matrix : IDisposable
     }
 
     public PetscObject Handle => handle;
+
+    /// <summary>From the coarse level, once that is set.</summary>
+    public PetscObject Prolongation => prolongation;
 
     /// <summary>Joins the ranks' rows. One rank gets a sequential matrix, which more of PETSc's solvers take.</summary>
     public void Create(World world, int unknowns, int blockSize)
@@ -42,6 +45,20 @@ internal sealed unsafe class Matrix : IDisposable
 
         Session.Check(Native.MatSetBlockSize(handle, blockSize));
         Session.Check(Native.MatCreateVecs(handle, out input, out output));
+    }
+
+    /// <summary>Joins the ranks' rows of the prolongation, in a matrix of the same kind as this.</summary>
+    public void SetCoarseLevel(World world, int unknowns, CoarseLevel coarse)
+    {
+        MemoryHandle starts = Indices(coarse.RowStarts.ToArray()), columns = Indices(coarse.Columns.ToArray());
+        MemoryHandle values = Pin<double>(coarse.Values.ToArray());
+        pins.AddRange([starts, columns, values]);
+        Session.Check(world.Size == 1
+            ? Native.MatCreateSeqAIJWithArrays(
+                world.Handle, rows, coarse.Unknowns, starts.Pointer, columns.Pointer, values.Pointer, out prolongation)
+            : Native.MatCreateMPIAIJWithArrays(
+                world.Handle, rows, coarse.OwnUnknowns, unknowns, coarse.Unknowns,
+                starts.Pointer, columns.Pointer, values.Pointer, out prolongation));
     }
 
     /// <summary>Tells multigrid of orthonormal vectors that the matrix all but annihilates.</summary>
@@ -89,6 +106,7 @@ internal sealed unsafe class Matrix : IDisposable
 
     public void Dispose()
     {
+        prolongation.Dispose();
         output.Dispose();
         input.Dispose();
         handle.Dispose();
@@ -111,6 +129,8 @@ internal sealed unsafe class Matrix : IDisposable
 
         return wide;
     }
+
+    private MemoryHandle Indices(Memory<int> indices) => wideIndices ? Pin<long>(Widen(indices.Span)) : Pin(indices);
 
     private void Write(ReadOnlySpan<double> values, PetscObject vector)
     {

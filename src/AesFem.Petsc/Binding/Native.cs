@@ -68,6 +68,11 @@ internal static unsafe partial class Native
         out PetscObject matrix);
 
     [LibraryImport(Library)]
+    public static partial int MatCreateMPIAIJWithArrays(
+        nint world, long rows, long columns, long allRows, long allColumns, void* starts, void* indices, void* values,
+        out PetscObject matrix);
+
+    [LibraryImport(Library)]
     public static partial int MatSetBlockSize(PetscObject matrix, long size);
 
     [LibraryImport(Library)]
@@ -127,6 +132,9 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     public static partial int KSPGetPC(PetscObject solver, out nint borrowed);
+
+    [LibraryImport(Library)]
+    public static partial int PCMGSetInterpolation(nint preconditioner, long level, PetscObject prolongation);
 
     [LibraryImport(Library)]
     public static partial int PCGetType(nint preconditioner, out nint name);

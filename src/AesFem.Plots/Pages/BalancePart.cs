@@ -19,8 +19,8 @@ internal static class BalancePart
         string[] sinks =
         [
             .. solution.Time is null ? Array.Empty<string>() : ["stored"],
-            .. solution.Inner.Model.Materials.All.Any(material => material.HasVelocity) ? ["carried"] : Array.Empty<string>(),
-            .. solution.Inner.Model.Materials.All.Any(material => material.HasReaction) ? ["reacted"] : Array.Empty<string>(),
+            .. solution.Inner.Statement.Materials.All.Any(material => material.HasVelocity) ? ["carried"] : Array.Empty<string>(),
+            .. solution.Inner.Statement.Materials.All.Any(material => material.HasReaction) ? ["reacted"] : Array.Empty<string>(),
         ];
         string? rest = sinks.Length > 0 ? string.Join(" or ", sinks) : null;
         Band[] bands = [.. Bands(accounts, rest)];
@@ -35,7 +35,7 @@ internal static class BalancePart
             page.Note("The body has one account, since its regions overlap or a condition acts on the border of two.");
         }
 
-        if (bands.Length is > 2 and <= MostBands && !Core.FlowsModule.isUniform(solution.Inner.Flows))
+        if (bands.Length is > 2 and <= MostBands && !solution.Inner.Readings.IsUniform)
         {
             page.Graph("balance", Sankey.Of(bands, units.Flow));
         }

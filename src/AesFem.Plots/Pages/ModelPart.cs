@@ -60,7 +60,7 @@ internal static class ModelPart
 
         // The patches are measured in the picture, which about an axis is only the section.
         double insulated = scene.Patches.Where(patch => !patch.HasCondition).Sum(patch => patch.Area);
-        bool isTurned = solution.Inner.Model.Measure.Axisymmetric;
+        bool isTurned = solution.Inner.Statement.Measure.Axisymmetric;
         Entry[] rest = [new Entry(Parts.Rest, Colours.Plain), "insulated", isTurned ? "" : Words.Number(insulated, 4), "0", "", "", ""];
         IEnumerable<Entry[]> rows = conditions.Where(condition => condition.Joined is null).Select(Row);
 

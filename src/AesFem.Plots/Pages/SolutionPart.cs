@@ -36,7 +36,7 @@ internal static class SolutionPart
         {
             page.Heading("Estimated error");
             page.Facts([("largest", Units.With(Words.Rough(estimate.Max), units.Rise)), ("L2", Words.Rough(estimate.L2))]);
-            page.Note("The difference from a solution of the neighbouring degree. It misses what both share, such as "
+            page.Note("The difference from a solution of the neighbouring order or degree. It misses what both share, such as "
                 + "flat facets on a curved wall, and is too small at a re-entrant corner.");
             FieldPart.Add(page, scene.Apart, "estimate", new Quantity("difference", units.Rise), estimate.Values, []);
         }

@@ -5,7 +5,8 @@ using Microsoft.FSharp.Core;
 namespace AesFem.Engines;
 
 /// <summary>An engine as the core sees it, for one linear system's options.</summary>
-internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Core.Options inner) : Core.ICommunicator
+internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Core.Options inner)
+    : Core.ICommunicator, Core.ITwoLevel
 {
     public int Rank => engine.Rank;
 
@@ -84,6 +85,21 @@ internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Co
         Core.SolverSettings settings, bool symmetric, int firstRow, Core.BlockSystem system) =>
         new RowSolver(this, firstRow * system.Matrix.Size, Core.BlockMatrixModule.expand(system.Matrix), system);
 
+    public Core.IRowSolver PrepareTwoLevel(
+        int firstRow, Core.SparseMatrix rows, Core.SparseMatrix prolongation, int coarseRows)
+    {
+        int entries = Core.SparseMatrixModule.entryCount(prolongation);
+        var coarse = new CoarseLevel
+        {
+            Unknowns = prolongation.Columns,
+            OwnUnknowns = coarseRows,
+            RowStarts = prolongation.RowStart.AsMemory(0, prolongation.Rows + 1),
+            Columns = prolongation.ColumnIndex.AsMemory(0, entries),
+            Values = prolongation.Values.AsMemory(0, entries),
+        };
+        return new RowSolver(this, firstRow, rows, null) { Coarse = coarse.Unknowns > 0 ? coarse : null };
+    }
+
     private Core.LinearSolution Solve(RowSolver solver, double tolerance, bool isCorrection, double[] load)
     {
         (int firstRow, Core.SparseMatrix rows, Core.BlockSystem? blocks) = solver.Matrix;
@@ -119,6 +135,7 @@ internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Co
             BlockSize = blocks?.Matrix.Size ?? 1,
             MotionCount = blocks?.MotionCount ?? 0,
             Motions = blocks?.Motions,
+            Coarse = solver.Coarse,
         };
         engine.Meet();
         long start = Stopwatch.GetTimestamp();
@@ -138,7 +155,7 @@ internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Co
     private static void CheckAlike(Engine engine, SolveOptions options, Core.Mesh mesh) => engine.CheckAlike(
     [
         mesh.Subdomain is null ? Fingerprint(mesh) : mesh.Subdomain.Value.NodeCount,
-        (int)options.Method, options.Degree, options.EstimateError ? 1 : 0,
+        (int)options.Method, options.Order ?? 0, options.GivenDegree ?? 0, options.EstimateError ? 1 : 0,
         (int)options.Preconditioner, options.MaxIterations, options.MaxNodes ?? 0,
         (float)(options.Accuracy ?? 0),
     ]);
@@ -174,6 +191,8 @@ internal sealed class EngineCommunicator(Engine engine, SolveOptions options, Co
         EngineCommunicator owner, int firstRow, Core.SparseMatrix rows, Core.BlockSystem? blocks) : Core.IRowSolver
     {
         public (int FirstRow, Core.SparseMatrix Rows, Core.BlockSystem? Blocks) Matrix => (firstRow, rows, blocks);
+
+        public CoarseLevel? Coarse { get; init; }
 
         public Core.LinearSolution Solve(double tolerance, double[] load) =>
             owner.Solve(this, tolerance, isCorrection: false, load);

@@ -46,6 +46,9 @@ public sealed class EngineSystem
     /// </summary>
     public ReadOnlyMemory<double> Motions { get; internal init; }
 
+    /// <summary>For cells of order 2 or more, their coarse level; otherwise null.</summary>
+    public CoarseLevel? Coarse { get; internal init; }
+
     /// <summary>
     /// Whether it only corrects an earlier solution. Its result is then checked, so an iterate that rounding stopped
     /// short of the tolerance will do.

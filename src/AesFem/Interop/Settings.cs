@@ -15,7 +15,8 @@ internal static class Settings
 
         return new Core.Options(
             method: ToCore(options.Method),
-            degree: options.Degree,
+            order: options.Order is int order ? FSharpOption<int>.Some(order) : null,
+            degree: options.GivenDegree ?? 0,
             preconditioner: ToCore(options.Preconditioner),
             tolerance: options.Tolerance is double tolerance ? FSharpOption<double>.Some(tolerance) : null,
             drop: options.DropTolerance,

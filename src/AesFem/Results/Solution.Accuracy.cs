@@ -39,9 +39,9 @@ public sealed partial class Solution
     public double UncertaintyOf(Func<Solution, double> quantity)
     {
         ArgumentNullException.ThrowIfNull(quantity);
-        var options = new SolveOptions { Method = Method, Degree = Degree };
-        double Read(Core.Solution pass) =>
-            quantity(ReferenceEquals(pass, inner) ? this : new Solution(Mesh, options, pass, TimeSpan.Zero));
+        double Read(Core.Solution pass) => quantity(ReferenceEquals(pass, inner)
+            ? this
+            : new Solution(Mesh, new SolveOptions { Method = Method, Degree = Degree }, pass, TimeSpan.Zero));
 
         return Core.SolutionModule.uncertaintyOf(
                 Microsoft.FSharp.Core.FuncConvert.FromFunc<Core.Solution, double>(Read), inner)?.Value

@@ -14,7 +14,7 @@ public sealed partial class Solution
 
     /// <summary>The values along each line that <see cref="Problem.WithLine"/> named.</summary>
     public IReadOnlyDictionary<string, Profile> Lines => lines ??= new(
-        inner.Model.Lines.ToDictionary(named => named.Item1, named => ProfileOf(named.Item1, named.Item2)));
+        inner.Statement.Lines.ToDictionary(named => named.Item1, named => ProfileOf(named.Item1, named.Item2)));
 
     /// <summary>u at many points, found on several threads. Those outside the mesh give NaN.</summary>
     /// <param name="points">The points.</param>

@@ -19,7 +19,7 @@ public sealed partial class Solution
     internal Solution(Mesh mesh, SolveOptions options, Core.Solution inner, TimeSpan total)
     {
         (Mesh, Method, Degree, this.inner) = (mesh.Or(inner.Mesh), options.Method, options.Degree, inner);
-        Degree = Passes.Count > 0 ? DegreeUsed : Degree;
+        Degree = Passes.Count > 0 || Order > 1 ? DegreeUsed : Degree;
         Engine = options.Engine;
         values = Core.SolutionModule.values(inner);
         Values = Array.AsReadOnly(values);
@@ -47,8 +47,12 @@ public sealed partial class Solution
     /// <summary>The method that it was solved with.</summary>
     public Method Method { get; }
 
+    /// <summary>The order of its cells, or 1 for the nodal form.</summary>
+    public int Order => Core.SolutionModule.order(inner);
+
     /// <summary>
-    /// The order asked for, or chosen for an accuracy. A <c>degree-lowered</c> warning tells where the mesh did not allow it.
+    /// The degree of its polynomials: the <see cref="Order"/>, or in the nodal form the degree that was asked for or
+    /// chosen for an accuracy. A <c>degree-lowered</c> warning tells where the mesh did not allow that.
     /// </summary>
     public int Degree { get; }
 
@@ -73,10 +77,10 @@ public sealed partial class Solution
     public IReadOnlyList<Point> Fluxes =>
         fluxes ??= new(Array.ConvertAll(Faults.Translate(() => Core.SolutionModule.fluxes(inner)), Mesh.FromCore));
 
-    /// <summary>The least value at a node; with an accuracy, that of the whole field.</summary>
+    /// <summary>The least value of the whole field. In the nodal form without an accuracy, the least at a node.</summary>
     public double Min { get; }
 
-    /// <summary>The greatest value at a node; with an accuracy, that of the whole field.</summary>
+    /// <summary>The greatest value, in the same way.</summary>
     public double Max { get; }
 
     /// <summary>The integral of u over the mesh; if the problem is axisymmetric, over the full turn.</summary>

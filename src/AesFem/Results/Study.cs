@@ -62,7 +62,10 @@ public sealed class Study
         {
             problem = level == 0 ? problem : problem.Refine();
             OnLevel? listener = progress is null ? null : new OnLevel(progress, level);
-            solutions[level] = problem.Solve(options ?? new SolveOptions(), listener, cancellationToken);
+            solutions[level] = problem.Solve(options ??= new SolveOptions(), listener, cancellationToken);
+
+            // A finer level must not fall to a lower order by its size.
+            options = solutions[level].Order > 1 ? options with { Order = solutions[level].Order } : options;
         }
 
         return new Study(solutions);

@@ -12,8 +12,19 @@ public sealed record SolveOptions
     }
 
     /// <summary>
-    /// The degree of the fits, which is the order of accuracy: 2, or with <see cref="Method.Aes"/> also 4 or 6. Unless
-    /// set it is 2, and an <see cref="Accuracy"/> raises it where that pays.
+    /// The order of the cells, 2 to 4; or 1 for the nodal form. Unless it or a <see cref="Degree"/> is set, a steady
+    /// linear problem gets order 3, or order 2 if that would pass 500,000 unknowns. Other analyses take no order.
+    /// </summary>
+    public int? Order
+    {
+        get;
+        init => field = Require.That(
+            value, value is null or (>= 1 and <= 4), "The order must be from 1 to 4", nameof(Order));
+    }
+
+    /// <summary>
+    /// The degree of the nodal form's fits: 2, or with <see cref="Method.Aes"/> also 4 or 6. Setting it chooses that
+    /// form. Where the form is used without one it is 2, and an <see cref="Accuracy"/> raises it where that pays.
     /// </summary>
     public int Degree
     {
@@ -93,7 +104,7 @@ public sealed record SolveOptions
     public bool EstimateCondition { get; init; }
 
     /// <summary>
-    /// Whether to fill in <see cref="Solution.Estimate"/>, by solving again at the neighbouring degree.
+    /// Whether to fill in <see cref="Solution.Estimate"/>, by solving again at the neighbouring order or degree.
     /// </summary>
     public bool EstimateError { get; init; }
 
@@ -103,4 +114,9 @@ public sealed record SolveOptions
     public Engine? Engine { get; init; }
 
     internal int? GivenDegree { get; private init; }
+
+    /// <summary>The same options with an order, and above 1 without any degree that they have.</summary>
+    /// <param name="order">1 to 4.</param>
+    public SolveOptions WithOrder(int order) =>
+        this with { Order = order, GivenDegree = order > 1 ? null : GivenDegree };
 }

@@ -8,6 +8,7 @@ module internal Accurate =
 
     let check (accuracy: Accuracy) (options: Options) (mesh: Mesh) : unit =
         Options.check options
+        Options.refuseOrder "a solve to an accuracy" options
 
         if options.Method <> Method.Aes then
             raise (ProblemException "only the method aes solves to an accuracy. Choose aes, or leave the accuracy out.")

@@ -35,7 +35,7 @@ module internal AccurateRun =
 
     /// The largest flow inside the body, which in a run may pass any through its boundary.
     let private innerFlow (frame: Solution) : float =
-        [ ofGains * Array.sumBy abs frame.Flows.Evolved.Value.Gains
+        [ ofGains * Array.sumBy abs frame.Nodal.Flows.Evolved.Value.Gains
           for _, region in Solution.regions frame do
               abs region.Inflow
           for _, crossing in Solution.crossings frame do
@@ -67,7 +67,7 @@ module internal AccurateRun =
             high <- max high (Array.max frame.Values)
 
             if isDue || isSurveyed then
-                frame.Field.FitAll workers
+                frame.Nodal.Flows.Field.FitAll workers
                 let own = Quantities.scales frame
 
                 let flow =

@@ -213,12 +213,12 @@ module internal Adaptive =
                 Error "rounding and the solver's tolerance allow no more."
             elif halved.Length = 0 then
                 Error(if 20 * most < nodes then limit else "the cells are as small as rounding allows.")
-            elif degree > options.Degree && hasStalled state.Steps then
+            elif degree > (Options.degree options) && hasStalled state.Steps then
                 let trial = solve state.Steps (degree - 2) state.Mesh (Some(state.Trial.Answer, None))
                 Ok(record state.Steps (2 * nodes) [||] (degree - 2) state.Mesh trial)
             elif
                 accuracy.ChoosesDegree
-                && options.Degree = 2
+                && Options.degree options = 2
                 && degree < 6
                 && nodes >= state.NextTry
                 && float halved.Length > spreadGrowth * float nodes
@@ -243,9 +243,9 @@ module internal Adaptive =
                 []
                 (fewestNodes (Mesh.dimension mesh) / 2)
                 [||]
-                options.Degree
+                (Options.degree options)
                 mesh
-                (solve [] options.Degree mesh None)
+                (solve [] (Options.degree options) mesh None)
 
         let mutable obstacle = None
 

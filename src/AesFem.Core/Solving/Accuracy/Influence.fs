@@ -14,7 +14,7 @@ module internal Influence =
         [ for _, position in probes do
               if (Poles.at position solution.Mesh poles).IsNone then
                   Frame.toLocal solution.Mesh.Frame position
-          for low, high in Option.toList solution.Peaks do
+          for low, high in Option.toList solution.Nodal.Peaks do
               for sign, peak in [ -1.0, low; 1.0, high ] do
                   if (Poles.within sign (fun _ -> true) poles).IsNone then
                       peak.At ]

@@ -26,7 +26,7 @@ module internal Quantities =
         jumps |> List.exists (fun jump -> jump.Boundary.Name = name)
 
     let scales (solution: Solution) : Scales =
-        let model, flows = solution.Model, solution.Flows
+        let model, flows = solution.Model, solution.Nodal.Flows
         let poles = Poles.find flows
         let values = Poles.away poles solution.Values
         let mutable low = Array.min values
@@ -89,11 +89,13 @@ module internal Quantities =
         let splitNodes, any =
             Array.init (Topology.nodeCount topology) id |> Array.filter isTrusted, (fun (_: int) -> true)
 
-        let peak (sign: float) = Peaks.among sign splitNodes (Peaks.cellsAround any topology) any solution.Flows
+        let peak (sign: float) = Peaks.among sign splitNodes (Peaks.cellsAround any topology) any solution.Nodal.Flows
 
         { solution with
-            Peaks = Some(peak -1.0, peak 1.0)
-            Parts = Parts.searching (Search.Between isTrusted) solution.Flows solution.Parts }
+            Readings =
+                { solution.Nodal with
+                    Peaks = Some(peak -1.0, peak 1.0)
+                    Parts = Parts.searching (Search.Between isTrusted) solution.Nodal.Flows solution.Nodal.Parts } }
 
     let private quantity (scale: float) (path: string list) (value: float) (singular: string option) : Quantity =
         { Path = path; Value = value; Scale = scale; Singular = singular }

@@ -16,7 +16,7 @@ module internal Survey =
         (influence: float[] option)
         (solution: Solution)
         : EdgeScores =
-        let model, field = solution.Model, solution.Field
+        let model, field = solution.Model, solution.Nodal.Flows.Field
         let topology, space = solution.Mesh.Topology, model.Space
         let cells = Topology.cellCount topology
         let facets = Indicators.ofFacets workers model field
@@ -87,7 +87,7 @@ module internal Survey =
         (mesh: Mesh)
         (solved: Solution)
         : Trial<Solution> =
-        solved.Field.FitAll workers
+        solved.Nodal.Flows.Field.FitAll workers
         let scales = Quantities.scales solved
         let solution = Quantities.withPeaks scales solved
         let influence = respond |> Option.map (fun respond -> respond (Influence.data probes scales solution))
@@ -119,7 +119,7 @@ module internal Survey =
                     let bend =
                         if isWhole edge.A a && isWhole edge.B b then
                             Point.dot
-                                (earlier.Field.GradientAt a - earlier.Field.GradientAt b)
+                                (earlier.Nodal.Flows.Field.GradientAt a - earlier.Nodal.Flows.Field.GradientAt b)
                                 (coarse.Topology.Points[edge.B] - coarse.Topology.Points[edge.A])
                         else
                             0.0

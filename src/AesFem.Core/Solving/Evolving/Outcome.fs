@@ -105,16 +105,14 @@ module internal Outcome =
                 Sources = { frozen.Sources with Doubt = List.tryLast (List.sortBy fst doubts) } }
 
         let whole = { flows with Model = model }
+        let later = { options.Workers with Cancellation = System.Threading.CancellationToken.None }
 
         { Mesh = model.Mesh
           Values = at.Values
-          Model = model
-          Field = field
-          Flows = whole
-          Parts = parts whole
+          Statement = Model.statement model
+          Readings = { Values = at.Values; Flows = whole; Parts = parts whole; Peaks = None; Workers = later }
           Imbalance = imbalance
           Difference = None
-          Peaks = None
           Convergence = None
           Route = { Route.direct with Iterations = newton.Iterations; Unit = stated.Problem.Thermal.Unit }
           Statistics = statistics stated newton at
@@ -126,8 +124,8 @@ module internal Outcome =
             @ Diagnostics.source whole
             @ Diagnostics.heldSpots whole
             @ (if model.HasLowerOrder then
-                   Diagnostics.layers options.Workers options.Degree model field.Values
+                   Diagnostics.layers options.Workers (Options.degree options) model field.Values
                else
                    [])
             |> Across.warnings model.Subdomain
-          Workers = { options.Workers with Cancellation = System.Threading.CancellationToken.None } }
+          Workers = later }

@@ -96,7 +96,7 @@ module internal LooseParts =
                     net <- net + Point.dot move force
                     turnover <- turnover + abs (Point.dot move force) + across * Point.length move * Point.length force
 
-                if not (abs net <= Floating.explained (float part.Members.Length) d * turnover) then
+                if not (abs net <= Diagnostic.explainedInflow (float part.Members.Length) d * turnover) then
                     $"{named part model} is free to {RigidMotions.describe twist model.Mesh} as a rigid body, and its loads"
                     + " drive it that way, so it cannot be at rest. Add a support that stops this motion, or make the"
                     + " loads balance."

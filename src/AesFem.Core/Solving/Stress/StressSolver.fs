@@ -12,21 +12,14 @@ module StressSolver =
     let private spike = 3.0
 
     let rec private sampled (heat: Solution) : HeatField =
-        let field, mesh = heat.Field, heat.Mesh
-        let value (struct (level: float, _: Point)) = level
-
+        let readings, mesh = heat.Readings, heat.Mesh
         let ofEarlier (earlier: Lazy<Solution>) = sampled earlier.Value
 
-        let anywhere (position: Point) =
-            match Mesh.locate (Frame.toSpace mesh.Frame position) mesh with
-            | -1 -> nan
-            | cell -> value (field.InCell(cell, position))
-
-        { Cut = field.Space.Measure.Topology
+        { Cut = readings.Smooth
           Layers = mesh.Subdomain |> Option.fold (fun _ own -> own.Layers) 0
-          IsAxisymmetric = field.Space.Measure.Axisymmetric
-          InCell = Func<_, _, _, _>(fun cell hats position -> value (field.Blend(cell, hats, position)))
-          Anywhere = anywhere
+          IsAxisymmetric = heat.Statement.Measure.Axisymmetric
+          InCell = Func<_, _, _, _>(fun cell hats position -> readings.ValueIn(cell, hats, position))
+          Anywhere = fun position -> readings.ValueAt(Frame.toSpace mesh.Frame position)
           Rougher =
             heat.Convergence
             |> Option.bind (_.Earlier >> List.tryHead)
@@ -58,6 +51,8 @@ module StressSolver =
             high
 
     let private check (options: Options) : unit =
+        Options.refuseOrder "a stress analysis" options
+
         if options.Estimate then
             raise (
                 ProblemException "the estimate from a second degree is for heat alone. For stress, ask for an accuracy."
@@ -80,7 +75,7 @@ module StressSolver =
             | Some(Heating.Solved heat, _) -> Distribution.deepen heat.Layers problem.Body.Mesh
             | _ -> problem.Body.Mesh
 
-        Distribution.withHalo options.Degree mesh (fun deep ->
+        Distribution.withHalo (Options.degree options) mesh (fun deep ->
             let problem =
                 if deep.Subdomain.IsSome then
                     { problem with Body = Problem.onMesh deep problem.Body }
@@ -90,9 +85,9 @@ module StressSolver =
             let first = Statics.solve (communicatorFor options) options problem
 
             let solution =
-                if options.Degree > 2 && first.Model.Space.Fits |> Option.exists _.IsStrained then
+                if Options.degree options > 2 && first.Model.Space.Fits |> Option.exists _.IsStrained then
                     let other = { CrossCheck.optionsAt 2 options with Tolerance = Some 1e-6 }
-                    sounder options.Degree first (Statics.solve (communicatorFor other) other problem)
+                    sounder (Options.degree options) first (Statics.solve (communicatorFor other) other problem)
                 else
                     first
 

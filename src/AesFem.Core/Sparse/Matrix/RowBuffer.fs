@@ -14,13 +14,17 @@ module internal Accumulator =
           Seen = Array.zeroCreate columns
           Touched = uninitialised (columns + 1) }
 
-    /// Adds to a column of a row that has `count` of them, and gives the new count. It has no branch to mispredict.
-    let inline add (row: Accumulator) (count: int) (column: int) (value: float) : int =
+    /// Lists a column in a row that has `count` of them, and gives the new count. It has no branch to mispredict.
+    let inline touch (row: Accumulator) (count: int) (column: int) : int =
         let seen = int (read row.Seen column)
         write row.Touched count column
         write row.Seen column 1uy
-        write row.Sum column (read row.Sum column + value)
         count + 1 - seen
+
+    /// The same, adding a value to the column.
+    let inline add (row: Accumulator) (count: int) (column: int) (value: float) : int =
+        write row.Sum column (read row.Sum column + value)
+        touch row count column
 
     /// Gives a column's sum, and clears it.
     let inline take (row: Accumulator) (column: int) : float =

@@ -19,21 +19,20 @@ let private twice (workers: Workers) (matrix: SparseMatrix) (cycle: Inverse) : I
         Vectors.combine 1.0 (cycle residual) 1.0 x 0 (matrix.Rows - 1)
         x
 
-/// The coarse matrix, P and Pᵀ; or nothing, if no row is strongly coupled.
-let private coarsen (workers: Workers) (matrix: SparseMatrix) : (SparseMatrix * PackedRows * PackedRows) option =
+/// The number of aggregates, and P; or nothing, if no row is strongly coupled.
+let private aggregated (workers: Workers) (matrix: SparseMatrix) : (int * PackedRows) option =
     let strong = Strength.find workers matrix
 
     match Aggregation.group workers matrix.Rows strong with
     | 0, _ -> None
-    | count, aggregate ->
-        let prolongation = Prolongation.smoothed workers strong aggregate
-        let restriction = Prolongation.transpose workers count prolongation
-        Some(Galerkin.product workers restriction matrix prolongation, prolongation, restriction)
+    | count, aggregate -> Some(count, Prolongation.smoothed workers strong aggregate)
 
+/// A level, whose coarse space is `coarsen`'s. Those below it are aggregated.
 let rec private level
     (workers: Workers)
     (smootherOf: SparseMatrix -> ISmoother)
-    budget
+    (coarsen: SparseMatrix -> (int * PackedRows) option)
+    (budget: float)
     (matrix: SparseMatrix)
     : Inverse =
     let rows, size = matrix.Rows, SparseMatrix.blockSize matrix
@@ -45,18 +44,20 @@ let rec private level
 
         // Every aggregate has two rows or more, so the recursion ends.
         let correct =
-            match coarsen workers matrix with
+            match coarsen matrix with
             | None -> ignore
-            | Some(coarse, prolongation, restriction) ->
-                let entries, coarseRows = float (SparseMatrix.entryCount coarse), coarse.Rows
+            | Some(coarseRows, prolongation) ->
+                let restriction = Prolongation.transpose workers coarseRows prolongation
+                let coarse = Galerkin.product workers restriction matrix prolongation
+                let entries, below = float (SparseMatrix.entryCount coarse), level workers smootherOf (aggregated workers)
                 let coarseLoad = uninitialised coarseRows
                 let coarseSize = max 1 (int (int64 size * int64 coarseRows / int64 rows) + 1)
 
                 let solve =
                     if coarseRows > mostDenseRows && entries <= repeatShare * budget then
-                        twice workers coarse (level workers smootherOf entries coarse)
+                        twice workers coarse (below entries coarse)
                     else
-                        level workers smootherOf budget coarse
+                        below budget coarse
 
                 fun () ->
                     Workers.ranges workers coarseSize coarseRows (fun _ first last ->
@@ -77,4 +78,26 @@ let rec private level
 
 /// One cycle from zero, with the given smoother on every level.
 let inverse (workers: Workers) (smootherOf: SparseMatrix -> ISmoother) (matrix: SparseMatrix) : Inverse =
-    level workers smootherOf (float (SparseMatrix.entryCount matrix)) matrix
+    level workers smootherOf (aggregated workers) (float (SparseMatrix.entryCount matrix)) matrix
+
+/// The same with a first coarse space that is given, by a prolongation of at most four entries a row.
+let above
+    (workers: Workers)
+    (smootherOf: SparseMatrix -> ISmoother)
+    (prolongation: Lazy<SparseMatrix>)
+    (matrix: SparseMatrix)
+    : Inverse =
+    let packed (given: SparseMatrix) =
+        let rows =
+            { Start = Array.init (given.Rows + 1) (fun row -> 4 * row)
+              Index = Array.zeroCreate (4 * given.Rows)
+              Weight = Array.zeroCreate (4 * given.Rows) }
+
+        for row in 0 .. given.Rows - 1 do
+            for entry in given.RowStart[row] .. given.RowStart[row + 1] - 1 do
+                rows.Index[4 * row + entry - given.RowStart[row]] <- given.ColumnIndex[entry]
+                rows.Weight[4 * row + entry - given.RowStart[row]] <- float32 given.Values[entry]
+
+        if given.Columns = 0 then None else Some(given.Columns, rows)
+
+    level workers smootherOf (fun _ -> packed prolongation.Value) (float (SparseMatrix.entryCount matrix)) matrix

@@ -41,7 +41,7 @@ internal static class MeshBuilder
 
         mesh = new GroupBuilder(draft, splitter, firstCell, cellIndex, nodeIndex, mesh).Attach();
         mesh = new MidSides(draft, splitter.AtMidSides, nodeIndex).Curve(mesh);
-        mesh = Ties.Attach(draft, mesh);
+        mesh = Ties.Attach(draft, splitter.AtMidSides ? Core.MeshModule.asSplit(mesh) : mesh);
         var origin = new MeshOrigin(draft.Format, tags, [.. draft.Notes], [.. draft.Warnings]);
         return new Mesh(mesh, origin with { PeriodicPairs = Ties.Periodic(draft, mesh) });
     }

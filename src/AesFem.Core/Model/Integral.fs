@@ -1,0 +1,208 @@
+namespace AesFem.Core.Cells
+
+open System
+open AesFem.Core
+open AesFem.Core.Cells
+
+/// One quadrature point after another, as an integrand sees it: the field there, and what multiplies the test function.
+/// A slot is a `Slot`, plus `Slot.Count` for each component before its own.
+[<Sealed>]
+type internal Sample(local: Local) =
+    let points, components = local.Points, local.Space.Components
+    let slots = components * Slot.Count
+
+    /// By point: the field in each slot; and each slot's term, and then each pair's, where one has been added.
+    let field, terms = Array.create<float[]> slots [||], Array.create<float[]> (slots + slots * slots) [||]
+
+    let isAdded = Array.zeroCreate<bool> terms.Length
+    let mutable scratch: float[] = [||]
+    let mutable q = 0
+
+    member _.Index: int = q
+    member _.Points: Points = points
+    member _.Position: Point = points.Positions[q]
+
+    /// A slot of the field. That of a value is less the component's level.
+    member _.Field(slot: int) : float = field.[slot].[q]
+
+    /// The first component less a number, with no loss of digits.
+    member this.Above(datum: float) : float = (local.Levels[0] - datum) + this.Field Slot.Value
+
+    member this.Value: float = this.Above 0.0
+
+    member this.Gradient: Point =
+        Point.create (this.Field Slot.Gradient) (this.Field(Slot.Gradient + 1)) (this.Field(Slot.Gradient + 2))
+
+    member inline this.Of(coefficient: Coefficient<'T>) : 'T =
+        Coefficient.at this.Position this.Time (if coefficient.IsOfState then this.Value else 0.0) coefficient
+
+    /// A coefficient's derivative by u.
+    member inline this.SlopeOf(coefficient: Coefficient<'T>) : 'T =
+        Coefficient.slope this.Position this.Time (if coefficient.IsOfState then this.Value else 0.0) coefficient
+
+    member _.Time: float = local.Time
+    member _.Dimension: int = local.Space.Dimension
+
+    member private _.Begin(index: int) : unit =
+        if terms[index].Length < points.Count then terms[index] <- Array.zeroCreate points.Count
+        Array.Clear(terms[index], 0, points.Count)
+        isAdded[index] <- true
+
+    /// Adds to what multiplies a slot of the test function in the residual.
+    member this.Add(test: int, value: float) : unit =
+        if value <> 0.0 then
+            if not isAdded[test] then this.Begin test
+            terms.[test].[q] <- terms.[test].[q] + points.Weights[q] * value
+
+    /// Adds to the derivative of that by a slot of the field.
+    member this.AddSlope(test: int, trial: int, value: float) : unit = this.Add(slots + test * slots + trial, value)
+
+    /// Adds to what multiplies the gradient of the first component's test function.
+    member this.AddFlux(flux: Point) : unit =
+        for x in 0 .. local.Space.Dimension - 1 do
+            this.Add(Slot.Gradient + x, Point.along x flux)
+
+    /// Adds to the derivative of that by a slot of the field.
+    member this.AddFluxSlope(trial: int, slope: Point) : unit =
+        for x in 0 .. local.Space.Dimension - 1 do
+            this.AddSlope(Slot.Gradient + x, trial, Point.along x slope)
+
+    member private _.Scratch(size: int) : float[] =
+        if scratch.Length < size then scratch <- Array.zeroCreate size
+        Array.Clear(scratch, 0, size)
+        scratch
+
+    /// Finds the field at the points that are loaded, in each component's first slots.
+    member this.Interpolate(slotCount: int) : unit =
+        Jit.optimise ()
+        let rises = this.Scratch points.Width
+
+        for own in 0 .. components - 1 do
+            for index in 0 .. points.Functions - 1 do
+                rises[index] <- local.Rises[components * points.Local index + own]
+
+            for slot in 0 .. slotCount - 1 do
+                let index = own * Slot.Count + slot
+                if field[index].Length < points.Count then field[index] <- Array.zeroCreate points.Count
+                SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
+
+    member this.Visit(integrand: Sample -> unit) : unit =
+        Jit.optimise ()
+        Array.Clear isAdded
+
+        for index in 0 .. points.Count - 1 do
+            q <- index
+            integrand this
+
+    /// Adds the integrals of the terms against each function to the local residual.
+    member this.IntegrateResidual() : unit =
+        Jit.optimise ()
+
+        for own in 0 .. components - 1 do
+            let sums = SmallMatrix.rows (this.Scratch points.Width) 0 0
+
+            for slot in 0 .. Slot.Count - 1 do
+                if isAdded[own * Slot.Count + slot] then
+                    let weights = SmallMatrix.rows terms[own * Slot.Count + slot] 0 0
+                    SmallMatrix.addProduct (weights, 1) (points.Rows slot) (1, points.Count, points.Width) sums
+
+            for index in 0 .. points.Functions - 1 do
+                let row = components * points.Local index + own
+                local.Residual[row] <- local.Residual[row] + sums.Data[index]
+
+    /// The same for the block of the Jacobian that couples two components.
+    member this.IntegrateJacobian(tested: int, tried: int) : unit =
+        Jit.optimise ()
+        let functions, width, count, stride = points.Functions, points.Width, points.Count, local.Stride
+        let own = this.Scratch((functions + count) * width)
+        let block, weighted = SmallMatrix.rows own 0 width, SmallMatrix.rows own (functions * width) width
+
+        for test in 0 .. Slot.Count - 1 do
+            let first = slots + (tested * Slot.Count + test) * slots + tried * Slot.Count
+
+            if Array.IndexOf(isAdded, true, first, Slot.Count) >= 0 then
+                Array.Clear(own, weighted.Start, count * width)
+
+                for trial in 0 .. Slot.Count - 1 do
+                    if isAdded[first + trial] then
+                        SmallMatrix.addScaledRows (terms[first + trial], 0) (points.Rows trial) (count, width) weighted
+
+                SmallMatrix.addProduct ({ points.Rows test with Step = 1 }, width) weighted (functions, count, width) block
+
+        for i in 0 .. functions - 1 do
+            let start = (components * points.Local i + tested) * stride + tried
+
+            for j in 0 .. functions - 1 do
+                let entry = start + components * points.Local j
+                local.Jacobian[entry] <- local.Jacobian[entry] + own[i * width + j]
+
+/// What an integrand reads of the field and the test function.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal Reads =
+    | Values
+    | Gradients
+    /// The gradients, and ∇·(κ∇u) in a cell that has no loan.
+    | Divergence of diffusion: Coefficient<Tensor>
+
+/// A term, point by point.
+[<NoEquality; NoComparison>]
+type internal Integrand =
+    { Reads: Reads
+      Linearity: Linearity
+      IsSymmetric: bool
+      Residual: Sample -> unit
+      Jacobian: Sample -> unit }
+
+/// Makes terms of integrands, by quadrature.
+module internal Integral =
+    /// `load` brings an item's points to the workbench.
+    let private kernel (integrand: Integrand) (load: Points -> int -> unit) (local: Local) : Kernel =
+        let at, components, diffusions = Sample local, local.Space.Components, ref [||]
+        let slots = if integrand.Reads.IsValues then 1 else Slot.Gradient + 3
+
+        let prepare (item: int) =
+            load local.Points item
+            at.Interpolate slots
+
+            match integrand.Reads with
+            | Reads.Divergence diffusion ->
+                if local.Points.IsOwn then
+                    if diffusions.Value.Length = 0 then diffusions.Value <- Array.zeroCreate local.Points.Count
+                    at.Visit(fun at -> diffusions.Value[at.Index] <- at.Of diffusion)
+                    local.Points.AddDivergence diffusions.Value
+
+                at.Interpolate Slot.Count
+            | _ -> ()
+
+        { Residual =
+            fun item ->
+                prepare item
+                at.Visit integrand.Residual
+                at.IntegrateResidual()
+          Jacobian =
+            fun item ->
+                prepare item
+                at.Visit integrand.Jacobian
+
+                for pair in 0 .. components * components - 1 do
+                    at.IntegrateJacobian(pair / components, pair % components) }
+
+    let private term (cells: int[]) (integrand: Integrand) (load: Points -> int -> unit) : Term =
+        { Cells = cells
+          Partners = [||]
+          Linearity = integrand.Linearity
+          IsSymmetric = integrand.IsSymmetric
+          Kernel = kernel integrand load }
+
+    let overCells (cells: int[]) (integrand: Integrand) : Term =
+        term cells integrand (fun points item -> points.LoadCell(cells[item], not integrand.Reads.IsValues))
+
+    /// Over half-facets, where the integrand reads only values. One inside the mesh counts half, so that its two sides
+    /// share the facet.
+    let overFacets (space: Space) (halves: int[]) (integrand: Integrand) : Term =
+        term (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half)) integrand (fun points item ->
+            points.LoadFacet(halves[item], (if space.Topology.Siblings[halves[item]] < 0 then 1.0 else 0.5)))
+
+    /// Nonlinear if any of some data reads u, and otherwise as given.
+    let linearity (plain: Linearity) (readsValue: bool list) : Linearity =
+        if List.contains true readsValue then Linearity.Nonlinear else plain

@@ -1,0 +1,110 @@
+namespace AesFem.Core
+
+open System
+
+/// What is found from a nodal solution only when it is first asked for.
+[<NoEquality; NoComparison>]
+type internal Parts =
+    {
+        /// ∫ψ p for each split node.
+        Integrals: Lazy<float[]>
+        Integral: Lazy<float>
+        Interior: Lazy<Interior>
+        Search: Search
+        Regions: Lazy<RegionSummary[] * Exchanges>
+        Crossings: Lazy<(string * Crossing) list>
+    }
+
+module internal Parts =
+    /// Processes that each have the whole mesh must take the integrals now, while they are in step. Each finds the rest
+    /// by itself, `later`. On a distributed mesh they stay in step.
+    let create (communicator: ICommunicator) (now: Workers) (later: Workers) (flows: Flows) : Parts =
+        let range, subdomain = Communicator.range flows.Model.Mesh communicator, flows.Model.Subdomain
+
+        let integrals =
+            if communicator.Size = 1 || subdomain.IsSome then
+                lazy (flows.Field.Integrals(later, range))
+            else
+                Lazy<float[]>(Communicator.summed communicator (flows.Field.Integrals(now, range)))
+
+        let interior = lazy (InteriorFlows.create later flows)
+
+        { Integrals = integrals
+          Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
+          Interior = interior
+          Search = Search.AtNodes
+          Regions = lazy (Summaries.regions Search.AtNodes integrals interior flows)
+          Crossings = lazy (Exchanges.crossings interior (Flows.passed flows) (Model.statement flows.Model)) }
+
+    let searching (search: Search) (flows: Flows) (parts: Parts) : Parts =
+        { parts with
+            Search = search
+            Regions = lazy (Summaries.regions search parts.Integrals parts.Interior flows) }
+
+/// A solution of the nodal form.
+[<NoEquality; NoComparison>]
+type internal NodalReadings =
+    {
+        /// At the topology's nodes.
+        Values: float[]
+        Flows: Flows
+        Parts: Parts
+        /// With an accuracy, the field's lowest and highest point. Otherwise the extremes are those at the nodes.
+        Peaks: (Peak * Peak) option
+        Workers: Workers
+    }
+
+    member private this.AtNodes(sign: float) : float * Point =
+        let mesh = this.Flows.Model.Mesh
+        let own = if sign > 0.0 then Array.max this.Values else Array.min this.Values
+        let value = sign * Across.largest mesh.Subdomain (sign * own)
+        let node = Array.IndexOf(this.Values, value, mesh.OwnNodes.First, mesh.OwnNodes.Count)
+        value, (Across.first mesh.Subdomain (if node < 0 then None else Some mesh.Positions[node])).Value
+
+    interface IReadings with
+        member _.Order = 1
+        member this.Degree = this.Flows.Model.Space.Degree
+        member this.Smooth = this.Flows.Field.Space.Measure.Topology
+        member this.ValueAt position = this.Flows.Field.ValueAt position
+
+        member this.ValueIn(cell, hats, position) =
+            let struct (value, _) = this.Flows.Field.Blend(cell, hats, position)
+            value
+
+        member this.GradientIn(cell, position) =
+            let struct (_, gradient) = this.Flows.Field.InCell(cell, position)
+            gradient
+
+        member this.FluxIn(counts, cell, position) = Fluxes.inCell counts cell position this.Flows
+
+        member this.NodeGradients() =
+            fun node -> SplitNodes.mean this.Flows.Field.GradientAt node this.Flows.Model.SplitNodes
+
+        member this.NodeFluxes() =
+            Flows.prepare this.Flows
+            fun node -> Fluxes.atNode node this.Flows
+
+        member this.Extremes =
+            match this.Peaks with
+            | Some(low, high) ->
+                let inSpace = Frame.toSpace this.Flows.Model.Mesh.Frame
+                (-low.Height, inSpace low.At), (high.Height, inSpace high.At)
+            | None -> this.AtNodes -1.0, this.AtNodes 1.0
+
+        member this.Integral = this.Parts.Integral.Value
+        member this.Power = Across.sum this.Flows.Model.Subdomain (Array.sum this.Flows.Sources)
+        member this.IsUniform = Flows.isUniform this.Flows
+        member this.FlowThrough(counts, boundary) = Flows.throughSome counts boundary this.Flows
+
+        member this.FlowsAt spot =
+            let around (node: int) = Topology.cellsAt node this.Flows.Model.Mesh.Topology
+
+            [| for load in spot.Loads do
+                   (if load.Cell < 0 then around load.Node else [| load.Cell |]), load.Amount
+               for node in spot.Held do
+                   around node, this.Flows.Reactions[node] |]
+
+        member this.Regions = this.Parts.Regions.Value
+        member this.OnBoundary boundary = Summaries.ofBoundary this.Workers this.Parts.Search boundary this.Flows
+        member this.OnMark mark = Summaries.ofMark mark this.Flows.Model this.Flows.Field
+        member this.Crossings = this.Parts.Crossings.Value

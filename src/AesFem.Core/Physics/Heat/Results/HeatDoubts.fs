@@ -1,0 +1,137 @@
+/// Looks at a solution on cells for reasons to doubt it.
+module internal AesFem.Core.Cells.HeatDoubts
+
+open System
+open AesFem.Core
+open AesFem.Core.Cells
+
+/// Where two rules give a source totals that differ by this share, neither gives it.
+let private sourceGap = 0.5
+
+/// A doubt about this share of all that enters and leaves is of no account.
+let private negligible = 1e-4
+
+/// A rule of degree 2 on the vertices and the centre, where the space's own rule has no points.
+let private atVertices (source: Point -> float) (cell: int) (space: Space) : float =
+    let s, d = Topology.simplex cell space.Topology, float space.Dimension
+    let centre = Simplex.centroid space.Dimension s
+    let inline weighted (position: Point) = source position * Measure.weightAt position space.Measure
+    let mutable total = (d + 1.0) / (d + 2.0) * weighted centre
+
+    for vertex in 0 .. space.Dimension do
+        total <- total + weighted (Point.nudged centre (Simplex.item vertex s)) / ((d + 1.0) * (d + 2.0))
+
+    total * Topology.volume cell space.Topology
+
+let private ofSource (turnover: float) (source: Point -> float) (cells: int[], sums: float[]) (solved: SolvedHeat) : Diagnostic list =
+    let space = solved.Space
+    let others = Workers.init solved.Workers cells.Length (fun item -> atVertices source cells[item] space)
+    let gaps = Array.map2 (fun sum other -> abs (sum + other)) sums others
+    let size = Array.sum (Array.map2 (fun (sum: float) other -> max (abs sum) (abs other)) sums others)
+    let placeOf (item: int) = Frame.toSpace space.Mesh.Frame (Topology.centroid cells[item] space.Topology)
+
+    [ if Array.sum gaps > max (sourceGap * size) (negligible * turnover) then
+          Diagnostic.UnresolvedSource("the source", placeOf (Array.IndexOf(gaps, Array.max gaps)))
+      if cells.Length > 0 && size = 0.0 then
+          Diagnostic.EmptySource(if solved.Statement.Materials.All.Length = 1 then "the source" else $"the source around {placeOf 0}") ]
+
+/// A formula may hide a narrow peak between the places where it was sampled.
+let private sources (turnover: float) (solved: SolvedHeat) : Diagnostic list =
+    [ for role, cells, sums in HeatFlows.terms solved do
+          match role with
+          | Role.Source { Source = Varying source } -> yield! ofSource turnover source (cells, sums) solved
+          | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when cells.Length > 0 && Array.forall ((=) 0.0) sums ->
+              Diagnostic.EmptySource $"the flux on boundary \"{boundary.Name}\""
+          | _ -> () ]
+
+/// A point or a line has no area, so it holds its value against a flow only as far as the cells are coarse.
+let private heldMarks (turnover: float) (solved: SolvedHeat) : Diagnostic list =
+    [ for mark in solved.Heat.Marks do
+          let flow = mark.Held |> Array.sumBy (fun (_, coefficient) -> abs solved.State.Residual.Rows[coefficient])
+
+          if flow > Diagnostic.leak * turnover && not (HeatFlows.isUniform solved) then
+              Diagnostic.ValueOnPoint(mark.Spot.Name, flow) ]
+
+/// How far convection (the Péclet number) or reaction outweighs diffusion over a step of the lattice.
+let private dominance (step: Point) (cell: int) (solved: SolvedHeat) : float =
+    let material, centre = Materials.ofCell cell solved.Statement.Materials, Topology.centroid cell solved.Space.Topology
+    let squared = Point.dot step step
+    let along = Point.dot step (Tensor.apply (Datum.at centre material.Diffusion) step) / squared
+    let carried, reacted = Point.dot (Datum.at centre material.Velocity) step, Datum.at centre material.Reaction
+    if squared > 0.0 then max (abs carried / (2.0 * along)) (abs reacted * squared / (6.0 * along)) else 0.0
+
+/// Where convection or reaction dominates, a layer can be thinner than the cells. The field then swings along an edge,
+/// which shows in the highest difference of the edge's coefficients.
+let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
+    let space, k = solved.Space, solved.Space.Order
+    let edges = Parents.edgesOf space.Dimension |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
+    let binomials = Bernstein.valuesAt (Point.create 0.5 0.0 0.0) (Bernstein.create 1 k) |> Array.mapi (fun i own -> own * float (1 - 2 * (i % 2)))
+    let limit = max (Diagnostic.notableLayer * span) (1e-9 * abs solved.Field.Values[0])
+
+    let worstIn (cell: int) =
+        let rises, s = Field.rises cell cell solved.Field, Topology.simplex cell space.Topology
+
+        let judge (a: int, b: int, functions: int[]) =
+            let swing = abs (Simd.dotOf binomials (functions |> Array.map (fun index -> rises[index])))
+            let own = if swing > limit then dominance ((1.0 / float k) * (Simplex.item b s - Simplex.item a s)) cell solved else 0.0
+            if own > 1.0 then swing, own, cell else 0.0, 0.0, cell
+
+        edges |> Array.map judge |> Array.maxBy (fun (swing, _, _) -> swing)
+
+    let cells = HeatFlows.terms solved |> Array.collect (fun (role, cells, _) -> if role.IsSink then cells else [||])
+
+    [ if cells.Length > 0 then
+          let swing, own, cell = Workers.map solved.Workers worstIn cells |> Array.maxBy (fun (swing, _, _) -> swing)
+
+          if swing > 0.0 then
+              Diagnostic.UnresolvedLayer(Frame.toSpace space.Mesh.Frame (Topology.centroid cell space.Topology), own) ]
+
+/// By the maximum principle, a steady field is highest where something feeds it: a source, an inflow or a fixed value.
+/// This is the highest that those explain, or with the sign -1 the lowest, negated.
+let private explained (sign: float) (solved: SolvedHeat) : float =
+    let statement, field = solved.Statement, solved.Field
+    let mayFeed (datum: Datum<float>) = match datum with Constant value -> sign * value > 0.0 | Varying _ -> true
+    let drawsToZero (material: Material) = match material.Reaction with Constant rate -> rate >= 0.0 | Varying _ -> false
+    let feeds = statement.Materials.All |> Array.map (fun material -> mayFeed material.Source || not (drawsToZero material))
+    let isFed (cell: int) = feeds[if feeds.Length = 1 then 0 else statement.Materials.OfCell[cell]]
+    let height (value: float, _: Point) = if Double.IsNaN value then -infinity else sign * value
+
+    [ if Array.forall id feeds then infinity else height (Survey.inCells (Array.init (Mesh.cellCount field.Space.Mesh) id |> Array.filter isFed) field sign)
+      if statement.Materials.All |> Array.exists _.HasReaction then 0.0
+
+      for mark in solved.Heat.Marks do
+          height (Survey.inCells (HeatFlows.atMark mark solved |> Array.collect fst) field sign)
+
+      for boundary in statement.Boundaries do
+          match boundary.Condition with
+          | Flux flux when not (mayFeed flux) -> ()
+          | Transfer(_, Constant ambient) -> sign * ambient
+          | _ -> height (Survey.onFacets boundary.Facets field sign) ]
+    |> List.max
+
+let private overshoots (range: Survey.Range) (solved: SolvedHeat) : Diagnostic list =
+    let span = fst (snd range) - fst (fst range)
+
+    [ if solved.Heat.Modes.Length = 0 && not (Joints.haveJump solved.Statement.Joints) then
+          for sign, (value, place) in [ -1.0, fst range; 1.0, snd range ] do
+              let size = sign * value - explained sign solved
+
+              if size > max (Diagnostic.notablePeak * span) (1e-9 * abs value) then
+                  Diagnostic.Overshoot(sign, size, place) ]
+    |> List.truncate 1
+
+/// The imbalance, and the doubts.
+let find (range: Survey.Range) (solved: SolvedHeat) : float * Diagnostic list =
+    let net, turnover = HeatFlows.balance solved
+    let lost = max (abs net) (Array.sumBy abs solved.State.Removed)
+    let imbalance = if lost = 0.0 then 0.0 else lost / turnover
+
+    imbalance,
+    [ if solved.State.Doubt > Diagnostic.stalled then
+          Diagnostic.NearlySingular solved.State.Doubt
+      if imbalance > Diagnostic.leak then
+          Diagnostic.Imbalance(imbalance, (if solved.Heat.Modes.Length > 0 then Leak.FloatingPart else Leak.LooseSolve))
+      yield! sources turnover solved
+      yield! heldMarks turnover solved
+      yield! overshoots range solved
+      yield! layers (fst (snd range) - fst (fst range)) solved ]

@@ -1,0 +1,59 @@
+/// Means and extremes over regions, boundaries, points and lines.
+module internal AesFem.Core.Cells.HeatSummaries
+
+open System
+open AesFem.Core
+open AesFem.Core.Cells
+
+/// Each of the mesh's regions, and the flows between them. `integrals` are by cell.
+let regions (integrals: Lazy<float[]>) (interior: Lazy<Interior>) (solved: SolvedHeat) : RegionSummary[] * Exchanges =
+    let groups, powers = solved.Space.Mesh.Regions, HeatFlows.powers solved
+    let volumes = groups |> Array.map (fun group -> group.Members |> Array.sumBy (fun cell -> Measure.cellVolume cell solved.Space.Measure))
+
+    let exchanges =
+        if groups.Length = 0 then
+            { Pairs = Collections.Generic.Dictionary(); Inflows = [||] }
+        else
+            Exchanges.create volumes interior.Value (lazy (HeatFlows.passed solved)) solved.Statement
+
+    let summary (index: int) (group: Group) : RegionSummary =
+        let (low, lowAt), (high, highAt) = Survey.range (Survey.inCells group.Members solved.Field)
+
+        { Volume = volumes[index]
+          Power = group.Members |> Array.sumBy (fun cell -> powers[cell])
+          Inflow = exchanges.Inflows[index]
+          Mean = (group.Members |> Array.sumBy (fun cell -> integrals.Value[cell])) / volumes[index]
+          Min = low
+          Max = high
+          MinAt = lowAt
+          MaxAt = highAt }
+
+    Array.mapi summary groups, exchanges
+
+/// With no facets, as when other conditions leave none to `all`, the values are not numbers.
+let ofBoundary (group: Group option) (solved: SolvedHeat) : BoundarySummary =
+    let facets, measure = Statement.facetsOf group solved.Statement, solved.Space.Measure
+    let area, integral = Survey.overFacets measure facets solved.Field
+    // The axis has no area, but still a length.
+    let size, total = if area > 0.0 then area, integral else Survey.overFacets { measure with Axisymmetric = false } facets solved.Field
+    BoundarySummary.create (max 0.0 area) (total / size) (Survey.range (Survey.onFacets facets solved.Field))
+
+let ofMark (mark: Mark) (solved: SolvedHeat) : BoundarySummary =
+    let space, pieces = solved.Space, AtMarks.pieces mark solved.Space
+
+    let samples =
+        [| for piece in pieces do
+               for place, position, weight in AtMarks.quadrature piece space ->
+                   Field.valueAt piece.Cell place solved.Field, Frame.toSpace space.Mesh.Frame position, weight |]
+
+    let extreme (sign: float) =
+        if mark.IsLine then
+            let coefficient = Func<_, _, _>(fun piece index -> Space.coefficient pieces[piece].Cell pieces[piece].Functions[index] space)
+            let locate (piece: int) (along: Point) = pieces[piece].Cell, AtMarks.placeOn pieces[piece] along
+            Survey.extreme sign (Bernstein.create 1 space.Order, pieces.Length, coefficient) locate solved.Field
+        else
+            let value, position, _ = samples |> Array.maxBy (fun (value, _, _) -> sign * value)
+            value, position
+
+    let mean = Array.sumBy (fun (value, _, weight) -> value * weight) samples / Array.sumBy (fun (_, _, weight) -> weight) samples
+    BoundarySummary.create 0.0 mean (Survey.range extreme)
