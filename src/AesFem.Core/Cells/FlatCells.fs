@@ -94,7 +94,7 @@ let fit (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int
 /// The nearest sound cells across facets that may be crossed, the largest first in each ring.
 let private lendersOf (mayCross: int -> bool) (cell: int) (space: Space) : int[] =
     let topology, size, seen = space.Topology, space.Dimension + 1, HashSet [ cell ]
-    let volume (other: int) = Shape.thinnest space.Rule other topology
+    let volume (other: int) = Space.thinnest other space
 
     let rec grow (ring: int[]) (found: int[]) =
         if
@@ -119,7 +119,7 @@ let private lendersOf (mayCross: int -> bool) (cell: int) (space: Space) : int[]
 
 /// The loan that brings a flat cell's volume as near to sound as its lenders can spare, unless that is not worth it.
 let private borrow (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int) (lenders: (int * float)[]) =
-    let own, right = Shape.thinnest space.Rule cell space.Topology, Shape.rightVolume cell space.Topology
+    let own, right = Space.thinnest cell space, Shape.rightVolume cell space.Topology
 
     let loan (monomials: LocalMonomials) (coefficients: float[][]) (volume: float) (isOverdrawn: bool) =
         Some
@@ -147,7 +147,7 @@ let private borrow (rule: Rule, diffusion: int -> Point -> Tensor, space: Space)
         None
 
 let private needsLoan (cell: int) (space: Space) : bool =
-    let s, volume = Topology.simplex cell space.Topology, worthwhile / sound * Shape.thinnest space.Rule cell space.Topology
+    let s, volume = Topology.simplex cell space.Topology, worthwhile / sound * Space.thinnest cell space
     let longest = Simplex.longestEdge space.Dimension s
     volume <= longest * longest * (if space.Dimension = 2 then 0.5 else longest / 6.0) && volume < Shape.rightVolume cell space.Topology
 

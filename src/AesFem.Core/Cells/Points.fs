@@ -81,7 +81,8 @@ type internal Points(space: Space) =
 
         Array.Clear(jets, 0, slots * points * width)
 
-    member private _.Scratch(size: int) : float[] =
+    /// Working memory, with this many zeros.
+    member private _.Cleared(size: int) : float[] =
         if scratch.Length < size then scratch <- Array.zeroCreate size
         Array.Clear(scratch, 0, size)
         scratch
@@ -117,7 +118,7 @@ type internal Points(space: Space) =
     /// Gives the second points the fit's gradient, and adds its share to the first.
     member private this.AddFit(loan: Loan) : unit =
         let monomials = loan.Fit.Length
-        let fit = this.Scratch(monomials * (width + 3 * ruleCount) + ruleCount)
+        let fit = this.Cleared(monomials * (width + 3 * ruleCount) + ruleCount)
         let slopes, shares = monomials * width, monomials * (width + 3 * ruleCount)
         loan.Fit |> Array.iteri (fun m row -> row.CopyTo(fit, m * width + basis.Count))
 
@@ -137,7 +138,7 @@ type internal Points(space: Space) =
     /// A cell that has collapsed to a line has no facet to carry a gradient, which would leave some of its coefficients
     /// undecided. Its third points hold how u departs from the fit along its edges, which is zero for a polynomial.
     member private this.AddDeparture(cell: int) : unit =
-        let size, along = Shape.size cell topology, this.Scratch ruleCount
+        let size, along = Shape.size cell topology, this.Cleared ruleCount
 
         for q in 0 .. ruleCount - 1 do
             positions[2 * ruleCount + q] <- positions[q]
@@ -188,7 +189,7 @@ type internal Points(space: Space) =
     /// derivative of κ or of a curved map, and is exact where the flux is a polynomial of the order.
     member this.AddDivergence(diffusion: Tensor[]) : unit =
         let size = count * width
-        let own = this.Scratch(size + functions * width + count)
+        let own = this.Cleared(size + functions * width + count)
         let flux, coefficients, factors = SmallMatrix.rows own 0 width, SmallMatrix.rows own size width, size + functions * width
 
         for x in 0 .. dimension - 1 do

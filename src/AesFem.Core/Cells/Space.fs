@@ -96,6 +96,14 @@ module internal Space =
           Loans = [||]
           Covered = Dictionary() }
 
+    /// The least Jacobian at a cell's quadrature points. For a straight cell it is the volume.
+    let thinnest (cell: int) (space: Space) : float =
+        if Topology.isCurved cell space.Topology then
+            Array.init space.Rule.Weights.Length (fun q -> (Shape.at cell (Quadrature.place q space.Rule) space.Topology).Volume)
+            |> Array.min
+        else
+            Topology.straightVolume cell space.Topology
+
     let inline loan (cell: int) (space: Space) : Loan option = if space.Loans.Length = 0 then None else space.Loans[cell]
 
     /// The coefficient of one of a cell's functions.

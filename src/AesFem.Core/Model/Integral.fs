@@ -67,7 +67,8 @@ type internal Sample(local: Local) =
         for x in 0 .. local.Space.Dimension - 1 do
             this.AddSlope(Slot.Gradient + x, trial, Point.along x slope)
 
-    member private _.Scratch(size: int) : float[] =
+    /// Working memory, with this many zeros.
+    member private _.Cleared(size: int) : float[] =
         if scratch.Length < size then scratch <- Array.zeroCreate size
         Array.Clear(scratch, 0, size)
         scratch
@@ -75,7 +76,7 @@ type internal Sample(local: Local) =
     /// Finds the field at the points that are loaded, in each component's first slots.
     member this.Interpolate(slotCount: int) : unit =
         Jit.optimise ()
-        let rises = this.Scratch points.Width
+        let rises = this.Cleared points.Width
 
         for own in 0 .. components - 1 do
             for index in 0 .. points.Functions - 1 do
@@ -99,7 +100,7 @@ type internal Sample(local: Local) =
         Jit.optimise ()
 
         for own in 0 .. components - 1 do
-            let sums = SmallMatrix.rows (this.Scratch points.Width) 0 0
+            let sums = SmallMatrix.rows (this.Cleared points.Width) 0 0
 
             for slot in 0 .. Slot.Count - 1 do
                 if isAdded[own * Slot.Count + slot] then
@@ -114,7 +115,7 @@ type internal Sample(local: Local) =
     member this.IntegrateJacobian(tested: int, tried: int) : unit =
         Jit.optimise ()
         let functions, width, count, stride = points.Functions, points.Width, points.Count, local.Stride
-        let own = this.Scratch((functions + count) * width)
+        let own = this.Cleared((functions + count) * width)
         let block, weighted = SmallMatrix.rows own 0 width, SmallMatrix.rows own (functions * width) width
 
         for test in 0 .. Slot.Count - 1 do

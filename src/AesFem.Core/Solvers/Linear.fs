@@ -66,8 +66,7 @@ module internal Linear =
             |> Diagnostic.refuse
 
     /// The plan of the factors, if they take no more than these operations, and fit.
-    let private plan (mostFlops: float) (setting: Setting) (elements: IElements) : Sparse.Fronts option =
-        let sites, workers = setting.Sites, setting.Options.Workers
+    let private plan (mostFlops: float) (workers: Workers) (sites: Sites) (elements: IElements) : Sparse.Fronts option =
         let space, graph = sites.Model.Space, Jacobian.graph workers sites
         let triangles = if Model.isSymmetric sites.Model then 1.0 else 2.0
         let room = min mostBytes (memoryShare * memory ()) / triangles
@@ -106,6 +105,16 @@ module internal Linear =
         |> Result.toOption
         |> Option.map (fun factors -> { IsDirect = true; Solve = solve factors })
 
+    /// Cholesky's method as a test of a symmetric linear model: whether its Jacobian is positive definite, or else an
+    /// unknown whose pivot is not positive. It gives none if the factors would not fit.
+    let definiteness (workers: Workers) (model: Model) : Result<unit, int> option =
+        let sites, free = Sites.create model, Free.create model
+        let elements = Jacobian.at sites free (Model.start (fun _ -> 0.0) model)
+
+        plan infinity workers sites elements
+        |> Option.map (fun fronts -> Sparse.Multifrontal.factor workers ignore true fronts elements)
+        |> Option.map (Result.map ignore >> Result.mapError (fun row -> free.Unknowns[row]))
+
     /// Factors as a preconditioner, for when multigrid stalls.
     let private asRung (setting: Setting) (elements: IElements) : Sparse.Rung =
         let isSymmetric = Model.isSymmetric setting.Sites.Model
@@ -113,7 +122,7 @@ module internal Linear =
         let build () =
             let quiet = { setting with Spent = Spending(); Options = { setting.Options with Progress = fun _ _ -> () } }
 
-            plan infinity quiet elements
+            plan infinity quiet.Options.Workers quiet.Sites elements
             |> Option.bind (fun fronts -> direct isSymmetric fronts quiet elements)
             |> Option.map (fun linear -> fun (load: float[]) -> (linear.Solve true [| load |]).[0].Values)
             |> Option.defaultWith (fun () -> raise (Sparse.TooMuchFillException()))
@@ -177,7 +186,7 @@ module internal Linear =
 
             let fronts =
                 Spending.Time(
-                    (fun () -> if isOurs then plan budget setting elements else None),
+                    (fun () -> if isOurs then plan budget setting.Options.Workers setting.Sites elements else None),
                     fun s -> setting.Spent.Preconditioner <- setting.Spent.Preconditioner + s
                 )
 

@@ -9,6 +9,9 @@ module internal SteadyCells =
     /// Past this many unknowns, the default order is 2 in place of 3.
     let private mostAtOrderThree = 500_000.0
 
+    /// The share of the cells that may be inside out on a mesh whose matrix is not positive definite.
+    let private mostInverted = 0.1
+
     /// Refuses a part whose net inflow is more than discretisation explains.
     let private judge (heat: HeatModel) (nets: float[]) (turnovers: float[]) : Diagnostic =
         let space, isAlone = heat.Model.Space, Array.max heat.Statement.Joints.PartOf = 0
@@ -21,6 +24,24 @@ module internal SteadyCells =
                 Diagnostic.refuse (Diagnostic.NetInflow(known mode, nets[index]))
 
         Diagnostic.FloatingPart(known heat.Modes[0], nets[0], heat.Modes.Length - 1)
+
+    /// A few loans that their lenders cannot spare do no harm, even where LU must stand in for Cholesky's method. But
+    /// with many cells inside out, or one that has no lender, a matrix that is not positive definite is refused.
+    let private checkTangles (workers: Workers) (heat: HeatModel) : unit =
+        let space = heat.Model.Space
+        let overdrawn = Array.indexed space.Loans |> Array.filter (snd >> Option.exists _.IsOverdrawn)
+        let isAlone, mesh = overdrawn |> Array.exists (fun (_, loan) -> loan.Value.Lenders.Length = 0), space.Mesh
+
+        if
+            (isAlone || overdrawn.Length > 0 && float mesh.Inverted.Length > mostInverted * float (Mesh.cellCount mesh))
+            && Linear.definiteness workers (HeatModel.conduction heat) <> Some(Ok())
+        then
+            overdrawn
+            |> Array.sortBy (fun (cell, _) -> Topology.volume cell space.Topology)
+            |> Array.map (fun (cell, _) -> Frame.toSpace mesh.Frame (Topology.centroid cell space.Topology))
+            |> List.ofArray
+            |> Diagnostic.Tangled
+            |> Diagnostic.refuse
 
     let private statistics (communicator: ICommunicator) (preparing: float) (state: Equilibrium) : Statistics =
         // Each solve measures its residual against the last one's.
@@ -54,6 +75,7 @@ module internal SteadyCells =
         let options, resolve = { given with Order = Some order }, Statement.resolve (Cells.Space.measure order) >> snd
         let shown, communicator = resolve problem, communicatorFor options
         let heat = HeatModel.create workers order (if whole.IsNone then shown else resolve (Problem.onMesh mesh problem))
+        checkTangles workers heat
         let preparing, floating = clock.Elapsed.TotalSeconds, ResizeArray<Diagnostic>()
         let modes = heat.Modes, (fun nets turnovers -> floating.Add(judge heat nets turnovers))
         let state = Equilibrium.find communicator options modes (heat.Marks |> Array.collect _.Targets) heat.Level heat.Model

@@ -10,7 +10,7 @@ namespace AesFem.Benchmarks.Kernels;
 /// <summary>The core's hot kernels on one thread, beside this machine's peaks and Math.NET's equivalents.</summary>
 public class Kernels
 {
-    private const int PeakSteps = 1000, Chains = 10, Cells = 24;
+    private const int PeakSteps = 1000, Chains = 10, Cells = 24, PivotStrips = 96, UpdateStrips = 192;
 
     private static readonly Core.Workers One = Core.WorkersModule.one;
     private static readonly Core.LocalMap Round = new(new(1, 0, 0), new(0, 1, 0), new(0, 0, 1));
@@ -29,6 +29,11 @@ public class Kernels
     private readonly Core.SparseMatrix smallMatrix;
     private readonly Matrix<double> smallMathNet;
     private readonly double[] vector, product;
+    private readonly Core.Sparse.Triangle front = new(
+        new double[8 * PivotStrips * (PivotStrips + 1 + (2 * UpdateStrips))],
+        0,
+        new double[8 * UpdateStrips * (UpdateStrips + 1)],
+        PivotStrips);
 
     /// <summary>Builds the matrices of the default method that the sparse kernels work on.</summary>
     public Kernels()
@@ -45,9 +50,11 @@ public class Kernels
         static double Householder(int size) =>
             (2.0 * Points[size] * Terms[size] * Terms[size]) - (2.0 / 3 * Math.Pow(Terms[size], 3));
         double matrixBytes = (12.0 * large.RowStart[large.Rows]) + (20.0 * large.Rows);
+        const double pivots = 4 * PivotStrips, rest = 4 * UpdateStrips;
         return new()
         {
-            [nameof(PeakArithmetic)] = (2.0 * PeakSteps * Chains * Vector512<double>.Count, false),
+            [nameof(PeakArithmetic)] = (2.0 * PeakSteps * Chains * (Vector512.IsHardwareAccelerated ? 8 : 4), false),
+            [nameof(DenseCholesky)] = (((pivots * pivots / 3) + (pivots * rest) + (rest * rest)) * pivots, false),
             [nameof(PeakMemory)] = (8.0 * stream.Length, true),
             [nameof(FitDegree2)] = (Householder(0), false),
             [nameof(FitDegree4)] = (Householder(1), false),
@@ -62,20 +69,20 @@ public class Kernels
 
     /// <summary>Ten independent chains of fused multiply-adds.</summary>
     [Benchmark]
-    public double PeakArithmetic()
+    public double PeakArithmetic() => Vector512.IsHardwareAccelerated ? Wide(stream[0] / 2) : Narrow(stream[0] / 2);
+
+    /// <summary>Eliminates 384 pivots from a dense front of 1,152 rows, which is first filled afresh.</summary>
+    [Benchmark]
+    public void DenseCholesky()
     {
-        Vector512<double> x = Vector512.Create(stream[0] / 2), a = x, b = a + x, c = b + x, d = c + x, e = d + x;
-        Vector512<double> f = e + x, g = f + x, h = g + x, i = h + x, j = i + x;
-        for (int step = 0; step < PeakSteps; step++)
+        Array.Clear(front.Panel);
+        Array.Clear(front.Update);
+        for (int row = 0; row < 4 * PivotStrips; row++)
         {
-            (a, b, c, d, e) = (Step(a, x), Step(b, x), Step(c, x), Step(d, x), Step(e, x));
-            (f, g, h, i, j) = (Step(f, x), Step(g, x), Step(h, x), Step(i, x), Step(j, x));
+            front.Panel[(8 * (row / 4) * ((row / 4) + 1)) + (4 * row) + (row % 4)] = 1;
         }
 
-        return Vector512.Sum(a + b + c + d + e + f + g + h + i + j);
-
-        static Vector512<double> Step(Vector512<double> total, Vector512<double> x) =>
-            Vector512.MultiplyAddEstimate(x, x, total);
+        Core.Sparse.DenseFront.eliminate(One, true, PivotStrips + UpdateStrips, front, front);
     }
 
     /// <summary>Reads 256 MB.</summary>
@@ -151,4 +158,38 @@ public class Kernels
         new(system.Size, system.Size, [.. system.RowStarts], [.. system.Columns], [.. system.Values]);
 
     private void Fit(int size) => fitters[size].Fit(cloud, order, Points[size], default, Round);
+
+    /// <summary>Ten chains of fused multiply-adds, eight doubles wide.</summary>
+    private static double Wide(double start)
+    {
+        Vector512<double> x = Vector512.Create(start), a = x, b = a + x, c = b + x, d = c + x, e = d + x;
+        Vector512<double> f = e + x, g = f + x, h = g + x, i = h + x, j = i + x;
+        for (int step = 0; step < PeakSteps; step++)
+        {
+            (a, b, c, d, e) = (Step(a, x), Step(b, x), Step(c, x), Step(d, x), Step(e, x));
+            (f, g, h, i, j) = (Step(f, x), Step(g, x), Step(h, x), Step(i, x), Step(j, x));
+        }
+
+        return Vector512.Sum(a + b + c + d + e + f + g + h + i + j);
+
+        static Vector512<double> Step(Vector512<double> total, Vector512<double> x) =>
+            Vector512.MultiplyAddEstimate(x, x, total);
+    }
+
+    /// <summary>The same, four wide, since without wide registers ten chains of eight would spill.</summary>
+    private static double Narrow(double start)
+    {
+        Vector256<double> x = Vector256.Create(start), a = x, b = a + x, c = b + x, d = c + x, e = d + x;
+        Vector256<double> f = e + x, g = f + x, h = g + x, i = h + x, j = i + x;
+        for (int step = 0; step < PeakSteps; step++)
+        {
+            (a, b, c, d, e) = (Step(a, x), Step(b, x), Step(c, x), Step(d, x), Step(e, x));
+            (f, g, h, i, j) = (Step(f, x), Step(g, x), Step(h, x), Step(i, x), Step(j, x));
+        }
+
+        return Vector256.Sum(a + b + c + d + e + f + g + h + i + j);
+
+        static Vector256<double> Step(Vector256<double> total, Vector256<double> x) =>
+            Vector256.MultiplyAddEstimate(x, x, total);
+    }
 }

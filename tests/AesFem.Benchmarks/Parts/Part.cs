@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+
 namespace AesFem.Benchmarks.Parts;
 
 /// <summary>A region's conductivities along the axes, and its source.</summary>
@@ -62,6 +65,23 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
         },
     ];
 
+    /// <summary>A sealed box of electronics, whose walls and board are one cell thick.</summary>
+    public static Part Box { get; } = new("box", 1e-3, 1e-2, 75.4, 6.9)
+    {
+        Materials =
+        [
+            new("housing", 167), new("board", 25, 25, 0.35), new("cpu", 20, 5 / 675e-9),
+            new("regulator", 20, 1.5 / 184e-9), new("sensor", 20, 0.4 / 25e-9), new("pad", 3),
+        ],
+        Walls = [new("skin", 11, 25)],
+        Probes =
+        [
+            (new(0.035, 0.035, 0.0096), new(69.619, 0.005)), (new(0.07, 0.019, 0.00925), new(100.27, 0.02)),
+            (new(0.0675, 0.0475, 0.0086), new(85.968, 0.015)),
+        ],
+        FirstFlow = new(-6.9, 0),
+    };
+
     public required Material[] Materials { get; init; }
 
     public required Wall[] Walls { get; init; }
@@ -86,6 +106,30 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
         problem = Walls.Aggregate(problem, (sum, wall) =>
             wall.Flow == 0 ? sum.WithTransfer(wall.Boundary, wall.Transfer, wall.Ambient) : sum.WithFlow(wall.Boundary, wall.Flow));
         return Probes.Index().Aggregate(problem, (sum, probe) => sum.WithProbe($"p{probe.Index}", probe.Item.At));
+    }
+
+    /// <summary>Writes what parts.py reads, and gives the folder.</summary>
+    public string Save(Mesh mesh, int level, double tolerance)
+    {
+        string folder = Directory.CreateDirectory(Path.Combine("artifacts", "parts", $"{Name}-{level}")).FullName;
+        void Write<T>(string name, T[] items)
+            where T : struct => File.WriteAllBytes(Path.Combine(folder, name), MemoryMarshal.AsBytes(items.AsSpan()));
+        Write("points", mesh.Nodes.ToArray());
+        Write("cells", mesh.Cells.ToArray());
+        Write("probes", Array.ConvertAll(Probes, probe => probe.At));
+        foreach (Region region in mesh.Regions)
+        {
+            Write("region-" + region.Name, region.Cells.ToArray());
+        }
+
+        foreach (Boundary boundary in mesh.Boundaries)
+        {
+            Write("boundary-" + boundary.Name, boundary.Facets.ToArray());
+        }
+
+        File.WriteAllText(
+            Path.Combine(folder, "part.json"), JsonSerializer.Serialize(new { mesh.Dimension, Tolerance = tolerance, Materials, Walls }));
+        return folder;
     }
 
     /// <summary>The largest error beyond the references' own, each over its scale: of the first flow, then the probes.</summary>

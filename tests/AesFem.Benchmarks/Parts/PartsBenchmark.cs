@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using System.Text.Json;
 using AesFem.Benchmarks.Peer;
 
 namespace AesFem.Benchmarks.Parts;
@@ -52,7 +50,8 @@ internal static class PartsBenchmark
             foreach ((int level, int degree, _) in size.OrderByDescending(one => one.Degree))
             {
                 Mesh fine = Enumerable.Range(0, level).Aggregate(mesh, (coarse, _) => coarse.Refine());
-                double[] figures = dolfinx.Ask($"{Save(part, fine, level)}\t{degree}");
+                string solver = mesh.Dimension == 2 ? "mumps" : "hypre";
+                double[] figures = dolfinx.Ask($"{part.Save(fine, level, 1e-3 * part.Accuracy)}\t{degree}\t{solver}");
                 runs.Add(new Rival(figures[0], $"P{degree}, refined {level}×", part.Error(figures[1..])));
                 Console.Error.WriteLine($"{part.Name}: {runs[^1]}");
                 if (!IsAccurate(runs[^1]))
@@ -68,30 +67,6 @@ internal static class PartsBenchmark
         }
 
         return runs.MinBy(run => run.Error)!;
-    }
-
-    /// <summary>Writes what parts.py reads, and gives the folder.</summary>
-    private static string Save(Part part, Mesh mesh, int level)
-    {
-        string folder = Directory.CreateDirectory(Path.Combine("artifacts", "parts", $"{part.Name}-{level}")).FullName;
-        void Write<T>(string name, T[] items)
-            where T : struct => File.WriteAllBytes(Path.Combine(folder, name), MemoryMarshal.AsBytes(items.AsSpan()));
-        Write("points", mesh.Nodes.ToArray());
-        Write("cells", mesh.Cells.ToArray());
-        Write("probes", Array.ConvertAll(part.Probes, probe => probe.At));
-        foreach (Region region in mesh.Regions)
-        {
-            Write("region-" + region.Name, region.Cells.ToArray());
-        }
-
-        foreach (Boundary boundary in mesh.Boundaries)
-        {
-            Write("boundary-" + boundary.Name, boundary.Facets.ToArray());
-        }
-
-        File.WriteAllText(
-            Path.Combine(folder, "part.json"), JsonSerializer.Serialize(new { mesh.Dimension, part.Accuracy, part.Materials, part.Walls }));
-        return folder;
     }
 
     private sealed record Rival(double Seconds, string Name, double Error);

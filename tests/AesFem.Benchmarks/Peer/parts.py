@@ -1,6 +1,7 @@
-"""DOLFINx's side of the benchmark on real parts. Each line holds a folder and a degree, and gets "seconds flow probes…".
+"""DOLFINx's side of the benchmark on real parts. Each line holds a folder, a degree and a solver, and gets
+"seconds flow probes…".
 
-Timed: creating and assembling the matrix and the load, and solving: by MUMPS in 2D, by CG with BoomerAMG in 3D.
+Timed: creating and assembling the matrix and the load, and solving: by "mumps", "cholmod", or CG with "hypre".
 Not timed: refining and building the mesh, building the function space, compiling the forms, and reading the numbers off.
 """
 import json
@@ -42,24 +43,24 @@ def walls(folder, part, domain):
     return ufl.Measure("ds", domain, subdomain_data=mesh.meshtags(domain, dimension - 1, outer[tags >= 0], tags[tags >= 0]))
 
 
-def solver(part, matrix):
+def solver(part, name, matrix):
     krylov = PETSc.KSP().create(MPI.COMM_SELF)
     krylov.setOperators(matrix)
-    if part["Dimension"] == 2:
+    if name != "hypre":
         krylov.setType("preonly")
         krylov.getPC().setType("cholesky")
-        krylov.getPC().setFactorSolverType("mumps")
+        krylov.getPC().setFactorSolverType(name)
     else:
         for key, value in dict(coarsen_type="HMIS", interp_type="ext+i", P_max=4, strong_threshold=0.5).items():
             PETSc.Options()[f"pc_hypre_boomeramg_{key}"] = value
         krylov.setType("cg")
         krylov.getPC().setType("hypre")
-        krylov.setTolerances(rtol=1e-3 * part["Accuracy"])
+        krylov.setTolerances(rtol=part["Tolerance"])
     krylov.setFromOptions()
     return krylov
 
 
-def solve(folder, degree):
+def solve(folder, degree, name):
     part = json.loads(Path(folder, "part.json").read_text())
     domain, probes, cells = load(folder, part["Dimension"])
     space = fem.FunctionSpace(domain, ("Lagrange", degree))
@@ -78,7 +79,7 @@ def solve(folder, degree):
         matrix = petsc.assemble_matrix(left)
         matrix.assemble()
         vector = petsc.assemble_vector(right)
-        krylov = solver(part, matrix)
+        krylov = solver(part, name, matrix)
         krylov.solve(vector, u.vector)
         seconds = time.process_time() - start
         if krylov.getConvergedReason() <= 0:
@@ -94,5 +95,5 @@ def solve(folder, degree):
 
 
 for line in sys.stdin:
-    name, order = line.rstrip("\n").split("\t")
-    print(*solve(name, int(order)), flush=True)
+    place, order, method = line.rstrip("\n").split("\t")
+    print(*solve(place, int(order), method), flush=True)

@@ -126,7 +126,7 @@ let private answers =
           test $"a point on the true wall is read to full order, on {name} facets" {
               let exact (p: Point) = p.X * p.Y + p.Z
               let mesh = Grid.cube 4 |> bent ball |> prepare
-              let solution = fixedTo exact (fun _ -> 0.0) mesh |> Solver.solveWith (tight Options.standard)
+              let solution = fixedTo exact (fun _ -> 0.0) mesh |> Solver.solveWith (tight (Options.ofDegree 2))
 
               for k in 1..40 do
                   let point = ball (Point.create 1.0 (float k * 0.6180339 % 1.0) (float k * 0.7548776 % 1.0))

@@ -87,14 +87,14 @@ let private examples =
 
       test "a heated wall one cell thick is pointed out, and an insulated strip is not" {
           let strip = Problem.create (Grid.rectangle (1.0, 0.1) 10 1) |> Problem.withSource 1.0
-          Expect.equal (strip |> Problem.withValue "all" 0.0 |> Solver.solve |> codes) [ "thin-wall" ] "warnings"
+          Expect.equal (strip |> Problem.withValue "all" 0.0 |> atDegree 2 |> codes) [ "thin-wall" ] "warnings"
 
           let rod =
               Problem.create (Grid.rectangle (1.0, 1.0) 32 1)
               |> Problem.withSource 1.0
               |> Problem.withValue "xmin" 0.0
 
-          Expect.isEmpty (Solver.solve rod |> codes) "warnings"
+          Expect.isEmpty (atDegree 2 rod |> codes) "warnings"
       }
 
       test "meshes with no inner node, down to one cell, reproduce a linear field" {
@@ -136,7 +136,7 @@ let private references = ConcurrentDictionary<int * int * float, Lazy<Solution>>
 
 let private onGoodMesh (recipe: MeshRecipe) transfer =
     let good = { recipe with Kind = MeshKind.Regular; Cells = (if recipe.Dimension = 2 then 36 else 12) }
-    references.GetOrAdd((recipe.Dimension, recipe.Regions, transfer), lazy Solver.solve (cooled good transfer)).Value
+    references.GetOrAdd((recipe.Dimension, recipe.Regions, transfer), lazy atDegree 2 (cooled good transfer)).Value
 
 let private trials =
     let enlarged (recipe: MeshRecipe) = { recipe with Cells = recipe.Cells + 2 }

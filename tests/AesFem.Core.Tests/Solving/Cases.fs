@@ -37,6 +37,37 @@ let poisson mesh =
 
 let atDegree degree problem = Solver.solveWith (Options.ofDegree degree) problem
 let by method problem = Solver.solveWith (Options.ofMethod method) problem
+let atOrder order problem = Solver.solveWith (Options.ofOrder order) problem
+
+let private isNodal = Threading.AsyncLocal<bool>()
+
+/// Solves with the default options, or within `onBothForms` once more in the nodal form.
+let solve problem = if isNodal.Value then atDegree 2 problem else Solver.solve problem
+
+/// Runs each test twice: with `solve` on cells, and with `solve` in the nodal form.
+let onBothForms (tests: Test) : Test =
+    let twice (name: string) (code: TestCode) =
+        let nodal (run: unit -> unit) () =
+            isNodal.Value <- true
+
+            try
+                run ()
+            finally
+                isNodal.Value <- false
+
+        match code with
+        | Sync run -> TestList([ TestLabel(name, TestCase(code, Normal), Normal); testCase $"{name}, nodal" (nodal run) ], Normal)
+        | _ -> TestLabel(name, TestCase(code, Normal), Normal)
+
+    let rec walk (test: Test) =
+        match test with
+        | TestLabel(name, TestCase(code, _), _) -> twice name code
+        | TestLabel(name, inner, state) -> TestLabel(name, walk inner, state)
+        | TestList(items, state) -> TestList(List.map walk items, state)
+        | other -> other
+
+    walk tests
+
 let codes solution = Solution.warnings solution |> List.map _.Code
 let maxError exact solution = (Solution.error exact solution).Max
 

@@ -49,7 +49,7 @@ let private flows =
               |> Problem.withTransfer "xmax" (2.0, 0.5)
               |> Problem.withFlux "wall" 100.0
               |> Problem.withValue "xmin" 0.0
-              |> Solver.solve
+              |> solve
 
           maxError (fun p -> 2.0 * p.X) solution |> atMost "the error" 1e-8
 
@@ -62,7 +62,7 @@ let private flows =
               across (Grid.square 4)
               |> Problem.withValue "XMIN" 4.0
               |> Problem.withValue "ymin" 2.0
-              |> Solver.solve
+              |> solve
 
           Expect.equal (Solution.values solution).[0] 3.0 "the corner"
       }
@@ -89,7 +89,7 @@ let private flows =
 
       test "a source that jumps along the mesh puts in exactly its total" {
           let solution =
-              Grid.square 16 |> fixedTo (fun _ -> 0.0) (fun p -> if p.X < 0.25 then 8.0 else 0.0) |> Solver.solve
+              Grid.square 16 |> fixedTo (fun _ -> 0.0) (fun p -> if p.X < 0.25 then 8.0 else 0.0) |> solve
 
           Solution.flow "all" solution |> near "the flow" -2.0 1e-8
       }
@@ -100,7 +100,7 @@ let private flows =
               |> Problem.withAxisymmetry true
               |> Problem.withSource 4.0
               |> Problem.withValue "xmax" 0.0
-              |> Solver.solve
+              |> solve
 
           maxError (fun p -> 1.0 - p.X * p.X) solution |> atMost "the error" 1e-7
           Solution.flow "xmax" solution |> near "the flow" (-4.0 * Math.PI) 1e-7
@@ -137,14 +137,14 @@ let private levels =
       test "each part is judged alone" {
           let mesh = twoParts |> Groups.withBoundary "in" (fun p -> abs (p.X - 2.0) < 1e-9)
           let problem = Problem.create mesh |> Problem.withValue "xmin" 7.0 |> Problem.withFlow "in" 1.0
-          let solution = problem |> Problem.withFlow "xmax" -1.0 |> Solver.solve
+          let solution = problem |> Problem.withFlow "xmax" -1.0 |> solve
           maxError (fun p -> if p.X < 1.5 then 7.0 else 2.5 - p.X) solution |> atMost "the error" 1e-8
-          refuses "the net flow in is 1," (fun () -> Solver.solve problem)
+          refuses "the net flow in is 1," (fun () -> solve problem)
       }
 
       test "a uniform solution is in balance" {
           for condition in [ Value(Constant 293.15); Transfer(Constant 3.0, Constant 293.15) ] do
-              let solution = Problem.create (shaken 2 9 0.2) |> Problem.withCondition "all" condition |> Solver.solve
+              let solution = Problem.create (shaken 2 9 0.2) |> Problem.withCondition "all" condition |> solve
               maxError (fun _ -> 293.15) solution |> atMost "the error" 1e-10
               Expect.isEmpty (codes solution) "warnings"
       } ]
@@ -176,7 +176,7 @@ let private units =
               across (Grid.square 24)
               |> Problem.withValue "xmin" 293.0
               |> Problem.withValue "xmax" 293.000001
-              |> Solver.solve
+              |> solve
 
           maxError (fun p -> 293.0 + 1e-6 * p.X) solution |> atMost "the error" 1e-10
       } ]
@@ -187,7 +187,7 @@ let private refusals =
 
     [ for words, problem in
           [ "the diffusion is -1; it must be positive", plain |> Problem.withDiffusion -1.0
-            "the source is NaN at (0, 0, 0)", plain |> Problem.withTerm (Source(Varying(fun p -> sqrt (p.X - 2.0))))
+            "the source is NaN at (0", plain |> Problem.withTerm (Source(Varying(fun p -> sqrt (p.X - 2.0))))
             "[[1, 2], [2, 1]]; it must be positive definite",
             plain |> Problem.withTerm (DiffusionTensor(Constant { Tensor.isotropic 1.0 with XY = 2.0 }))
             "the transfer coefficient on boundary \"ymax\" is -2", plain |> Problem.withTransfer "ymax" (-2.0, 0.0)
@@ -195,7 +195,7 @@ let private refusals =
             plain |> Problem.withCondition "ymin" (Value(Varying(fun p -> 1.0 / p.X)))
             "the mesh reaches x = -1",
             across (moved ((+) (at -1.0 0.0)) (Grid.square 4)) |> Problem.withAxisymmetry true ] do
-          test $"""refused: {words.Replace('.', ' ')}""" { refuses words (fun () -> Solver.solve problem) }
+          test $"""refused: {words.Replace('.', ' ')}""" { refuses words (fun () -> solve problem) }
 
       test "gfd says what it cannot do" {
           refuses "insulated boundary" (fun () -> by Method.Gfd plain)
@@ -204,10 +204,10 @@ let private refusals =
 
       test "a diffusion that jumps inside cells is pointed out" {
           Expect.contains
-              (across (Grid.square 16) |> Problem.withTerm rough |> Solver.solve |> codes)
+              (across (Grid.square 16) |> Problem.withTerm rough |> solve |> codes)
               "rough-diffusion"
               "warnings"
       } ]
 
 [<Tests>]
-let tests = testList "conditions" (flows @ levels @ units @ refusals)
+let tests = testList "conditions" (flows @ levels @ units @ refusals) |> onBothForms

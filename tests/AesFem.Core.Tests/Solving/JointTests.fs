@@ -53,7 +53,7 @@ let private laws =
           let resistance = [| 0.0; 1e-3; 0.3; 100.0 |][a.Seed % 4]
           let flow = 1.0 / (0.5 + resistance + 0.05)
           let exact (p: Point) = if p.X <= 0.5 then 1.0 - flow * p.X else flow * (1.0 - p.X) / 10.0
-          let solution = layered 10.0 mesh |> heldEnds |> joined resistance |> Solver.solve
+          let solution = layered 10.0 mesh |> heldEnds |> joined resistance |> solve
           atMost "the error" 1e-6 (maxError exact solution)
           near "the flow" flow 1e-6 (Solution.flow "xmin" solution))
 
@@ -91,7 +91,7 @@ let private laws =
 let private order (error: int -> float) (cells: int) = Math.Log2(error cells / error (2 * cells))
 
 let private orders =
-    [ for options, expected in [ Options.ofMethod Method.Fem, 2; Options.standard, 2; Options.ofDegree 4, 4 ] do
+    [ for options, expected in [ Options.ofMethod Method.Fem, 2; Options.ofDegree 2, 2; Options.ofDegree 4, 4; Options.ofOrder 2, 3 ] do
           test $"{options.Method} keeps the order {expected} across a resistance" {
               let exact (p: Point) =
                   let s = 2.0 * (p.X - 0.5)
@@ -119,7 +119,7 @@ let private orders =
               |> Problem.withValue "bore" 1.0
               |> Problem.withValue "skin" 0.0
               |> Problem.withContact "fit" (Contact.between "inner" "outer" |> resisting 0.2)
-              |> Solver.solve
+              |> solve
               |> fun solution ->
                   Expect.isEmpty (codes solution) "warnings"
                   abs (Solution.flow "bore" solution - exact)
@@ -170,7 +170,7 @@ let private combinations =
     [ for dimension in [ 2; 3 ] do
           test $"a contact inside a mesh gives each side its own nodes, in {dimension}D" {
               let mesh = conforming dimension 4
-              let solution = layered 2.0 mesh |> heldEnds |> joined 0.25 |> Solver.solve
+              let solution = layered 2.0 mesh |> heldEnds |> joined 0.25 |> solve
               let nodes, values = Mesh.nodes (Solution.mesh solution), Solution.values solution
 
               let onJoint =
@@ -195,7 +195,7 @@ let private combinations =
                   |> Problem.withReaction 1.0
                   |> Problem.withFlux "all" 1.0
                   |> joined 0.1
-                  |> Solver.solve
+                  |> solve
 
               near "the flow" skin 1e-9 (Solution.flow "all" solution)
               near "what decays" skin 1e-7 (Solution.integral solution)
@@ -205,7 +205,7 @@ let private combinations =
       test "a gap is bridged when it is allowed, also on a refined mesh" {
           for mesh in [ blocks 2 0.02 3 4; Refinement.refine (Refinement.refine (blocks 2 0.02 3 4)) ] do
               let contact = Contact.between "left" "right" |> Contact.withGap 0.021
-              let solution = layered 2.0 mesh |> heldEnds |> Problem.withContact "joint" contact |> Solver.solve
+              let solution = layered 2.0 mesh |> heldEnds |> Problem.withContact "joint" contact |> solve
               near "the flow" (4.0 / 3.0) 1e-8 (Solution.flow "xmin" solution)
       }
 
@@ -226,7 +226,7 @@ let private combinations =
               blocks 2 hair 4 5
               |> fixedTo exact (fun _ -> 0.0)
               |> Problem.withContact "joint" varying
-              |> Solver.solve
+              |> solve
 
           atMost "the error" 1e-8 (maxError exact solution)
 
@@ -238,7 +238,7 @@ let private combinations =
               |> Problem.withValue "xmin" 1.0
               |> Problem.withContact "joint" open'
 
-          Expect.equal (codes (Solver.solve apart)) [ "floating-part" ] "warnings"
+          Expect.equal (codes (solve apart)) [ "floating-part" ] "warnings"
       }
 
       test "a part takes its level through a contact" {
@@ -248,7 +248,7 @@ let private combinations =
               |> Problem.withValue "xmin" 0.0
               |> Problem.withFlow "xmax" 2.0
               |> joined 0.5
-              |> Solver.solve
+              |> solve
 
           near "the greatest value" 3.0 1e-8 (Solution.max solution)
           Expect.isEmpty (codes solution) "warnings"
@@ -256,15 +256,15 @@ let private combinations =
 
       test "parts that float together balance together" {
           let floating = blocks 2 0.0 3 5 |> Problem.create |> Problem.withFlow "xmax" 2.0 |> joined 0.5
-          let solution = floating |> Problem.withFlow "xmin" -2.0 |> Solver.solve
+          let solution = floating |> Problem.withFlow "xmin" -2.0 |> solve
           near "the greatest value" 1.5 1e-8 (Solution.max solution)
           Expect.equal (codes solution) [ "floating-part" ] "warnings"
-          refuses "the net flow in is 2" (fun () -> Solver.solve floating)
+          refuses "the net flow in is 2" (fun () -> solve floating)
       }
 
       test "a jump drives a laminate" {
           let solution =
-              conforming 2 4 |> layered 2.0 |> Problem.withPeriodic "cell" ("xmin", "xmax") 1.0 |> Solver.solve
+              conforming 2 4 |> layered 2.0 |> Problem.withPeriodic "cell" ("xmin", "xmax") 1.0 |> solve
 
           near
               "the rise over the first layer"
@@ -299,7 +299,7 @@ let private combinations =
       } ]
 
 let private refusals =
-    let solving (change: Problem -> Problem) (mesh: Mesh) () = Problem.create mesh |> heldEnds |> change |> Solver.solve
+    let solving (change: Problem -> Problem) (mesh: Mesh) () = Problem.create mesh |> heldEnds |> change |> solve
 
     [ for what, words, action in
           [ "sides that lie apart", "where they are 0.02 apart", solving (joined 0.0) (blocks 3 0.02 2 3)
@@ -350,4 +350,4 @@ let private refusals =
       } ]
 
 [<Tests>]
-let tests = testList "joints" (laws @ orders @ combinations @ refusals)
+let tests = testList "joints" (laws @ orders @ combinations @ refusals) |> onBothForms

@@ -39,7 +39,7 @@ let private lineSource () =
 
         let solution =
             List.fold (fun problem side -> Problem.withValue side 0.0 problem) (heated mesh) sides
-            |> Solver.solve
+            |> solve
 
         near "the flow out" -1.0 1e-8 (Solution.flow "all" solution)
         abs (Solution.valueAt (Point.create 0.5 0.75 0.5) solution - green (at 0.5 0.25) (at 0.5 0.75))
@@ -66,7 +66,7 @@ let private level () =
             |> Problem.withFlux "xmax" 1.0
             |> Problem.withFlux "xmin" -1.0
 
-        let solution = problem |> Problem.withValue "gauge" 20.0 |> Solver.solve
+        let solution = problem |> Problem.withValue "gauge" 20.0 |> solve
         atMost "the error" 1e-8 (maxError (fun p -> 20.0 + p.X - place.X) solution)
         Expect.isEmpty (codes solution) "warnings"
 
@@ -77,7 +77,7 @@ let private electrodes () =
         Problem.create mesh
         |> Problem.withValue "plus" 1.0
         |> Problem.withValue "minus" -1.0
-        |> Solver.solve
+        |> solve
 
     near "one value" 1.0 1e-8 (Solution.valueAt (at 0.21 0.4) solution)
     near "the other" -1.0 1e-8 (Solution.valueAt (at 0.8 0.57) solution)
@@ -90,7 +90,7 @@ let private inRegions () =
         |> Groups.withRegion "left" (fun p -> p.X < 0.5)
         |> Marks.withPoint "wire" (at 0.47 0.3)
 
-    let solution = heated mesh |> Problem.withValue "xmax" 0.0 |> Solver.solve
+    let solution = heated mesh |> Problem.withValue "xmax" 0.0 |> solve
     near "what leaves the region that holds the point" -1.0 1e-8 (Solution.region "left" solution).Inflow
 
 let private onContact () =
@@ -102,7 +102,7 @@ let private onContact () =
 
         let glue = Contact.between "a" "b" |> Contact.withResistance (Constant 1.0)
         let problem = Marks.withPoint "wire" (at x 0.3) mesh |> heated |> Problem.withContact "glue" glue
-        Expect.equal (problem |> Problem.withValue "xmax" 0.0 |> Solver.solve |> codes) expected "warnings"
+        Expect.equal (problem |> Problem.withValue "xmax" 0.0 |> solve |> codes) expected "warnings"
 
 let private toAccuracy () =
     let source = at 0.43 0.37
@@ -146,7 +146,7 @@ let private refusals () =
     refuses "Did you mean \"wire\"" (fun () -> Problem.create mesh |> Problem.withFlow "wyre" 1.0)
 
     refuses "nothing to hold" (fun () ->
-        Problem.create mesh |> Problem.withValue "all" 0.0 |> Problem.withValue "wire" 1.0 |> Solver.solve)
+        Problem.create mesh |> Problem.withValue "all" 0.0 |> Problem.withValue "wire" 1.0 |> solve)
 
 [<Tests>]
 let tests =
@@ -161,3 +161,4 @@ let tests =
           testCase "a point on a contact is pointed out" onContact
           testCase "with an accuracy, a source's own value is singular and the rest converges" toAccuracy
           testCase "what a point cannot take is refused" refusals ]
+    |> onBothForms

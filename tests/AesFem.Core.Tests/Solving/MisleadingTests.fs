@@ -34,7 +34,7 @@ let private nothingFlows () =
             Problem.create (shaken 2 40 0.2 |> Mesh.scale 1e-3)
             |> Problem.withDiffusion diffusion
             |> Problem.withTransfer "all" (10.0, 293.15)
-            |> Solver.solve
+            |> solve
 
         atMost "the error" 1e-9 (maxError (fun _ -> 293.15) solution)
         atMost "the imbalance" 1e-6 (Solution.imbalance solution)
@@ -114,12 +114,12 @@ let private forgotten () =
         |> Problem.withTermIn "brick" (Diffusion(Constant 0.7))
         |> Problem.withValue "all" 1.0
 
-    let warning = Solver.solve problem |> Solution.warnings |> List.exactlyOne
+    let warning = solve problem |> Solution.warnings |> List.exactlyOne
     Expect.equal warning.Code "default-material" "the code"
     Expect.stringContains warning.Message "\"foam\"" "the message"
 
     for whole in [ Problem.withDiffusion 1.0; Problem.withTermIn "foam" (Diffusion(Constant 1.0)) ] do
-        Expect.isEmpty (whole problem |> Solver.solve |> codes) "warnings"
+        Expect.isEmpty (whole problem |> solve |> codes) "warnings"
 
 let private vanished () =
     let narrow (centre: Point) = Varying(fun p -> if Point.length (p - centre) < 1e-4 then 1e8 else 0.0)
@@ -128,13 +128,13 @@ let private vanished () =
     for lost in
         [ Problem.withTerm (Source(narrow (at 0.43 0.37)))
           Problem.withCondition "xmin" (Flux(narrow (at 0.0 0.37))) ] do
-        Expect.equal (lost problem |> Solver.solve |> codes) [ "empty-source" ] "warnings"
+        Expect.equal (lost problem |> solve |> codes) [ "empty-source" ] "warnings"
 
 let private secondTransfer () =
     let mesh = Grid.square 4 |> Groups.withBoundary "again" (fun p -> p.X = 1.0)
     let cooled = Problem.create mesh |> Problem.withFlux "xmin" 6.0 |> Problem.withTransfer "xmax" (1.0, 0.0)
-    near "under one name" 3.0 1e-8 (cooled |> Problem.withTransfer "xmax" (2.0, 0.0) |> Solver.solve |> Solution.min)
-    near "under two" 2.0 1e-8 (cooled |> Problem.withTransfer "again" (2.0, 0.0) |> Solver.solve |> Solution.min)
+    near "under one name" 3.0 1e-8 (cooled |> Problem.withTransfer "xmax" (2.0, 0.0) |> solve |> Solution.min)
+    near "under two" 2.0 1e-8 (cooled |> Problem.withTransfer "again" (2.0, 0.0) |> solve |> Solution.min)
 
 [<Tests>]
 let tests =
@@ -148,3 +148,4 @@ let tests =
           testCase "a region without a material is pointed out" forgotten
           testCase "a source or flux that no sample meets is pointed out" vanished
           testCase "a second transfer replaces the first, unless it has another name" secondTransfer ]
+    |> onBothForms

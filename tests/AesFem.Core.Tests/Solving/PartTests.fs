@@ -72,7 +72,7 @@ let private quadrants () =
         |> List.map abs
         |> List.max
 
-    for options in [ Options.standard; Options.ofDegree 4; Options.ofMethod Method.Gfd ] do
+    for options in [ Options.ofDegree 2; Options.ofDegree 4; Options.ofMethod Method.Gfd ] do
         let rate = Math.Log2(errors options 16 / errors options 32)
 
         Expect.isGreaterThan
@@ -156,7 +156,7 @@ let private overlaps () =
         |> Groups.withRegion "wide" (fun p -> p.X < 0.7)
         |> Groups.withRegion "end" (fun p -> p.X > 0.6)
 
-    let solution = Problem.create mesh |> Problem.withSource 1.0 |> Problem.withValue "xmin" 0.0 |> Solver.solve
+    let solution = Problem.create mesh |> Problem.withSource 1.0 |> Problem.withValue "xmin" 0.0 |> solve
     near "out of a region within another" -0.4 1e-8 (Solution.exchange "end" "whole" solution)
     near "across the smaller one's border" 0.4 1e-8 (Solution.exchange "wide" "end" solution)
     near "into the larger" 0.3 1e-8 (Solution.region "wide" solution).Inflow
@@ -170,7 +170,7 @@ let private sections () =
         |> withSection "box" isBox
         |> withSection "slit" (fun p -> on 0.5 p.Y && abs (p.X - 0.5) < 0.25)
 
-    let solution = mesh |> fixedTo (fun p -> -p.Y * p.Y) (fun _ -> 2.0) |> Solver.solve
+    let solution = mesh |> fixedTo (fun p -> -p.Y * p.Y) (fun _ -> 2.0) |> solve
     let crossings = Map(Solution.crossings solution)
     near "out of a closed section" 0.5 1e-8 crossings["box"].Flow
     Expect.equal crossings["box"].Direction Point.zero "its direction"
@@ -183,7 +183,7 @@ let private joints () =
         Problem.create mesh
         |> ends
         |> Problem.withContact "glue" (Contact.between "left" "right" |> Contact.withResistance (Constant 1.0))
-        |> Solver.solve
+        |> solve
 
     near "the exchange" 0.5 1e-8 (Solution.exchange "right" "left" solution)
     near "a part of it" 0.125 1e-8 (Solution.exchange "right" "low" solution)
@@ -200,10 +200,10 @@ let private power () =
         |> Problem.withPowerIn "DIE" (Constant 5.0)
         |> Problem.withValue "xmax" 0.0
 
-    near "the peak" (5.0 * 0.7 + 5.0 * 0.3 / 2.0) 1e-8 (Solution.max (Solver.solve heated))
+    near "the peak" (5.0 * 0.7 + 5.0 * 0.3 / 2.0) 1e-8 (Solution.max (solve heated))
 
     for problem in [ heated; Problem.withAxisymmetry true heated; Problem.onMesh (Refinement.refine mesh) heated ] do
-        let solution = problem |> Problem.withPower (Constant 2.0) |> Solver.solve
+        let solution = problem |> Problem.withPower (Constant 2.0) |> solve
         near "the power" 7.0 1e-12 (Solution.power solution)
         near "the flow" -7.0 1e-7 (Solution.flow "xmax" solution)
 
@@ -215,7 +215,7 @@ let private sides () =
         |> conducts "left" 1.0
         |> conducts "right" 5.0
         |> Problem.withCondition "all" (Value(Varying _.Y))
-        |> Solver.solve
+        |> solve
 
     near "the flux on the left" -1.0 1e-8 (Solution.fluxIn "left" (at 0.5 0.3) solution).Y
     near "the flux on the right" -5.0 1e-8 (Solution.fluxIn "right" (at 0.5 0.3) solution).Y
@@ -251,7 +251,7 @@ let private toAccuracy () =
 let private cases =
     gen {
         let! dimension = Gen.elements [ 2; 2; 3 ]
-        let! options = Gen.elements [ Options.standard; Options.ofMethod Method.Fem; Options.ofDegree 4 ]
+        let! options = Gen.elements [ Options.standard; Options.ofDegree 2; Options.ofMethod Method.Fem; Options.ofDegree 4 ]
         let! axisymmetric = Gen.elements [ false; true ]
         let! seed = Gen.choose (0, 1_000_000)
         return dimension, options, axisymmetric, seed
@@ -271,3 +271,4 @@ let tests =
           testCase "a power is a total, about an axis and on a finer mesh too" power
           testCase "with an accuracy, each number lies within its bar" toAccuracy
           testCase "the flux has a side" sides ]
+    |> onBothForms

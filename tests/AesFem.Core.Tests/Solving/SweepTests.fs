@@ -83,5 +83,5 @@ let tests =
 
                   // Where cells overlap, either one's value is right.
                   if Seeded.admits (List.length (Locator.holders position mesh.Locator.Value) = 1) then
-                      let struct (expected, _) = field.At position
+                      let struct (expected, _) = field.InCell(Mesh.locate position mesh, position)
                       near "the value" expected (1e-6 * max 1.0 (abs expected)) (field.ValueAt position) ]

@@ -11,17 +11,17 @@ let private held mesh = Problem.create mesh |> Problem.withValue "all" 0.0
 
 let private axis () =
     let cylinder = held (Grid.square 16) |> Problem.withAxisymmetry true |> Problem.withSource 4.0
-    let solution = Solver.solve cylinder
-    Solution.valueAt (at 0.0 0.5) solution |> near "the value on the axis" (Solution.max solution) 1e-12
+    let solution = solve cylinder
+    Solution.valueAt (at 0.0 0.5) solution |> near "the value on the axis" (Array.max (Solution.values solution)) 1e-12
     Expect.isEmpty (codes solution) "warnings"
-    cylinder |> Problem.withValue "xmin" 0.0 |> Solver.solve |> warns "value-on-axis"
+    cylinder |> Problem.withValue "xmin" 0.0 |> solve |> warns "value-on-axis"
 
 let private hiddenSource () =
     let problem =
         Grid.square 10
         |> fixedTo (fun _ -> 0.0) (fun p -> if p.X > 0.401 && p.X < 0.499 then 1001.0 else 1.0)
 
-    Solution.flow "all" (Solver.solve problem) |> near "the flow" -99.0 3.0
+    Solution.flow "all" (solve problem) |> near "the flow" -99.0 3.0
 
     for method in [ Method.Aes; Method.Fem; Method.Aes2 ] do
         by method problem |> warns "unresolved-source"
@@ -29,12 +29,12 @@ let private hiddenSource () =
 let private narrowData () =
     let peak (p: Point) = exp (-1e4 * (pown (p.X - 0.5) 2 + pown (p.Y - 0.5) 2))
     let noise (p: Point) = (p.X + 0.1) * 3.0 - p.X * 3.0 - 0.3
-    Expect.isEmpty (Grid.square 13 |> fixedTo _.X noise |> Solver.solve |> codes) "warnings for rounding noise"
-    Grid.square 16 |> fixedTo (fun _ -> 0.0) peak |> Solver.solve |> warns "unresolved-source"
+    Expect.isEmpty (Grid.square 13 |> fixedTo _.X noise |> solve |> codes) "warnings for rounding noise"
+    Grid.square 16 |> fixedTo (fun _ -> 0.0) peak |> solve |> warns "unresolved-source"
 
     held (Grid.square 10)
     |> Problem.withCondition "xmin" (Flux(Varying(fun p -> if abs (p.Y - 0.55) < 0.01 then 50.0 else 0.0)))
-    |> Solver.solve
+    |> solve
     |> warns "unresolved-source"
 
 let private tensorJump () =
@@ -48,7 +48,7 @@ let private tensorJump () =
     |> Problem.withTerm (DiffusionTensor(Varying diffusion))
     |> Problem.withValue "xmin" 0.0
     |> Problem.withValue "xmax" 1.0
-    |> Solver.solve
+    |> solve
     |> Solution.flow "xmax"
     |> near "the flow" (1.0 / 0.505) 1e-7
 
@@ -66,7 +66,7 @@ let private fan () =
             [| for i in 0 .. spokes - 1 do
                    yield! [ spokes; i; (i + 1) % spokes ] |]
 
-    refuses "has 2500 neighbours" (fun () -> Solver.solve (held mesh))
+    refuses "has 2500 neighbours" (fun () -> atDegree 2 (held mesh))
 
 let private leakOfFloatingPart () =
     let problem = Problem.create (shaken 2 6 0.3) |> Problem.withFlow "xmin" 1.0 |> Problem.withFlow "ymax" -1.0
@@ -78,13 +78,13 @@ let private bowTie () =
     let mesh =
         Mesh.create 2 [| Point.zero; at 1.0 0.0; at 1.0 1.0; at -1.0 0.0; at -1.0 -1.0 |] [| 0; 1; 2; 0; 3; 4 |]
 
-    Problem.create mesh |> Problem.withValue "xmax" 0.0 |> Solver.solve |> warns "point-contact"
+    Problem.create mesh |> Problem.withValue "xmax" 0.0 |> solve |> warns "point-contact"
 
 let private reactingWall () =
     held (Grid.rectangle (1.0, 1.0) 20 1)
     |> Problem.withValue "all" 1.0
     |> Problem.withReaction 100.0
-    |> Solver.solve
+    |> atDegree 2
     |> warns "thin-wall"
 
 let private gfdRegions () =
@@ -106,3 +106,4 @@ let tests =
           testCase "bodies that touch at a node are pointed out" bowTie
           testCase "a reaction in a wall one cell thick is pointed out" reactingWall
           testCase "gfd refuses regions with different sources" gfdRegions ]
+    |> onBothForms

@@ -108,9 +108,8 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
 
         integrals.AddSampledFlux(t, samples, share, slots, vertices, momentMemory.Start, spacing)
 
-    /// Adds a multiple of the identity to the mean K of cell t, as `AddStiffness` sees it.
-    member _.Damp(t: int, amount: float) : unit =
-        tensors[t] <- Tensor.addScaled tensors[t] amount (integrals.InMap(Tensor.isotropic 1.0))
+    /// Adds to the mean K of cell t, as `AddStiffness` sees it.
+    member _.Damp(t: int, more: Tensor) : unit = tensors[t] <- Tensor.addScaled tensors[t] 1.0 (integrals.InMap more)
 
     /// Adds N_a·K N_b / volume to the stable matrix, for the mean K of the flux last added on each cell.
     member _.AddStiffness(inverseVolumes: float[]) : unit =

@@ -157,13 +157,13 @@ module internal WholeCells =
 
         let depth (own: Point) = Array.init (dimension + 1) (fun vertex -> CellMap.hat vertex own) |> Array.min
         let piece = Table.row cells.ParentOf[cell] cells.CellsOf |> Array.maxBy (placeIn >> depth)
-        let nominal, s = placeIn piece, Topology.simplex piece whole
+        let nominal = placeIn piece
+        let at = Shape.at piece nominal whole
 
-        // A mid-side node may lie anywhere along a straight edge.
-        if Topology.isCurved piece whole || Simplex.volume dimension s <= leastVolume * Simplex.flatVolume dimension s then
+        // A mid-side node may lie anywhere along a straight edge, so one step of Newton's method follows.
+        if at.Volume <= leastVolume * Simplex.flatVolume dimension at.Tangent then
             struct (piece, nominal)
         else
-            let n = Simplex.areaVectors dimension s
-            let miss = (position - s.A) - (nominal.X * (s.B - s.A) + nominal.Y * (s.C - s.A) + nominal.Z * (s.D - s.A))
-            let shift = (1.0 / Simplex.volume dimension s) * Point.create (Point.dot n.B miss) (Point.dot n.C miss) (Point.dot n.D miss)
+            let n, miss = at.Vectors, (1.0 / at.Volume) * (position - at.Position)
+            let shift = Point.create (Point.dot n.B miss) (Point.dot n.C miss) (Point.dot n.D miss)
             struct (piece, (if Point.largest shift < 1e-12 then nominal else nominal + shift))

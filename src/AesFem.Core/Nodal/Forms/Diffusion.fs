@@ -4,12 +4,15 @@ namespace AesFem.Core
 ///
 ///     N_a · mean(κ∇p_T)  +  Σ_b K̃_ab (u_b − p_T(x_b)),        K̃_ab = N_a·κ̄N_b / (floored volume).
 module internal DiffusionForm =
-    /// The diffusion ½|c|h that damps, in K̃ alone, what the fits cannot represent.
-    let upwinding (velocity: Datum<Point>) (cell: int) (measure: Measure) : float =
+    /// The diffusion ½|c|h along the flow that damps, in K̃ alone, what the fits cannot represent. Across the flow it
+    /// would carry heat through a wall's thin layer.
+    let upwinding (velocity: Datum<Point>) (cell: int) (measure: Measure) : Tensor =
         let dimension, s = measure.Topology.Dimension, Topology.simplex cell measure.Topology
         let centre = Simplex.centroid dimension s
-        let speed = Point.length (Datum.at centre velocity)
-        0.5 * speed * Simplex.longestEdge dimension s * Measure.weightAt centre measure
+        let flow = Datum.at centre velocity
+        let speed = Point.length flow
+        let amount = 0.5 * speed * Simplex.longestEdge dimension s * Measure.weightAt centre measure
+        Tensor.scale amount (Tensor.outer (if speed > 0.0 then (1.0 / speed) * flow else flow))
 
     let private addFlux (diffusion: Datum<Tensor>) (patch: Patch) : unit =
         Jit.optimise ()

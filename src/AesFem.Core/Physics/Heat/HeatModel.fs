@@ -175,3 +175,15 @@ module internal HeatModel =
           Level = fun coefficient -> if Double.IsNaN levels[partOf[coefficient]] then 0.0 else levels[partOf[coefficient]]
           Kinks = kinks
           Warnings = rough }
+
+    /// The model's conduction alone, in the cells and across the joints, with one unknown of each part held.
+    let conduction (heat: HeatModel) : Model =
+        let model, known = heat.Model, Array.create heat.Model.Fixed.Length nan
+        let firsts = heat.Statement.Joints.PartOf |> Array.indexed |> Array.distinctBy snd
+        firsts |> Array.iter (fun (node, _) -> known[model.Space.Numbering.FirstAt[node]] <- 0.0)
+        let conducts (index: int) = heat.Roles[index].IsConduction || heat.Roles[index].IsJoint
+
+        { model with
+            Terms = Array.init model.Terms.Length id |> Array.filter conducts |> Array.map (Array.get model.Terms)
+            Loads = [||]
+            Fixed = known }

@@ -6,6 +6,10 @@ open AesFem.Core.Cells
 /// A solution on cells, read on the mesh that was given. `whole` relates the two where that mesh is split.
 [<Sealed>]
 type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCells option) =
+    /// A polynomial is read this far beyond its cell, as a share of the cell's height. Further out it may swing.
+    [<Literal>]
+    static let Reach = 0.25
+
     let mesh, field, space = given.Mesh, solved.Field, solved.Space
     let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create solved)
     let regions = lazy (HeatSummaries.regions integrals interior solved)
@@ -29,11 +33,11 @@ type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCel
     let locate (cell: int) (place: Point) (position: Point) : struct (int * Point) =
         if whole.IsNone then struct (cell, place) else WholeCells.locate cell place position whole.Value
 
-    /// A position just outside its cell is taken to the nearest place inside.
+    /// A position outside its cell is drawn towards the centre until it is within reach.
     let locateAt (cell: int) (position: Point) : struct (int * Point) =
         let struct (own, place) = locate cell (Shape.placeOf cell position mesh.Topology) position
-        let hats = Array.init 4 (fun vertex -> max 0.0 (CellMap.hat vertex place))
-        struct (own, (if Array.sum hats <= 1.0 + 1e-12 then place else (1.0 / Array.sum hats) * Point.ofArray hats[1..]))
+        let least, centre = Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre space.Dimension
+        struct (own, (if least >= -Reach then place else centre + (centre.X + Reach) / (centre.X - least) * (place - centre)))
 
     let atCorner (corner: int) : struct (int * Point) =
         let size, topology = Mesh.dimension mesh + 1, mesh.Topology
@@ -71,7 +75,7 @@ type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCel
                 let struct (own, place) = locateAt cell local
                 let beyond = local - (Shape.at own place space.Topology).Position
                 let isInside = Point.largest beyond <= 1e-12 * Shape.size own space.Topology
-                // Beyond the cell the field goes on along its tangent, since its polynomial may swing there.
+                // Out of reach, the field goes on along its tangent.
                 Field.valueAt own place field + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt own place field))
 
         member _.ValueIn(cell, hats, position) =

@@ -1,6 +1,4 @@
-namespace AesFem.Core.Cells
-
-open AesFem.Core
+namespace AesFem.Core
 
 /// A cell's map at one place. Nothing in it is divided by the volume, which may be zero or negative.
 [<Struct>]
@@ -38,13 +36,6 @@ module internal Shape =
     let placeOf (cell: int) (position: Point) (topology: Topology) : Point =
         let hats = Locator.barycentric cell position topology
         Point.create hats[1] hats[2] (if topology.Dimension = 3 then hats[3] else 0.0)
-
-    /// The least Jacobian at the points of a rule. For a straight cell it is the volume.
-    let thinnest (rule: Rule) (cell: int) (topology: Topology) : float =
-        if Topology.isCurved cell topology then
-            Array.init rule.Weights.Length (fun q -> (at cell (Quadrature.place q rule) topology).Volume) |> Array.min
-        else
-            Topology.straightVolume cell topology
 
     /// The length of the longest edge. A cell whose nodes all coincide has the size that rounding could hide.
     let size (cell: int) (topology: Topology) : float =

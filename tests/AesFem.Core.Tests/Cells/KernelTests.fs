@@ -1,0 +1,119 @@
+/// The kernels of cells of any order, against their plain forms.
+module AesFem.Core.Tests.Cells.KernelTests
+
+open System
+open Expecto
+open FsCheck.FSharp
+open AesFem.Core
+open AesFem.Core.Verification
+open AesFem.Core.Tests
+open AesFem.Core.Cells
+open AesFem.Core.Tests.Cells.PlainCells
+
+let private small (recipe: Verification.MeshRecipe) =
+    { recipe with Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 5 else 2)) }
+
+let private recipes = Arb.zip (Generators.meshes |> Arb.convert small id, Arb.fromGen (Gen.choose (2, 4)))
+let private bases = Arb.fromGen (Gen.zip3 (Gen.choose (1, 3)) (Gen.choose (2, 4)) (Gen.choose (0, 999_999)))
+
+let private rules =
+    test "the rules of few points are exact to their degree" {
+        for degree in [ 2; 5; 6 ] do
+            let rule = Quadrature.economical 3 degree
+
+            for x, y, z in Polynomial.powers 3 degree do
+                let term (q: int) (weight: float) = let p = placeAt q rule in weight * pown p.X x * pown p.Y y * pown p.Z z
+                let exact = 6.0 * factorial x * factorial y * factorial z / factorial (x + y + z + 3)
+                Plain.alike 1e-14 [| Array.sum (Array.mapi term rule.Weights) |] [| exact |] $"powers {x}, {y}, {z}"
+    }
+
+let private numbering =
+    Seeded.forAll "two cells share a coefficient just where their lattices meet" 25 recipes (fun (recipe, order) ->
+        let mesh = MeshRecipe.build recipe
+        let space = (heatOf order (Problem.create mesh)).Model.Space
+        let size, basis = space.Dimension + 1, space.Basis
+
+        let keyOf (slot: int) =
+            [ for vertex in 0 .. size - 1 do
+                  yield! List.replicate (power (slot % basis.Count) vertex basis) mesh.Topology.Cells[slot / basis.Count * size + vertex] ]
+            |> List.sort
+
+        let pairs = space.Numbering.OfCells |> Array.mapi (fun slot number -> keyOf slot, number) |> Array.distinct
+        Expect.equal (Array.sort (Array.map snd pairs)) [| 0 .. space.Coefficients - 1 |] "one key for each number"
+        Expect.equal (Array.distinctBy fst pairs).Length pairs.Length "one number for each key"
+        Expect.equal (round (Numbering.count order mesh.Topology)) (float space.Coefficients) "the count")
+
+let private forms =
+    Seeded.forAll "residual and Jacobian are the plain form's, on flat and curved cells too" 30 recipes (fun (recipe, order) ->
+        let case = Cases.create recipe
+        let still (name: string, medium: Cases.Medium) = name, { medium with Velocity = Constant Point.zero; Source = Constant 0.0 }
+        let mesh = if recipe.Seed % 3 = 0 then Curved.Shapes.crumpled recipe.Seed case.Mesh else case.Mesh
+        let given = Cases.problem { case with Mesh = mesh; Media = List.map still case.Media }
+        let heat = heatOf order { given with Conditions = [] }
+        let field = randomField recipe.Seed heat.Model.Space
+        let expected = rows heat.Statement field
+        Plain.alike 1e-10 (residualAt heat.Model field) expected "the residual"
+        Plain.alike 1e-10 (jacobianTimes heat.Model field field.Values) expected "the Jacobian")
+
+/// A central difference over this step is exact for a quadratic, and otherwise leaves its square.
+let private step = 1e-4
+
+let private isDerivative (seed: int) (model: Model) : unit =
+    let field, change = randomField seed model.Space, (randomField (seed + 1) model.Space).Values
+    let moved (share: float) = residualAt model (Field.add Workers.one (fun unknown -> share * change[unknown]) field)
+    let difference = Array.map2 (fun a b -> (a - b) / (2.0 * step)) (moved step) (moved -step)
+    Plain.alike 1e-6 (jacobianTimes model field change) difference "the Jacobian times a change"
+
+let private derivatives =
+    [ Seeded.forAll "the Jacobian of every term is its residual's derivative" 20 recipes (fun (recipe, order) ->
+          isDerivative recipe.Seed (heatOf order (Cases.problem (Cases.create recipe))).Model)
+
+      Seeded.forAll "so it is where the data depend on u" 12 recipes (fun (recipe, order) ->
+          let model = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model
+          let cells, law = Array.init (Mesh.cellCount model.Space.Mesh) id, Dependent.onValue (fun u -> 2.0 + sin u)
+          let number, tensor = Coefficient.ofNumber law, Coefficient.ofTensor (Datum.map Tensor.isotropic law)
+
+          for term in
+              [ Diffusion.term model.Space cells tensor
+                Integral.overCells cells (Supply.given number)
+                Integral.overFacets model.Space (Topology.outerFacets model.Space.Topology) (Supply.exchanged number number) ] do
+              Expect.equal term.Linearity Linearity.Nonlinear "the kind of term"
+              isDerivative recipe.Seed { model with Terms = [| term |] })
+
+      Seeded.forAll "and for a term that couples two components" 12 recipes (fun (recipe, order) ->
+          let scalar = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model
+          let space, second = { scalar.Space with Components = 2 }, Slot.Count
+
+          let crossed =
+              { Reads = Reads.Gradients
+                Linearity = Linearity.Linear
+                IsSymmetric = false
+                Residual = fun at -> at.Add(second + Slot.Gradient, 3.0 * at.Field(Slot.Gradient + 1) + at.Field(second + Slot.Gradient))
+                Jacobian =
+                  fun at ->
+                      at.AddSlope(second + Slot.Gradient, Slot.Gradient + 1, 3.0)
+                      at.AddSlope(second + Slot.Gradient, second + Slot.Gradient, 1.0) }
+
+          let term = Integral.overCells (Array.init (Mesh.cellCount space.Mesh) id) crossed
+          let model = { scalar with Space = space; Terms = [| term |]; Fixed = Array.create space.Unknowns nan }
+          let rows = residualAt model (randomField recipe.Seed space)
+          Expect.all (Array.indexed rows) (fun (unknown, row) -> unknown % 2 = 1 || row = 0.0) "the first component's rows"
+          isDerivative recipe.Seed model) ]
+
+let private extremes =
+    Seeded.forAll "no place is higher than the summit, which is a value of the field" 150 bases (fun (dimension, order, seed) ->
+        let basis, random = Bernstein.create dimension order, Random seed
+        let pieces = Array.init 3 (fun _ -> Array.init basis.Count (fun _ -> random.NextDouble()))
+        let top = Extremes.highest 1.0 basis pieces.Length (Func<_, _, _>(fun piece index -> pieces.[piece].[index]))
+        let heightAt (piece: float[]) (place: Point) = piece |> Array.mapi (fun index c -> c * value basis index place) |> Array.sum
+        Plain.alike 1e-13 [| heightAt pieces[top.Piece] top.Place |] [| top.Height |] "the height"
+        Expect.all [ 0..3 ] (fun vertex -> hat vertex top.Place >= -1e-14) "the place lies inside"
+
+        for _ in 1..60 do
+            // Squares crowd the places towards the faces, where most summits are.
+            let hats = Array.init 4 (fun vertex -> if vertex > dimension then 0.0 else random.NextDouble() ** 3.0)
+            let place = (1.0 / Array.sum hats) * Point.ofArray hats[1..]
+            Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
+
+[<Tests>]
+let tests = testList "cell kernels" ([ rules; numbering; forms; extremes ] @ derivatives)

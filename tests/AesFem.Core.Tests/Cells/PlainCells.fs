@@ -1,0 +1,76 @@
+/// Cells of any order written out plainly, and problems for them.
+module AesFem.Core.Tests.Cells.PlainCells
+
+open AesFem.Core
+open AesFem.Core.Cells
+
+let heatOf (order: int) (problem: Problem) : HeatModel =
+    Statement.resolve (Space.measure order) problem |> snd |> HeatModel.create Workers.all order
+
+let power (index: int) (vertex: int) (basis: Bernstein) : int = basis.Powers[4 * index + vertex]
+let hat (vertex: int) (p: Point) : float = [| 1.0 - p.X - p.Y - p.Z; p.X; p.Y; p.Z |][vertex]
+let placeAt (q: int) (rule: Rule) : Point = Point.ofArray rule.Hats[4 * q + 1 .. 4 * q + 3]
+let factorial (n: int) : float = List.fold (*) 1.0 [ 1.0 .. float n ]
+
+/// (k! / α!) Π λ^α, differentiated by one λ_a or by none.
+let private polynomial (basis: Bernstein) (index: int) (by: int) (place: Point) : float =
+    let factor (vertex: int) =
+        let own = power index vertex basis - (if vertex = by then 1 else 0)
+        if own < 0 then 0.0 else pown (hat vertex place) own / factorial own
+
+    List.fold (fun product vertex -> product * factor vertex) (factorial basis.Order) [ 0..3 ]
+
+let value (basis: Bernstein) (index: int) (place: Point) : float = polynomial basis index -1 place
+
+/// J ∇B.
+let private moment (basis: Bernstein) (index: int) (place: Point) (at: Mapped) : Point =
+    List.reduce (+) [ for a in 0 .. basis.Dimension -> polynomial basis index a place * [| at.Vectors.A; at.Vectors.B; at.Vectors.C; at.Vectors.D |][a] ]
+
+/// The rows of ∫ ∇v·κ∇u + r u v over a field. A flat cell has the form with w = u − q, for its lenders' fit q:
+/// ∫ ∇q_v·κ∇q_u + ∇w_v·κ∇q_u + ∇q_v·κ∇w_u, and the cell's own matrix on w with the floored volume.
+let rows (statement: Statement) (field: Field) : float[] =
+    let space, found = field.Space, Array.zeroCreate<float> field.Values.Length
+
+    for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
+        let loan, material = Array.tryItem cell space.Loans |> Option.flatten, Materials.ofCell cell statement.Materials
+        let own = Space.ofCell cell space
+        let lent = loan |> Option.fold (fun _ loan -> loan.Lenders |> Array.collect (fun lender -> Space.ofCell lender space)) [||]
+
+        for q in 0 .. space.Rule.Weights.Length - 1 do
+            let place = placeAt q space.Rule
+            let at = Shape.at cell place space.Topology
+            let weight, diffusion = space.Rule.Weights[q] * (if space.Measure.Axisymmetric then 2.0 * System.Math.PI * at.Position.X else 1.0), Datum.at at.Position material.Diffusion
+            let floored = at.Volume + (loan |> Option.fold (fun _ loan -> loan.Volume) 0.0)
+            let slopes = loan |> Option.fold (fun _ loan -> LocalMonomials.gradientsAt at.Position loan.Monomials) [||]
+            let fitted (j: int) = slopes |> Array.mapi (fun m slope -> loan.Value.Fit.[m].[j] * slope) |> Array.fold (+) Point.zero
+
+            // Each function's coefficient, its value, ∇q and J ∇w.
+            let functions =
+                [| for index, number in Array.indexed own do
+                       number, value space.Basis index place, Point.zero, moment space.Basis index place at
+                   for j, number in Array.indexed lent do
+                       number, 0.0, fitted j, -at.Volume * fitted j |]
+
+            let u = functions |> Array.sumBy (fun (number, value, _, _) -> field.Values[number] * value)
+            let sum (part: Point * Point -> Point) = functions |> Array.fold (fun total (number, _, g, w) -> total + field.Values[number] * part (g, w)) Point.zero
+            let byFit, byRest = Tensor.apply diffusion (sum fst), Tensor.apply diffusion (sum snd)
+
+            for number, value, g, w in functions do
+                let conducted = at.Volume * Point.dot g byFit + Point.dot w byFit + Point.dot g byRest + Point.dot w byRest / floored
+                found[number] <- found[number] + weight * (conducted + at.Volume * Datum.at at.Position material.Reaction * u * value)
+
+    found
+
+let randomField (seed: int) (space: Space) : Field =
+    let random = System.Random seed
+    Field.create (Array.init space.Unknowns (fun _ -> random.NextDouble() - 0.5)) space
+
+let residualAt (model: Model) (field: Field) : float[] =
+    let sites = Sites.create model
+    (Residual.at Workers.all sites (Residual.ofLoads Workers.all sites field) field).Rows
+
+/// The Jacobian at a field, with nothing fixed, times a change.
+let jacobianTimes (model: Model) (field: Field) (change: float[]) : float[] =
+    let free = { model with Fixed = Array.create change.Length nan }
+    let matrix = Elements.assemble Workers.all 0 change.Length (Jacobian.at (Sites.create free) (Free.create free) field)
+    SparseMatrix.multiply Workers.all matrix change
