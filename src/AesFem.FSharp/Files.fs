@@ -25,6 +25,25 @@ module Mesh =
     /// Raises `AesFem.MeshFileException` for a file that cannot be read.
     let load (path: string) : Mesh = AesFem.Mesh.Load path |> ofCSharp
 
+    /// A mesh of cells of 3 or 6 nodes in 2D, or of 4 or 10 in 3D, with `dimension` coordinates for each node. A cell's
+    /// corners come first, then any mid-side nodes on the edges 0-1, 1-2, 2-0, 0-3, 1-3 and 2-3. A region lists cells
+    /// by index, and a boundary the corners of its facets, end to end. Nodes keep their indices; a second-order cell is
+    /// listed as 4 or 8 pieces, and solved whole. Raises `ArgumentException` for arrays that form no such mesh.
+    let ofArrays
+        (dimension: int)
+        (nodesPerCell: int)
+        (regions: (string * int[]) list)
+        (boundaries: (string * int[]) list)
+        (coordinates: float[])
+        (cells: int[])
+        : Mesh =
+        // Groups of one name become one, as in a file.
+        let byName (groups: (string * int[]) list) =
+            readOnlyDict [ for name, own in List.groupBy fst groups -> name, Array.concat (List.map snd own) ]
+
+        AesFem.Mesh.FromArrays(dimension, coordinates, cells, nodesPerCell, byName regions, byName boundaries)
+        |> ofCSharp
+
     /// `load`, joining the parts that touch by merging their coincident nodes.
     let loadWelded (path: string) : Mesh = AesFem.Mesh.Load(path).Weld() |> ofCSharp
 

@@ -67,6 +67,65 @@ public sealed partial class Mesh
     {
         ArgumentNullException.ThrowIfNull(coordinates);
         ArgumentNullException.ThrowIfNull(cells);
+        Core.Point[] points = PointsOf(dimension, coordinates);
+        return new(Checked(() => Core.MeshModule.create(dimension, points, cells)));
+    }
+
+    /// <summary>
+    /// A mesh of first- or second-order cells from arrays, which are copied, with named regions and boundaries. Nodes
+    /// keep their indices, so every node must be used. First-order cells keep theirs too. Second-order cells keep
+    /// their curves and are solved whole, but are listed in pieces, as those of a file are: cell i becomes the 4
+    /// triangles from 4i on, or the 8 tetrahedra from 8i on.
+    /// </summary>
+    /// <param name="dimension">2 for triangles, 3 for tetrahedra.</param>
+    /// <param name="coordinates">x and y, or x, y and z, of each node, end to end.</param>
+    /// <param name="cells">
+    /// The nodes of each cell, counted from zero, end to end. The corners come first, wound either way. Any mid-side
+    /// nodes follow on the edges 0-1, 1-2 and 2-0, and in a tetrahedron then 0-3, 1-3 and 2-3. That is the order of
+    /// VTK and Abaqus; Gmsh has the last two the other way round.
+    /// </param>
+    /// <param name="nodesPerCell">3 or 6 for triangles, 4 or 10 for tetrahedra.</param>
+    /// <param name="regions">By name, the cells of each region, by their indices in <paramref name="cells"/>.</param>
+    /// <param name="boundaries">
+    /// By name, the nodes of each boundary's facets, end to end. A facet is a side of a cell, and may lie inside the
+    /// mesh. Its corners come first, in any order.
+    /// </param>
+    /// <param name="nodesPerFacet">
+    /// Unless it is given, a facet has its corners alone: 2 in 2D and 3 in 3D. With its mid-side nodes it has 3 or 6.
+    /// </param>
+    /// <exception cref="ArgumentException">
+    /// The arrays do not form a mesh, the mid-side nodes are out of order, or a group lists what the mesh lacks.
+    /// </exception>
+    public static Mesh FromArrays(
+        int dimension,
+        double[] coordinates,
+        int[] cells,
+        int nodesPerCell,
+        IReadOnlyDictionary<string, int[]>? regions = null,
+        IReadOnlyDictionary<string, int[]>? boundaries = null,
+        int? nodesPerFacet = null)
+    {
+        ArgumentNullException.ThrowIfNull(coordinates);
+        ArgumentNullException.ThrowIfNull(cells);
+        Core.Point[] points = PointsOf(dimension, coordinates);
+        Shape linear = Shapes.Simplex(dimension), quadratic = dimension == 2 ? Shape.Triangle6 : Shape.Tetrahedron10;
+        bool isQuadratic = nodesPerCell == quadratic.NodeCount();
+        Require.That(
+            nodesPerCell,
+            isQuadratic || nodesPerCell == linear.NodeCount(),
+            $"A cell in {dimension}D must have {linear.NodeCount()} or {quadratic.NodeCount()} nodes");
+
+        int full = isQuadratic ? 3 * (dimension - 1) : dimension;
+        Require.That(
+            nodesPerFacet,
+            nodesPerFacet is null || nodesPerFacet == dimension || nodesPerFacet == full,
+            $"A facet of a cell of {nodesPerCell} nodes must have {dimension}{(isQuadratic ? $" or {full}" : "")}");
+        return ArrayMesh.Build(
+            points, isQuadratic ? quadratic : linear, cells, regions, boundaries, nodesPerFacet ?? dimension);
+    }
+
+    private static Core.Point[] PointsOf(int dimension, double[] coordinates)
+    {
         if (dimension is not (2 or 3))
         {
             throw new ArgumentOutOfRangeException(nameof(dimension), dimension, "The dimension must be 2 or 3.");
@@ -87,6 +146,6 @@ public sealed partial class Mesh
                 dimension == 3 ? coordinates[at + 2] : 0);
         }
 
-        return new(Checked(() => Core.MeshModule.create(dimension, points, cells)));
+        return points;
     }
 }

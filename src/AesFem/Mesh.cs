@@ -27,7 +27,7 @@ public sealed partial class Mesh
     internal Mesh(Core.Mesh inner, MeshOrigin? origin = null)
     {
         Inner = inner;
-        Origin = origin ?? new MeshOrigin("built in memory", [], [], []);
+        Origin = origin ?? new MeshOrigin(MeshOrigin.InMemory, [], [], []);
     }
 
     /// <summary>2 for triangles, 3 for tetrahedra.</summary>

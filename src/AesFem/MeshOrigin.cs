@@ -3,6 +3,9 @@ namespace AesFem;
 /// <summary>What a mesh remembers of its file, and hands on to the meshes that are made from it.</summary>
 internal sealed record MeshOrigin(string Format, long[] Tags, string[] Notes, Warning[] Warnings)
 {
+    /// <summary>The format of a mesh that came from no file.</summary>
+    public const string InMemory = "built in memory";
+
     /// <summary>The code of the warning that a problem answers by being axisymmetric.</summary>
     public const string Axisymmetric = "axisymmetric-elements";
 
