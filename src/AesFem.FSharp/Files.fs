@@ -84,7 +84,11 @@ module Solution =
         let estimated = (Solution.estimateField solution).IsSome
 
         let asked =
-            AesFem.SolveOptions(Method = Solved.methodOf options, Degree = Options.degree options, EstimateError = estimated)
+            AesFem.SolveOptions(
+                Method = Solved.methodOf options,
+                Degree = Options.degree options,
+                EstimateError = estimated
+            )
 
         AesFem.Solution(
             Mesh.toCSharp (Solution.mesh solution),
@@ -96,6 +100,10 @@ module Solution =
     /// Writes the mesh with u, the flux and any estimate, as .vtu, .vtk, .msh or .csv. An earlier file is replaced only
     /// by a whole new one.
     let save (path: string) (solution: Solution) : unit = (toCSharp Options.standard solution).Save path
+
+    /// `save`, with each cell cut along the lattice of the solution's order, to show the field inside it. The mesh's
+    /// own nodes come first. Raises `AesFem.InvalidProblemException` for a solution of the nodal form.
+    let saveFine (path: string) (solution: Solution) : unit = (toCSharp Options.standard solution).SaveFine path
 
 /// Writes stress solutions.
 [<RequireQualifiedAccess>]

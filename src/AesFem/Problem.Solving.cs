@@ -6,6 +6,19 @@ namespace AesFem;
 // Solving and assembling.
 public sealed partial class Problem
 {
+    /// <summary>
+    /// Whether <see cref="Solve(SolveOptions)"/> would give a <see cref="Solution.Order"/> above 1, and not the nodal
+    /// form. It solves nothing.
+    /// </summary>
+    /// <param name="options">Those of the solve.</param>
+    /// <exception cref="InvalidProblemException">The options do not suit each other, or the problem.</exception>
+    public bool IsSolvedOnCells(SolveOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        Core.Options own = Mesh.Suited(options).ToCore(null, CancellationToken.None);
+        return options.Accuracy is null && Faults.Translate(() => Core.Solver.isOnCells(own, Inner));
+    }
+
     /// <summary>Solves with the default options: cells of the order that suits, on all cores.</summary>
     /// <exception cref="InvalidProblemException">
     /// A datum is out of range somewhere, or the problem has no solution.

@@ -7,7 +7,7 @@ namespace AesFem.Cli.Commands;
 /// <summary>`aesfem solve`.</summary>
 internal sealed class SolveCommand : CaseVerb
 {
-    private readonly Option<bool> estimate, json;
+    private readonly Option<bool> estimate, fine, json;
     private readonly Option<string> output, report;
 
     public SolveCommand(Terminal terminal)
@@ -16,6 +16,7 @@ internal sealed class SolveCommand : CaseVerb
         AddAccuracyFlag();
         estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring order or degree.");
         output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv, a run as a .pvd series, or as .pvtu with a piece a rank.");
+        fine = Switch("--fine", "With --out, cut the cells into pieces, to save the field inside them too.");
         report = Flag("--report", "FILE.html", "Show the results, the model and the heat balance on a web page.");
         Distribute = Switch("--distribute", "With --engine petsc, give each rank only its part of the mesh.");
         json = Switch("--json", "Print JSON in place of the summary.");
@@ -23,6 +24,7 @@ internal sealed class SolveCommand : CaseVerb
 
     public override string Examples => """
         aesfem solve part.toml --out part.vtu
+        aesfem solve part.toml --out part.vtu --fine
         aesfem solve part.toml --accuracy 1e-3 --report part.html
         aesfem solve part.toml --set h=25
         aesfem solve part.toml --order 4 --estimate
@@ -45,12 +47,24 @@ internal sealed class SolveCommand : CaseVerb
                 "--report draws the whole mesh, which no rank has with --distribute. Save a .pvtu.");
         }
 
+        bool isFine = parsed.GetValue(fine);
+        if (isFine && (target is null || SeriesFile.IsSeries(target)))
+        {
+            throw new InputException(
+                "--fine saves the field inside the cells to one file. Give --out a .vtu, .pvtu, .vtk, .msh or .csv.");
+        }
+
         (Case loaded, SolveOptions options) = Load(parsed, output, report);
         options = options with { EstimateError = parsed.GetValue(estimate) };
 
         if (loaded.Stress is not null && target is not null && SeriesFile.IsSeries(target))
         {
             throw new InputException("a stress is found once, at the end, so it makes no series. Save a .vtu, or leave out [stress].");
+        }
+
+        if (isFine && WithoutCells(loaded, options) is string reason)
+        {
+            throw new InputException($"--fine saves the field inside cells of order 2 to 4, but {reason}.");
         }
 
         using var interruption = new Interruption();
@@ -73,6 +87,10 @@ internal sealed class SolveCommand : CaseVerb
             {
                 answer.Stress.Save(path, interruption.Token);
             }
+            else if (isFine)
+            {
+                answer.Heat!.Solution.SaveFine(path, interruption.Token);
+            }
             else
             {
                 answer.Heat!.Solution.Save(path, interruption.Token);
@@ -80,4 +98,15 @@ internal sealed class SolveCommand : CaseVerb
         });
         Save(page?.Path, _ => page!.Save(answer, interruption.Token));
     }
+
+    /// <summary>Why the saved field will be known only at the nodes, and what to do; or null if it will not.</summary>
+    private string? WithoutCells(Case loaded, SolveOptions options) =>
+        loaded.Stress is not null ? "a stress is saved at the nodes. Leave out --fine, or [stress]"
+        : loaded.Schedule is not null ? "a run over time takes the nodal form. Leave out --fine"
+        : loaded.Solving(() => loaded.Problem.IsSolvedOnCells(options)) ? null
+        : IsDistributed ? "a distributed mesh takes the nodal form. Leave out --fine, or --distribute"
+        : options.Accuracy is not null ? "an accuracy takes the nodal form. Leave out --fine, or give --accuracy none"
+        : loaded.Problem.IsSolvedOnCells(new SolveOptions())
+            ? "order 1, a degree and any method but aes take the nodal form. Leave out --fine, or that setting"
+        : "a problem whose data depend on u takes the nodal form. Leave out --fine";
 }

@@ -192,9 +192,11 @@ public sealed partial class Solution
         FormattableString.Invariant($"Solution on {values.Length} nodes from {Min:g6} to {Max:g6}; {Solver}; ")
         + (Warnings.Count == 0 ? "no warning" : string.Join(", ", Warnings.Select(warning => warning.Code)));
 
-    internal List<NodeField> Fields()
+    internal List<NodeField> Fields() => Fields(values, Fluxes, Estimate?.Values);
+
+    internal static List<NodeField> Fields(
+        double[] values, IReadOnlyList<Point> vectors, IReadOnlyList<double>? estimate)
     {
-        IReadOnlyList<Point> vectors = Fluxes;
         double[] components = new double[3 * vectors.Count];
         for (int node = 0; node < vectors.Count; node++)
         {
@@ -202,6 +204,6 @@ public sealed partial class Solution
         }
 
         List<NodeField> fields = [new("u", 1, values), new("flux", 3, components)];
-        return Estimate is null ? fields : [.. fields, new("estimate", 1, [.. Estimate.Values])];
+        return estimate is null ? fields : [.. fields, new("estimate", 1, [.. estimate])];
     }
 }
