@@ -161,14 +161,15 @@ public static class Report
     {
         ArgumentNullException.ThrowIfNull(solution);
 
-        // The core's solution does not record its method, so the page names none.
+        // The core's solution does not record its method, so the page names none for the nodal form.
         var asked = new SolveOptions { EstimateError = Core.SolutionModule.estimate(solution) is not null };
         var wrapped = new Solution(new Mesh(Core.SolutionModule.mesh(solution)), asked, solution, TimeSpan.Zero);
         Save(path, wrapped.Mesh, wrapped, options, "Solution", AddParts, cancellationToken);
 
         void AddParts(Page page, ReportOptions given)
         {
-            page.Opening(Words.Size(wrapped.Mesh), wrapped.Warnings);
+            string method = wrapped.Order > 1 ? $"; {Words.Method(wrapped)}" : "";
+            page.Opening(Words.Size(wrapped.Mesh) + method, wrapped.Warnings);
             SolutionPart.Add(page, wrapped, given);
         }
     }

@@ -25,7 +25,7 @@ internal sealed class Units
         Name = Or(options.FieldName, Temperature) ?? "u";
         (Field, Length) = (Or(options.FieldUnit, degrees), Or(options.LengthUnit, "m"));
         (total, Force) = (Or(options.FlowUnit, "W"), Or(options.ForceUnit, "N"));
-        isPerDepth = mesh.Dimension == 2 && solution?.Inner.Model.Measure.Axisymmetric != true;
+        isPerDepth = mesh.Dimension == 2 && solution?.Inner.Statement.Measure.Axisymmetric != true;
     }
 
     public string Name { get; }

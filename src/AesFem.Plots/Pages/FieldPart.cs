@@ -12,7 +12,10 @@ internal static class FieldPart
     /// <summary>A step into a cell, as a share of its edges.</summary>
     private const double Inside = 1e-3;
 
-    /// <summary>Adds a field at the nodes. A solid opens on a cut through a point, if one is given.</summary>
+    /// <summary>
+    /// Adds a field at the nodes. A solid opens on a cut through a point, if one is given. The colours also cover any
+    /// extremes that lie between the nodes.
+    /// </summary>
     public static void Add(
         Page page,
         Scene scene,
@@ -20,10 +23,11 @@ internal static class FieldPart
         Quantity quantity,
         IReadOnlyList<double> field,
         KeyValuePair<string, Point>[] labels,
-        Point? through = null)
+        Point? through = null,
+        double[]? extremes = null)
     {
         double[] values = scene.Sketch.Sample(field);
-        var scale = new Scale(values);
+        var scale = new Scale([.. values, .. extremes ?? []]);
         if (scale.IsConstant)
         {
             page.Note($"Constant: {quantity.Name} is {Units.With(Words.Number(scale.Max), quantity.Unit)} everywhere"
@@ -34,8 +38,9 @@ internal static class FieldPart
         page.Field(id, scene, FieldFigure.Of(scene, quantity, values, scale, labels), quantity, values, through);
     }
 
-    public static void AddFlux(Page page, Scene scene, Solution solution)
+    public static void AddFlux(Page page, Canvas canvas, Solution solution)
     {
+        Scene scene = canvas.Scene;
         if (new Scale([solution.Min, solution.Max]).IsConstant)
         {
             return;
@@ -45,12 +50,12 @@ internal static class FieldPart
         page.Heading(page.Units.IsHeat ? "Heat flux" : "Flux");
         try
         {
-            Vector[] vectors = Array.ConvertAll(Fluxes(scene.Sketch, solution), scene.View.Along);
+            Vector[] vectors = Array.ConvertAll(Fluxes(canvas, solution), scene.View.Along);
             double[] sizes = Array.ConvertAll(vectors, vector => vector.Length);
             double largest = sizes.Max(), usual = Usual(scene.Sketch, sizes), top = usual > 0 && largest > 2 * usual ? usual : largest;
             page.Note("Colours give the size of the diffusive flux, and arrows its direction"
                 + (scene.View.Dimension == 3 ? " within the cut." : ".")
-                + (top < largest ? $" The colours stop at {Words.Number(top, 3)}; the largest at a node is "
+                + (top < largest ? $" The colours stop at {Words.Number(top, 3)}; the largest drawn is "
                     + $"{Units.With(Words.Number(largest, 3), quantity.Unit)}." : ""));
             Figure figure = FieldFigure.OfFlux(scene, quantity, sizes, new Scale([0, top]), vectors);
             page.Field("flux", scene, figure, quantity, sizes, solution.MaxAt, vectors);
@@ -62,11 +67,12 @@ internal static class FieldPart
     }
 
     /// <summary>On the border of two parts each side has its own flux, which is read just inside it.</summary>
-    private static Point[] Fluxes(Sketch sketch, Solution solution)
+    private static Point[] Fluxes(Canvas canvas, Solution solution)
     {
-        Point[] fluxes = Array.ConvertAll(sketch.Sources, node => solution.Fluxes[node]);
+        (Sketch sketch, IReadOnlyList<Point> means) = (canvas.Scene.Sketch, canvas.Fluxes());
+        Point[] fluxes = Array.ConvertAll(sketch.Sources, node => means[node]);
         HashSet<int> shared = [.. sketch.Sources.CountBy(node => node).Where(count => count.Value > 1).Select(count => count.Key)], done = [];
-        Point Place(int node) => solution.Mesh.Nodes[sketch.Sources[node]];
+        Point Place(int node) => canvas.Scene.Mesh.Nodes[sketch.Sources[node]];
         foreach (int[] cell in sketch.Cells.Chunk(sketch.Dimension + 1))
         {
             foreach (int node in cell.Where(node => shared.Contains(sketch.Sources[node]) && !done.Contains(node)))

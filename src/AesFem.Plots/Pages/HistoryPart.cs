@@ -6,7 +6,7 @@ namespace AesFem.Plots.Pages;
 /// <summary>The section about a run: its curves, and its field with a slider over time.</summary>
 internal static class HistoryPart
 {
-    public static void Add(Page page, Scene scene, History history, ReportOptions options)
+    public static void Add(Page page, Canvas canvas, History history, ReportOptions options)
     {
         (Solution last, Units units) = (history.Last!, page.Units);
         int peak = Enumerable.Range(0, history.Times.Count).MaxBy(index => history.Max[index]);
@@ -39,7 +39,8 @@ internal static class HistoryPart
         if (history.Snapshots.Count > 1)
         {
             // One scale for all times, so that colours can be compared.
-            double[][] fields = [.. history.Snapshots.Select(snapshot => scene.Sketch.Sample(snapshot.Values))];
+            Scene scene = canvas.Scene;
+            double[][] fields = [.. history.Snapshots.Select(each => scene.Sketch.Sample(canvas.Linear(each.Values)))];
             var scale = new Scale([fields.Min(field => field.Min()), fields.Max(field => field.Max())]);
             var quantity = new Quantity(units.Name, units.Field);
             Figure Of(double[] field) => FieldFigure.Of(scene, quantity, field, scale, [.. options.Probes ?? new Dictionary<string, Point>()]);

@@ -68,7 +68,7 @@ internal static class MeshPart
             ("largest angle", Degrees(quality.MaxAngle)),
             ("flat cells", Words.Count(quality.Flat)),
             ("inverted cells", Words.Count(quality.Inverted)),
-            ("curved cells", Words.Count(mesh.CurvedCellCount) + (mesh.CurvedCellCount > 0 ? ", drawn straight" : "")),
+            ("curved cells", Words.Count(mesh.CurvedCellCount) + (mesh.CurvedCellCount > 0 ? ", straight here" : "")),
         ]);
         page.Picture("cells", MeshFigures.WorstCells(scene, worst));
         page.Table(

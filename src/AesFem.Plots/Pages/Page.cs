@@ -29,6 +29,8 @@ internal sealed class Page(string title, Units units, IEnumerable<Warning> doubt
 
     public Units Units => units;
 
+    public CancellationToken Cancellation => cancellation;
+
     /// <inheritdoc cref="Scene(Mesh, Condition[], IReadOnlyList{double}[], string, CancellationToken)"/>
     public Scene SceneOf(Mesh mesh, Condition[] groups, IReadOnlyList<double>[] fields) =>
         new(mesh, groups, fields, units.Length, cancellation);

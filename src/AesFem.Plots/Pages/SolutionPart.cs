@@ -9,7 +9,14 @@ internal static class SolutionPart
     /// <summary>More probes, or more flows, would push the picture off the first screen. The tables have them all.</summary>
     private const int MostHeadlines = 6;
 
-    public static void Add(Page page, Solution solution, ReportOptions options, string heading = "Results", History? history = null)
+    /// <summary>Fields are drawn on the <paramref name="canvas"/>, if the page has one already.</summary>
+    public static void Add(
+        Page page,
+        Solution solution,
+        ReportOptions options,
+        string heading = "Results",
+        History? history = null,
+        Canvas? canvas = null)
     {
         Units units = page.Units;
         Condition[] conditions = [.. Conditions.Of(solution, units), .. Conditions.OfJoints(solution, units)];
@@ -21,24 +28,27 @@ internal static class SolutionPart
                 .. solution.Estimate is null ? [] : new[] { solution.Estimate.Values },
                 .. history?.Snapshots.Where((_, index) => index % 8 == 1).Select(snapshot => snapshot.Values) ?? [],
             ]);
-        page.Geometry(scene.Apart);
+        canvas ??= new Canvas(page, solution, scene);
+        page.Geometry(canvas.Scene);
 
         if (history is not null)
         {
-            HistoryPart.Add(page, scene.Apart, history, options);
+            HistoryPart.Add(page, canvas, history, options);
         }
 
         page.Heading(heading);
-        AddResults(page, scene.Apart, solution, options);
+        AddResults(page, canvas, solution, options);
         LinePart.Add(page, scene, solution);
-        FieldPart.AddFlux(page, scene.Apart, solution);
+        FieldPart.AddFlux(page, canvas, solution);
         if (solution.Estimate is ErrorEstimate estimate)
         {
             page.Heading("Estimated error");
             page.Facts([("largest", Units.With(Words.Rough(estimate.Max), units.Rise)), ("L2", Words.Rough(estimate.L2))]);
             page.Note("The difference from a solution of the neighbouring order or degree. It misses what both share, such as "
-                + "flat facets on a curved wall, and is too small at a re-entrant corner.");
-            FieldPart.Add(page, scene.Apart, "estimate", new Quantity("difference", units.Rise), estimate.Values, []);
+                + "flat facets on a curved wall, and is too small at a re-entrant corner."
+                + (solution.Order > 1 ? " It is taken at the mesh's nodes, and drawn linear between them." : ""));
+            var difference = new Quantity("difference", units.Rise);
+            FieldPart.Add(page, canvas.Scene, "estimate", difference, canvas.Linear(estimate.Values), []);
         }
 
         ModelPart.AddRegions(page, scene, solution);
@@ -71,9 +81,9 @@ internal static class SolutionPart
         }
     }
 
-    private static void AddResults(Page page, Scene scene, Solution solution, ReportOptions options)
+    private static void AddResults(Page page, Canvas canvas, Solution solution, ReportOptions options)
     {
-        Units units = page.Units;
+        (Units units, Scene scene) = (page.Units, canvas.Scene);
         KeyValuePair<string, Point>[] probes = [.. options.Probes ?? new Dictionary<string, Point>()];
         string Value(double value, params string[] path) => Words.Number(value, solution.Uncertainty(path));
         (string Name, string Value, Point At)[] points =
@@ -99,9 +109,15 @@ internal static class SolutionPart
             scene,
             "field",
             new Quantity(units.Name, units.Field),
-            solution.Values,
+            canvas.Values,
             [.. probes, .. extremes],
-            isConstant ? null : solution.MaxAt);
+            isConstant ? null : solution.MaxAt,
+            [solution.Min, solution.Max]);
+        if (!isConstant && canvas.Note is string note)
+        {
+            page.Note(note);
+        }
+
         page.Table(
             ["point", units.FieldTitle, Units.Title("position", units.Length)],
             points.Select(point => new Entry[] { point.Name, point.Value, scene.View.Describe(point.At) }));

@@ -21,6 +21,7 @@ internal static class StressPart
         // A page has one mesh to read off and cut, which the temperature may have brought.
         bool isReadable = solution.Heat is null
             || (!scene.IsThinned && solution.Heat.Mesh.Nodes.SequenceEqual(solution.Mesh.Nodes));
+        Canvas? canvas = solution.Heat is not null && isReadable ? new Canvas(page, solution.Heat, scene) : null;
         if (solution.Heat is null)
         {
             page.Geometry(scene.Apart);
@@ -28,7 +29,7 @@ internal static class StressPart
 
         if (solution.MaxDisplacement().Value > 0 || solution.Frequencies.Count == 0)
         {
-            AddStress(page, scene, solution, options, vonMises, isReadable);
+            AddStress(page, scene, solution, options, vonMises, isReadable, canvas);
         }
 
         AddModes(page, scene, solution);
@@ -36,7 +37,7 @@ internal static class StressPart
         AccuracyPart.Add(page, scene, solution.Passes, solution.ErrorBars, "stress-");
         if (solution.Heat is Solution heat)
         {
-            SolutionPart.Add(page, heat, options, "Temperature");
+            SolutionPart.Add(page, heat, options, "Temperature", canvas: canvas);
         }
         else
         {
@@ -51,7 +52,13 @@ internal static class StressPart
     private static string Components(Point vector, Scene scene) => Words.Vector(vector, scene.View.Dimension);
 
     private static void AddStress(
-        Page page, Scene scene, StressSolution solution, ReportOptions options, double[] vonMises, bool isReadable)
+        Page page,
+        Scene scene,
+        StressSolution solution,
+        ReportOptions options,
+        double[] vonMises,
+        bool isReadable,
+        Canvas? canvas)
     {
         double longest = solution.MaxDisplacement().Value;
         Units units = page.Units;
@@ -81,7 +88,8 @@ internal static class StressPart
         {
             Point peak = solution.MaxVonMises().Position;
             KeyValuePair<string, Point>[] labels = [.. options.Probes ?? new Dictionary<string, Point>(), new("largest", peak)];
-            FieldPart.Add(page, scene.Apart, "von-mises", stress, vonMises, labels, peak);
+            IReadOnlyList<double> field = canvas?.Linear(vonMises) ?? vonMises;
+            FieldPart.Add(page, canvas?.Scene ?? scene.Apart, "von-mises", stress, field, labels, peak);
         }
 
         Entry Where(Peak peak) => $"{Words.Number(peak.Value, 5)} at {scene.View.Describe(peak.Position)}";

@@ -131,8 +131,13 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
 
         return browser.Visit(path => solution.SaveReport(path), width: 390, check: async page =>
         {
-            Assert.Equal("x = 0.5", await page.InnerTextAsync("#field-cut output"));
-            Assert.Equal(solution.Max, await page.EvaluateAsync<double>("Math.max(...field.data[0].intensity)"), 1e-9);
+            string level = await page.InnerTextAsync("#field-cut output");
+            Assert.Equal(FormattableString.Invariant($"x = {solution.MaxAt.X:g5}"), level);
+
+            // Linear pieces miss a peak by up to half its curvature, 8, times their circumradius squared, 3/4 / 12².
+            double drawn = await page.EvaluateAsync<double>("Math.max(...field.data[0].intensity)");
+            Assert.InRange(drawn, solution.Max - (3.0 / 144), solution.Max);
+            Assert.Equal(solution.Max, await page.EvaluateAsync<double>("field.data[0].cmax"), 1e-9);
             Assert.Equal(["max", "min"], await page.Locator("#field .annotation-text").AllTextContentsAsync());
             Assert.True(await page.EvaluateAsync<int>("flux.data[3].x.length") > 0, "The cut has no arrows.");
             Assert.StartsWith(Markup, (await page.Locator("#balance .node-label").AllTextContentsAsync())[1]);
@@ -144,8 +149,9 @@ public sealed partial class BrowserTests(Browser browser) : IClassFixture<Browse
 
             await page.Locator("#field-parts label", new() { HasText = "the rest" }).ClickAsync();
             await page.EvaluateAsync("new Promise(resume => requestAnimationFrame(() => setTimeout(resume)))");
-            Assert.Equal("0.25,0.5,0.5", await page.EvaluateAsync<string>(
-                "(({ x, y }) => [Math.min(...x), Math.max(...x), Math.max(...y)].join())(field.data[0])"));
+            double[] bounds = await page.EvaluateAsync<double[]>(
+                "(({ x, y }) => [Math.min(...x), Math.max(...x), Math.max(...y)])(field.data[0])");
+            Assert.Equal([0.25, solution.MaxAt.X, 0.5], bounds, (a, b) => Math.Abs(a - b) < 1e-6);
         });
     }
 
