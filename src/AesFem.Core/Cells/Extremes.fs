@@ -7,11 +7,14 @@ open AesFem.Core.Cells
 [<Struct>]
 type internal Summit = { Height: float; Piece: int; Place: Point }
 
+/// Writes the coefficients of a polynomial, given its number.
+type internal Coefficients = System.Action<int, float[]>
+
 /// Finds the extremes of a field that is a polynomial on each of many simplices. A polynomial's coefficients bound it,
-/// so few can hold the greatest value. Each of those is climbed by Newton's method, which unlike subdivision takes no
-/// longer where the top is a ridge.
+/// so few can hold the greatest value. From the place of each coefficient that passes the best so far, the polynomial is
+/// climbed by Newton's method, which unlike subdivision takes no longer where the top is a ridge.
 module internal Extremes =
-    /// A piece must be able to pass the best so far by this share of its own range.
+    /// A coefficient must pass the best so far by more than this rounding.
     let private margin = 1e-12
 
     let private mostSteps = 60
@@ -56,8 +59,8 @@ module internal Extremes =
             else
                 ValueNone
 
-    /// The top that is reached from the highest place of the lattice, for coefficients from −1 to 0.
-    let private climb (coefficients: float[]) (basis: Bernstein) : struct (float * Point) =
+    /// The top that is reached from a place, for coefficients from −1 to 0.
+    let private climb (start: Point) (coefficients: float[]) (basis: Bernstein) : struct (float * Point) =
         let heightAt (place: Point) = Bernstein.evaluate place coefficients basis
 
         let rec from (place: Point) (height: float) (step: float -> Point voption) (damping: float) (steps: int) =
@@ -65,48 +68,56 @@ module internal Extremes =
             | _ when steps = mostSteps -> struct (height, place)
             | ValueSome next when Point.largest (next - place) < 1e-8 -> struct (height, place)
             | ValueSome next when heightAt next > height ->
-                from next (heightAt next) (stepFrom next coefficients basis) (max 1e-9 (0.01 * damping)) (steps + 1)
+                from next (heightAt next) (stepFrom next coefficients basis) (max 1e-9 (0.1 * damping)) (steps + 1)
             | _ -> from place height step (10.0 * damping) (steps + 1)
 
-        let start = Array.init basis.Count (fun index -> Bernstein.place index basis) |> Array.maxBy heightAt
-        from start (heightAt start) (stepFrom start coefficients basis) 1e-3 0
+        from start (heightAt start) (stepFrom start coefficients basis) 1.0 0
 
-    /// The greatest coefficient of each piece, and the highest vertex.
-    let private survey (sign: float) (basis: Bernstein) (count: int) (coefficient: System.Func<int, int, float>) =
+    /// The highest vertex, and the pieces whose greatest coefficient passed the highest vertex before them.
+    let private survey (sign: float) (basis: Bernstein) (count: int) (coefficients: Coefficients) =
         Jit.optimise ()
-        let bounds = Array.create count -infinity
+        let hopeful, own = ResizeArray<struct (float * int)>(), Array.zeroCreate<float> basis.Count
         let mutable best = { Height = -infinity; Piece = 0; Place = Point.origin () }
 
         for piece in 0 .. count - 1 do
-            for index in 0 .. basis.Count - 1 do
-                bounds[piece] <- System.Double.MaxNative(bounds[piece], sign * coefficient.Invoke(piece, index))
+            let mutable bound = -infinity
+            coefficients.Invoke(piece, own)
 
-            for vertex in 0 .. basis.Dimension do
-                let height = sign * coefficient.Invoke(piece, Bernstein.atVertex vertex basis)
+            for value in own do
+                bound <- System.Double.MaxNative(bound, sign * value)
 
-                if height > best.Height then
-                    best <- { Height = height; Piece = piece; Place = CellMap.vertex vertex }
+            if bound > best.Height then
+                hopeful.Add(struct (bound, piece))
 
-        bounds, best
+                for vertex in 0 .. basis.Dimension do
+                    let height = sign * own[Bernstein.atVertex vertex basis]
 
-    /// The highest point, or with the sign -1 the lowest, whose height is then negated. `coefficient piece i` gives the
-    /// polynomials of `count` pieces, at least one.
-    let highest (sign: float) (basis: Bernstein) (count: int) (coefficient: System.Func<int, int, float>) : Summit =
+                    if height > best.Height then
+                        best <- { Height = height; Piece = piece; Place = CellMap.vertex vertex }
+
+        best, hopeful
+
+    /// The highest point, or with the sign -1 the lowest, whose height is then negated. There is at least one piece.
+    let highest (sign: float) (basis: Bernstein) (count: int) (coefficients: Coefficients) : Summit =
         Jit.optimise ()
-        let bounds, atVertices = survey sign basis count coefficient
+        let atVertices, hopeful = survey sign basis count coefficients
         let mutable best = atVertices
-        let hopeful = Array.init count id |> Array.filter (fun piece -> bounds[piece] > atVertices.Height)
+        hopeful.RemoveAll(fun (struct (bound, _)) -> bound <= atVertices.Height) |> ignore
 
-        for piece in hopeful |> Array.sortBy (fun piece -> -bounds[piece]) do
-            if bounds[piece] > best.Height then
-                let below = Array.init basis.Count (fun index -> sign * coefficient.Invoke(piece, index) - bounds[piece])
+        for struct (bound, piece) in hopeful.ToArray() |> Array.sortBy (fun (struct (bound, _)) -> -bound) do
+            if bound > best.Height then
+                let given = Array.zeroCreate<float> basis.Count
+                coefficients.Invoke(piece, given)
+                let below = given |> Array.map (fun own -> sign * own - bound)
                 let range = -(Array.min below)
 
-                if bounds[piece] > best.Height + margin * (range + abs best.Height) then
-                    let struct (height, place) =
-                        if range = 0.0 then struct (0.0, Point.origin ()) else climb (below |> Array.map (fun c -> c / range)) basis
+                let scaled = below |> Array.map (fun own -> if range = 0.0 then 0.0 else own / range)
 
-                    if bounds[piece] + range * height > best.Height then
-                        best <- { Height = bounds[piece] + range * height; Piece = piece; Place = place }
+                for index in Array.init basis.Count id |> Array.sortBy (fun index -> -below[index]) do
+                    if bound + below[index] > best.Height + margin * (range + abs best.Height) then
+                        let struct (height, place) = climb (Bernstein.place index basis) scaled basis
+
+                        if bound + range * height > best.Height then
+                            best <- { Height = bound + range * height; Piece = piece; Place = place }
 
         best

@@ -135,14 +135,16 @@ type internal Points(space: Space) =
             SmallMatrix.addProduct (own, 1) (SmallMatrix.rows fit 0 width) (ruleCount, monomials, width) fitted
             SmallMatrix.addScaledRows (fit, shares) fitted (ruleCount, width) (this.From(Slot.Gradient + x, 0))
 
-    /// A cell that has collapsed to a line has no facet to carry a gradient, which would leave some of its coefficients
-    /// undecided. Its third points hold how u departs from the fit along its edges, which is zero for a polynomial.
-    member private this.AddDeparture(cell: int) : unit =
+    /// A cell that has collapsed to a line, or onto the axis, has no area to carry a gradient, which would leave some of
+    /// its coefficients undecided. Its third points hold how u departs from the fit along its edges, which is zero
+    /// for a polynomial.
+    member private this.AddDeparture(cell: int, borrowed: float) : unit =
         let size, along = Shape.size cell topology, this.Cleared ruleCount
 
         for q in 0 .. ruleCount - 1 do
             positions[2 * ruleCount + q] <- positions[q]
-            weights[2 * ruleCount + q] <- -weights[ruleCount + q]
+            let radius = { positions[q] with X = max size positions[q].X }
+            weights[2 * ruleCount + q] <- rule.Weights[q] * Measure.weightAt radius space.Measure * borrowed
 
         for a in 0 .. dimension - 1 do
             let target = this.From(Slot.Gradient + a, 2 * ruleCount)
@@ -159,7 +161,8 @@ type internal Points(space: Space) =
     member private this.LoadFlat(cell: int, loan: Loan) : unit =
         let vectors = Simplex.areaVectors dimension (Topology.simplex cell topology)
         let largest = List.max [ for vertex in 0..dimension -> Point.length (Simplex.item vertex vectors) ]
-        let isNeedle = largest < Needle * pown (Shape.size cell topology) (dimension - 1)
+        let size, radius = Shape.size cell topology, (Topology.centroid cell topology).X
+        let isNeedle = largest < Needle * pown size (dimension - 1) || space.Measure.Axisymmetric && radius < Needle * size
         this.Start((if isNeedle then 3 else 2) * ruleCount, basis.Count * (1 + loan.Lenders.Length), Slot.Count)
         this.Place(cell, loan.Volume, true)
 
@@ -171,7 +174,7 @@ type internal Points(space: Space) =
 
         this.AddOwnGradients()
         if loan.Fit.Length > 0 then this.AddFit loan
-        if isNeedle then this.AddDeparture cell
+        if isNeedle then this.AddDeparture(cell, loan.Volume)
 
     /// Without gradients, a flat cell is taken as it is, with its signed volume.
     member this.LoadCell(cell: int, withGradients: bool) : unit =

@@ -49,22 +49,29 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
 
     sums[0], sums[1]
 
-/// The highest point on some simplices of a basis, or with the sign -1 the lowest. `locate` takes one of them and a
-/// place on it to a cell and a place in that. With no simplices the value is not a number.
+/// The highest point on some simplices of a basis, or with the sign -1 the lowest. `piece` gives the cell of each, and
+/// its functions there; `placeOf` takes a place on it to that cell. With no simplices the value is not a number.
 let extreme
     (sign: float)
-    (basis: Bernstein, count: int, coefficient: Func<int, int, int>)
-    (locate: int -> Point -> int * Point)
+    (basis: Bernstein, count: int, piece: Func<int, struct (int * int[])>)
+    (placeOf: int -> Point -> Point)
     (field: Field)
     : float * Point =
-    let space = field.Space
+    let space, size = field.Space, field.Space.Dimension + 1
+
+    let write (index: int) (target: float[]) =
+        Jit.optimise ()
+        let struct (cell, functions) = piece.Invoke index
+        let numbers = ReadOnlySpan(space.Numbering.OfCells, cell * space.Basis.Count, space.Basis.Count)
+
+        for own in 0 .. functions.Length - 1 do
+            target[own] <- field.Values[space.Components * numbers[functions[own]]]
 
     if count = 0 then
         nan, Point.zero
     else
-        let top = Extremes.highest sign basis count (Func<_, _, _>(fun piece index -> field.Values[space.Components * coefficient.Invoke(piece, index)]))
-        let cell, place = locate top.Piece top.Place
-        let size = space.Dimension + 1
+        let top = Extremes.highest sign basis count (Coefficients write)
+        let struct (cell, _), place = piece.Invoke top.Piece, placeOf top.Piece top.Place
 
         sign * top.Height,
         match Array.init size id |> Array.tryFind (fun vertex -> CellMap.hat vertex place = 1.0) with
@@ -72,13 +79,16 @@ let extreme
         | None -> Frame.toSpace space.Mesh.Frame (Shape.at cell place space.Topology).Position
 
 let inCells (cells: int[]) (field: Field) (sign: float) : float * Point =
-    let coefficient = Func<_, _, _>(fun piece index -> Space.coefficient cells[piece] index field.Space)
-    extreme sign (field.Space.Basis, cells.Length, coefficient) (fun piece place -> cells[piece], place) field
+    let all = Array.init field.Space.Basis.Count id
+    extreme sign (field.Space.Basis, cells.Length, Func<_, _>(fun index -> struct (cells[index], all))) (fun _ place -> place) field
+
+let everywhere (field: Field) (sign: float) : float * Point =
+    let all, count = Array.init field.Space.Basis.Count id, Mesh.cellCount field.Space.Mesh
+    extreme sign (field.Space.Basis, count, Func<_, _>(fun cell -> struct (cell, all))) (fun _ place -> place) field
 
 let onFacets (facets: int[]) (field: Field) (sign: float) : float * Point =
     let space = field.Space
-    let cellOf (piece: int) = Topology.cellOf space.Dimension facets[piece]
-    let coefficient = Func<_, _, _>(fun piece index -> Space.coefficient (cellOf piece) (Space.onFacet facets[piece] space).[index] space)
-    extreme sign (Space.facetBasis space, facets.Length, coefficient) (fun piece place -> cellOf piece, Space.fromFacet facets[piece] place space) field
+    let piece = Func<_, _>(fun index -> struct (Topology.cellOf space.Dimension facets[index], Space.onFacet facets[index] space))
+    extreme sign (Space.facetBasis space, facets.Length, piece) (fun index place -> Space.fromFacet facets[index] place space) field
 
 let range (extreme: float -> float * Point) : Range = extreme -1.0, extreme 1.0

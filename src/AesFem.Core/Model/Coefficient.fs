@@ -24,7 +24,7 @@ type internal Coefficient<'T> =
     | OfState of Law<'T>
 
 module internal Coefficient =
-    /// A central difference over this share of u leaves about ten digits.
+    /// A central difference over this share of |u| + 1 leaves about ten digits of a datum that bends over a unit or more.
     let private step = 1e-6
 
     let inline at (position: Point) (time: float) (value: float) (coefficient: Coefficient<'T>) : 'T =
@@ -51,7 +51,7 @@ module internal Coefficient =
         | Varying value, ValueNone -> OfPosition value
         | _, ValueSome live ->
             let slope (position: Point) (time: float) (value: float) =
-                let h = step * (if value = 0.0 then 1.0 else abs value)
+                let h = step * (abs value + 1.0)
                 quotient (live.At.Invoke(position, time, value + h)) (live.At.Invoke(position, time, value - h)) (2.0 * h)
 
             OfState

@@ -16,14 +16,17 @@ type internal Free =
 module internal Free =
     let create (model: Model) : Free =
         Jit.optimise ()
-        let rowOf, unknowns = Array.create model.Fixed.Length -1, ResizeArray<int>(model.Fixed.Length)
+        let rowOf = Array.create model.Fixed.Length -1
+        let unknowns = Array.zeroCreate<int> (MemoryExtensions.Count(ReadOnlySpan model.Fixed, nan))
+        let mutable count = 0
 
         for unknown in 0 .. rowOf.Length - 1 do
             if Double.IsNaN model.Fixed[unknown] then
-                rowOf[unknown] <- unknowns.Count
-                unknowns.Add unknown
+                rowOf[unknown] <- count
+                unknowns[count] <- unknown
+                count <- count + 1
 
-        { RowOf = rowOf; Unknowns = unknowns.ToArray() }
+        { RowOf = rowOf; Unknowns = unknowns }
 
     /// The first row at or after an unknown.
     let rowFrom (unknown: int) (free: Free) : int =
@@ -71,38 +74,3 @@ module internal Jacobian =
 
         { Centres = Workers.init workers cells (fun cell -> Topology.centroid cell topology)
           Links = links }
-
-    /// The nodes whose first unknown is free, and so span the coarse space of linear cells.
-    let coarseNodes (space: Space) (free: Free) : int[] =
-        Array.init (Mesh.nodeCount space.Mesh) id
-        |> Array.filter (fun node -> free.RowOf[space.Components * space.Numbering.FirstAt[node]] >= 0)
-
-    /// Takes a linear field at the coarse nodes to the rows from `first` up to `limit`. A linear function's coefficients
-    /// are its values on the lattice.
-    let prolongation (space: Space) (free: Free) (first: int, limit: int) : SparseMatrix =
-        Jit.optimise ()
-        let basis, components, size = space.Basis, space.Components, space.Dimension + 1
-        let nodes, slotOf = coarseNodes space free, Array.zeroCreate<int> space.Coefficients
-        let columnOf = Array.create (Mesh.nodeCount space.Mesh) -1
-        nodes |> Array.iteri (fun column node -> columnOf[node] <- column)
-        space.Numbering.OfCells |> Array.iteri (fun slot coefficient -> slotOf[coefficient] <- slot)
-        let rows = Sparse.RowBuffer(limit - first, min size basis.Order * (limit - first))
-
-        for row in first .. limit - 1 do
-            let slot, start = slotOf[free.Unknowns[row] / components], rows.Count
-
-            for vertex in 0 .. size - 1 do
-                let power = Bernstein.power (slot % basis.Count) vertex basis
-                let column = columnOf[space.Topology.Cells[slot / basis.Count * size + vertex]]
-
-                if power > 0 && column >= 0 then
-                    rows.Add(components * column + free.Unknowns[row] % components, float power / float basis.Order)
-
-            Array.Sort(rows.Columns, rows.Values, start, rows.Count - start)
-            rows.EndRow()
-
-        { Rows = limit - first
-          Columns = components * nodes.Length
-          RowStart = rows.Start
-          ColumnIndex = rows.Columns
-          Values = rows.Values }

@@ -73,9 +73,9 @@ type internal Evaluator(sites: Sites) =
 module internal Residual =
     let private blockSites, waveBlocks = 128, 32
 
-    /// `earlier` with the terms that pass a test added.
+    /// `earlier` with the terms that pass a test added. It takes over its rows.
     let private add (workers: Workers) (isWanted: Term -> bool) (sites: Sites) (field: Field) (earlier: Residual) : Residual =
-        let terms, rows, scale = sites.Model.Terms, Array.copy earlier.Rows, ref earlier.Scale
+        let terms, rows, scale = sites.Model.Terms, earlier.Rows, ref earlier.Scale
         let sums = terms |> Array.map (fun term -> if isWanted term then Array.zeroCreate term.Cells.Length else null)
         let evaluators, scales = Workers.scratch workers (fun () -> Evaluator sites), Array.zeroCreate<float> waveBlocks
         let values, unknowns = Array.create<float[]> waveBlocks [||], Array.create<int[]> waveBlocks [||]
@@ -134,7 +134,7 @@ module internal Residual =
 
     /// The whole residual, given that part.
     let at (workers: Workers) (sites: Sites) (loads: Residual) (field: Field) : Residual =
-        add workers (fun term -> not term.Linearity.IsConstant) sites field loads
+        add workers (fun term -> not term.Linearity.IsConstant) sites field { loads with Rows = Array.copy loads.Rows }
 
     /// For each of some cells, its own share of the rows of its unknowns. Diffusion's shares sum to zero in every cell.
     let shares (workers: Workers) (sites: Sites) (field: Field) (cells: int[]) : Dictionary<int, float[]> =

@@ -133,32 +133,43 @@ module internal Linear =
           Restart = 30
           Build = build }
 
-    let private managed (withFactors: bool) (setting: Setting) (elements: IElements) (matrix: SparseMatrix) : IRowSolver =
-        let options, model = setting.Options, setting.Sites.Model
+    let private managed (withFactors: bool) (setting: Setting) (field: Field) (elements: IElements) : IRowSolver =
+        let options, model, workers = setting.Options, setting.Sites.Model, setting.Options.Workers
         let settings, isSymmetric = Options.solverSettings options, Model.isSymmetric model
-        let prolongation = lazy (Jacobian.prolongation model.Space setting.Free (0, matrix.Rows))
-        let factors = if withFactors then [ asRung setting elements ] else []
+        let full = lazy (Elements.assemble workers 0 elements.Rows elements)
 
-        Sparse.Preconditioners.twoLevel options.Workers settings isSymmetric prolongation factors matrix
-        |> LinearSolver.prepareOn options.Workers settings isSymmetric matrix
+        match settings.Preconditioner with
+        | Preconditioner.Auto
+        | Preconditioner.Amg ->
+            LinearSolver.check settings isSymmetric
+            let matrix, linear = Sparse.MirroredMatrix.assemble workers isSymmetric elements, CoarseSpace.create model.Space setting.Free
+            let coarse () = Elements.assemble workers 0 linear.Unknowns (CoarseSpace.jacobian setting.Sites field linear)
+
+            let rungs =
+                [ if withFactors then asRung setting elements ]
+                |> Sparse.Preconditioners.twoLevel workers settings isSymmetric (matrix, full) (CoarseSpace.prolongation (0, matrix.Rows) linear, coarse)
+
+            { Rows = matrix.Rows
+              Settings = settings
+              Ladder = Sparse.Ladder(workers, settings, isSymmetric, Sparse.MirroredMatrix.asMap matrix, rungs) }
+        | _ -> LinearSolver.prepare workers settings isSymmetric full.Value
         |> Communicator.rowSolver options
 
     /// Each process assembles and solves for the rows of its own range of nodes, and all get the whole solution.
-    let private iterative (withFactors: bool) (setting: Setting) (elements: IElements) : Linear =
+    let private iterative (withFactors: bool) (setting: Setting) (field: Field) (elements: IElements) : Linear =
         let space, free, spent, communicator = setting.Sites.Model.Space, setting.Free, setting.Spent, setting.Communicator
         let nodes, tolerance = Communicator.range space.Mesh communicator, (Options.solverSettings setting.Options).Tolerance
         let rowAt (node: int) = Free.rowFrom (space.Components * space.Numbering.FirstAt[node]) free
         let first, limit = rowAt nodes.First, rowAt nodes.Limit
 
-        let rows =
-            Spending.Time((fun () -> Elements.assemble setting.Options.Workers first limit elements), fun s -> spent.Assembly <- spent.Assembly + s)
-
-        let solver =
+        let prepare () =
             match communicator with
             | :? ITwoLevel as engine ->
-                let coarse = space.Components * (Jacobian.coarseNodes space free |> Array.filter nodes.Has).Length
-                engine.PrepareTwoLevel(first, rows, Jacobian.prolongation space free (first, limit), coarse)
-            | _ -> managed withFactors setting elements rows
+                let rows, linear = Elements.assemble setting.Options.Workers first limit elements, CoarseSpace.create space free
+                engine.PrepareTwoLevel(first, rows, CoarseSpace.prolongation (first, limit) linear, CoarseSpace.unknownsIn nodes linear)
+            | _ -> managed withFactors setting field elements
+
+        let solver = Spending.Time(prepare, fun s -> spent.Assembly <- spent.Assembly + s)
 
         let solve (isCorrection: bool) (load: float[]) =
             let own = if communicator.Size = 1 then load else load[first .. limit - 1]
@@ -196,5 +207,5 @@ module internal Linear =
 
                 yield! Option.toList (direct false own setting elements)
 
-            iterative fronts.IsNone setting elements
+            iterative fronts.IsNone setting field elements
         }

@@ -85,7 +85,11 @@ type internal Ladder
 
     /// The same, on these rungs.
     new(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: SparseMatrix, rungs: Rung list) =
-        Ladder(workers, settings, symmetric, LinearMap.ofSparse matrix, rungs, Patience)
+        Ladder(workers, settings, symmetric, LinearMap.ofSparse matrix, rungs)
+
+    /// The same, however the matrix is stored.
+    new(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, rungs: Rung list) =
+        Ladder(workers, settings, symmetric, matrix, rungs, Patience)
 
     /// Solves for a load that is finite and not zero. `progress` hears the relative residual. For a correction, an
     /// iterate that rounding stopped will do, however high its residual.

@@ -21,14 +21,13 @@ module internal Preconditioners =
     /// The multigrid smoother leaves out entries below this share of the diagonal; the coarse levels still see them.
     let private smootherDrop = 0.01
 
-    /// The preconditioners to try, in turn.
-    let ladder (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: SparseMatrix) : Rung list =
+    let private deferred (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: Lazy<SparseMatrix>) : Rung list =
         let rung label build =
             { Label = label
               KeepsSymmetry = true
               IsExact = false
               Restart = 60
-              Build = fun () -> build matrix }
+              Build = fun () -> build matrix.Value }
 
         let multigrid label smoother = { rung label (Multigrid.inverse workers smoother) with Restart = 30 }
         let amg = multigrid "amg" (GaussSeidel.smoother smootherDrop workers symmetric)
@@ -51,6 +50,10 @@ module internal Preconditioners =
         | Preconditioner.GaussSeidel -> [ rung "gauss-seidel" (GaussSeidel.inverse workers symmetric) ]
         | Preconditioner.None -> [ rung "none" (fun _ -> id) ]
 
+    /// The preconditioners to try, in turn.
+    let ladder (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: SparseMatrix) : Rung list =
+        deferred workers settings symmetric (lazy matrix)
+
     /// The same for an unsymmetric matrix, with multigrid first built on a sparser one that is close to it.
     let guided
         (workers: Workers)
@@ -64,23 +67,24 @@ module internal Preconditioners =
             { amg with Build = build } :: rungs
         | _, rungs -> rungs
 
-    /// The same for cells of order 2 or more: smoothing at that order, around multigrid on the linear cells. Where that
-    /// stalls, `direct` factorises, if the factors fit.
+    /// The same for cells of order 2 or more, if the settings ask for multigrid: smoothing at that order, around
+    /// multigrid on the linear cells. Where that stalls, `direct` factorises, if the factors fit; and only after that is
+    /// the matrix assembled in full.
     let twoLevel
         (workers: Workers)
         (settings: SolverSettings)
         (symmetric: bool)
-        (prolongation: Lazy<SparseMatrix>)
+        (matrix: MirroredMatrix, full: Lazy<SparseMatrix>)
+        (prolongation: SparseMatrix, coarse: unit -> SparseMatrix)
         (direct: Rung list)
-        (matrix: SparseMatrix)
         : Rung list =
-        let around (smoother: SparseMatrix -> ISmoother) (rung: Rung) =
-            { rung with Build = fun () -> Multigrid.above workers smoother prolongation matrix }
+        let build () =
+            Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers symmetric) (coarse ())
+            |> TwoLevel.inverse workers symmetric matrix prolongation
 
-        let gaussSeidel = around (GaussSeidel.smoother smootherDrop workers symmetric)
-
-        match settings.Preconditioner, ladder workers settings symmetric matrix with
-        | Preconditioner.Amg, [ amg ] -> [ gaussSeidel amg ]
-        | Preconditioner.Auto, amg :: amgIlu :: others ->
-            gaussSeidel amg :: direct @ around (IncompleteLu.smoother workers) amgIlu :: others
-        | _, rungs -> rungs
+        match deferred workers settings symmetric full with
+        | [ amg ] -> [ { amg with Build = build } ]
+        | amg :: amgIlu :: others ->
+            let strong () = Multigrid.above workers (IncompleteLu.smoother workers) prolongation full.Value
+            { amg with Build = build } :: direct @ { amgIlu with Build = strong } :: others
+        | [] -> []

@@ -103,4 +103,29 @@ let tests =
                   let entries, found = SparseMatrix.row (row - first) rows, Array.zeroCreate<float> sum.Rows
                   Expect.isAscending (Array.map fst entries) "the columns"
                   entries |> Array.iter (fun (column, value) -> found[column] <- value)
-                  Plain.alike 1e-14 found (expected.Row(row).ToArray()) $"row {row}") ]
+                  Plain.alike 1e-14 found (expected.Row(row).ToArray()) $"row {row}")
+
+          Seeded.forAll "a mirrored matrix multiplies as the full one does, in several blocks too" 12 seeds (fun seed ->
+              let isSymmetric, one, random = seed % 2 = 0, draw (seed % 2 = 0) seed, Random seed
+              let copies = 1 + 10_000 * (seed % 3) / one.Rows
+
+              // Copies that overlap by half, so that some reach across the blocks' borders.
+              let sum =
+                  { one with
+                      Rows = one.Rows + (copies - 1) * (one.Rows / 2)
+                      Unknowns = Array.init (copies * one.Rows) (fun k -> one.Unknowns[k % one.Rows] |> Array.map (fun own -> if own < 0 then own else own + k / one.Rows * (one.Rows / 2)))
+                      Entries = Array.init (copies * one.Rows) (fun k -> one.Entries[k % one.Rows]) }
+
+              let x, load = Array.init sum.Rows (fun _ -> random.NextDouble() - 0.5), Array.create sum.Rows 1.0
+
+              let residuals (map: Sparse.ILinearMap) =
+                  let residual, bounds = Array.zeroCreate sum.Rows, Array.zeroCreate sum.Rows
+
+                  for first in 0 .. map.BlockSize .. sum.Rows - 1 do
+                      map.Residual(load, x, residual, bounds, first, min sum.Rows (first + map.BlockSize) - 1)
+
+                  Array.append residual bounds
+
+              let mirrored = Sparse.MirroredMatrix.assemble Workers.all isSymmetric (elementsOf sum) |> Sparse.MirroredMatrix.asMap
+              let full = Elements.assemble Workers.all 0 sum.Rows (elementsOf sum) |> Sparse.LinearMap.ofSparse
+              Plain.alike 1e-13 (residuals mirrored) (residuals full) "the residual and its bound") ]

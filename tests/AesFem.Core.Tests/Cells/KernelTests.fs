@@ -100,11 +100,26 @@ let private derivatives =
           Expect.all (Array.indexed rows) (fun (unknown, row) -> unknown % 2 = 1 || row = 0.0) "the first component's rows"
           isDerivative recipe.Seed model) ]
 
+let private coarse =
+    Seeded.forAll "the coarse matrix is Pᵀ J P, and P gives a linear field its coefficients" 15 recipes (fun (recipe, order) ->
+        let model = (heatOf order (Cases.problem (Cases.create recipe))).Model
+        let sites, free, field = Sites.create model, Free.create model, randomField recipe.Seed model.Space
+        let linear, times = CoarseSpace.create model.Space free, SparseMatrix.multiply Workers.all
+        let p, x = CoarseSpace.prolongation (0, free.Unknowns.Length) linear, Array.take linear.Unknowns field.Values
+        let fine = Elements.assemble Workers.all 0 p.Rows (Jacobian.at sites free field)
+        let found = times (Elements.assemble Workers.all 0 p.Columns (CoarseSpace.jacobian sites field linear)) x
+        Plain.alike 1e-9 found (times (SparseMatrix.transpose p) (times fine (times p x))) "the coarse matrix times a vector"
+
+        let whole = CoarseSpace.create model.Space (Free.create { model with Fixed = Array.create field.Values.Length nan })
+        let points, place = model.Space.Topology.Points, Point.create 0.2 0.3 0.0
+        let lifted = Field.create (times (CoarseSpace.prolongation (0, field.Values.Length) whole) (Array.map _.X points)) model.Space
+        Plain.alike 1e-13 [| Field.valueAt 0 place lifted + 1.0 |] [| (Shape.at 0 place model.Space.Topology).Position.X + 1.0 |] "x")
+
 let private extremes =
     Seeded.forAll "no place is higher than the summit, which is a value of the field" 150 bases (fun (dimension, order, seed) ->
         let basis, random = Bernstein.create dimension order, Random seed
         let pieces = Array.init 3 (fun _ -> Array.init basis.Count (fun _ -> random.NextDouble()))
-        let top = Extremes.highest 1.0 basis pieces.Length (Func<_, _, _>(fun piece index -> pieces.[piece].[index]))
+        let top = Extremes.highest 1.0 basis pieces.Length (Coefficients(fun piece target -> pieces[piece].CopyTo(target, 0)))
         let heightAt (piece: float[]) (place: Point) = piece |> Array.mapi (fun index c -> c * value basis index place) |> Array.sum
         Plain.alike 1e-13 [| heightAt pieces[top.Piece] top.Place |] [| top.Height |] "the height"
         Expect.all [ 0..3 ] (fun vertex -> hat vertex top.Place >= -1e-14) "the place lies inside"
@@ -116,4 +131,4 @@ let private extremes =
             Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
 
 [<Tests>]
-let tests = testList "cell kernels" ([ rules; numbering; forms; extremes ] @ derivatives)
+let tests = testList "cell kernels" ([ rules; numbering; forms; coarse; extremes ] @ derivatives)

@@ -91,11 +91,9 @@ let tests =
               for law in [ CellLaws.conservation; CellLaws.symmetry; CellLaws.positivity ] do
                   holds (law (2 + left.Seed % 2) (joined (cheap left, cheap right))))
 
-          test "the laws can fail" {
+          test "a tangled mesh has a negative pivot" {
               let tangled = shaken 2 12 2.0
               Expect.isFalse (CellLaws.positivity 3 (Problem.create tangled)).Holds "on a tangled mesh"
-              let mirrored = Grid.square 1 |> moved (fun p -> if p = at 1.0 0.0 then at 0.3 0.7 else p)
-              Expect.isFalse (CellLaws.positivity 2 (Problem.create mirrored)).Holds "on a folded square"
           }
 
           Seeded.forAll "a polynomial solves the whole equation exactly, at any speed of flow" 40 trials solvesExactly

@@ -1,5 +1,5 @@
 /// Cells of any order written out plainly, and problems for them.
-module AesFem.Core.Tests.Cells.PlainCells
+module internal AesFem.Core.Tests.Cells.PlainCells
 
 open AesFem.Core
 open AesFem.Core.Cells
@@ -32,7 +32,7 @@ let rows (statement: Statement) (field: Field) : float[] =
     let space, found = field.Space, Array.zeroCreate<float> field.Values.Length
 
     for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
-        let loan, material = Array.tryItem cell space.Loans |> Option.flatten, Materials.ofCell cell statement.Materials
+        let loan, material = Array.tryItem cell space.Loans |> Option.flatten, statement.Materials.All[Array.tryItem cell statement.Materials.OfCell |> Option.defaultValue 0]
         let own = Space.ofCell cell space
         let lent = loan |> Option.fold (fun _ loan -> loan.Lenders |> Array.collect (fun lender -> Space.ofCell lender space)) [||]
 

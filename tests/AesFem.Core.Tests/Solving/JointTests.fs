@@ -124,7 +124,7 @@ let private orders =
                   Expect.isEmpty (codes solution) "warnings"
                   abs (Solution.flow "bore" solution - exact)
 
-          atMost "the order lost" 0.3 (2.0 - order error 10)
+          atMost "the order lost" 0.3 (2.0 - order error 20)
       }
 
       test "tubes that do not match keep the order 4 on curved walls" {

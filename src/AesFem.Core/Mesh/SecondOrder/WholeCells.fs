@@ -96,19 +96,17 @@ module internal WholeCells =
         if offsets.Count > 0 then Array.iter2 (curve offsets topology curves) parents pieces
         let own (node: int) = bare.NodeOf[numberOf[node]]
         let bent = Dictionary(curves |> Seq.map (fun (KeyValue(struct (a, b), offset)) -> KeyValuePair(Chord.create (own a) (own b), offset)))
-        let parentOfGiven = pieces |> Array.mapi (fun parent own -> Array.create own.Length parent) |> Array.concat
-        let parentOfCell = Mesh.givenCells bare |> Array.map (fun given -> parentOfGiven[given])
+
+        // A child is its own piece, and any other piece lies in the same groups as all its parent's children.
+        let children = Array.map2 (fun (parent: Parent) (own: int[][]) -> Array.take own.Length parent.Children) parents pieces |> Array.concat
+        let splitCell = Mesh.givenCells bare |> Array.map (fun given -> children[given])
+        let parentOfCell = splitCell |> Array.map (fun cell -> parentOf[cell])
 
         let splitFacet =
             Workers.init workers bare.Topology.Cells.Length (fun half ->
                 Topology.facetNodes half bare.Topology
                 |> Array.map (fun node -> splitNode[node])
                 |> facetIn topology parents[parentOfCell[Topology.cellOf dimension half]])
-
-        // A child is its own piece, and any other piece lies in the same groups as all its parent's children.
-        let splitCell =
-            Array.init parentOfCell.Length (fun cell ->
-                Topology.cellOf dimension (Array.max (Array.sub splitFacet (cell * (dimension + 1)) (dimension + 1))))
 
         let among (splitOf: int -> int) (count: int) (group: Group) =
             let members = HashSet group.Members

@@ -2,6 +2,7 @@
 module internal AesFem.Core.Cells.FixedValues
 
 open System
+open System.Collections.Generic
 open MathNet.Numerics.LinearAlgebra
 open AesFem.Core
 open AesFem.Core.Cells
@@ -36,32 +37,32 @@ let interpolate (basis: Bernstein) (inverse: Lazy<Matrix<float>>) (positionAt: P
 /// The value of each coefficient, or NaN where it is free. Where values meet, it takes the mean of the boundaries'.
 let ofBoundaries (workers: Workers) (boundaries: Boundary[]) (space: Space) : float[] =
     let basis, known = Space.facetBasis space, Array.create space.Coefficients nan
-    let inverse, counts = lazy (Bernstein.interpolation basis), Array.zeroCreate<byte> known.Length
+    let inverse = lazy (Bernstein.interpolation basis)
 
-    /// Takes one more value into a running mean.
-    let blend (means: float[]) (counts: byte[]) (index: int) (value: float) =
-        counts[index] <- min 254uy counts[index] + 1uy
-        means[index] <- if counts[index] = 1uy then value else means[index] + (value - means[index]) / float counts[index]
+    /// The mean of the values of each coefficient. That of equal values is exact.
+    let means (values: KeyValuePair<int, float> seq) =
+        let found, counts = Dictionary<int, float>(), Dictionary<int, int>()
 
-    let own, uses = lazy (Array.zeroCreate<float> known.Length), lazy (Array.zeroCreate<byte> known.Length)
+        for KeyValue(coefficient, value) in values do
+            let count, mean = counts.GetValueOrDefault coefficient + 1, found.GetValueOrDefault(coefficient, value)
+            counts[coefficient] <- count
+            found[coefficient] <- mean + (value - mean) / float count
 
-    for boundary in boundaries do
+        found
+
+    let onFacet (datum: Datum<float>) (facet: int) =
+        let positionAt (place: Point) =
+            (Shape.at (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) space.Topology).Position
+
+        Array.map2 (fun coefficient value -> KeyValuePair(coefficient, value)) (Space.ofFacet facet space) (interpolate basis inverse positionAt datum)
+
+    let ofBoundary (boundary: Boundary) : KeyValuePair<int, float> seq =
         match boundary.Condition with
-        | Value datum ->
-            let positionAt (facet: int) (place: Point) =
-                (Shape.at (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) space.Topology).Position
+        | Value datum -> Workers.map workers (onFacet datum) boundary.Facets |> Seq.concat |> means :> _
+        | _ -> Seq.empty
 
-            let numbers = boundary.Facets |> Array.collect (fun facet -> Space.ofFacet facet space)
-
-            Workers.init workers boundary.Facets.Length (fun index -> interpolate basis inverse (positionAt boundary.Facets[index]) datum)
-            |> Array.concat
-            |> Array.iter2 (blend own.Value uses.Value) numbers
-
-            for coefficient in numbers do
-                if uses.Value[coefficient] > 0uy then
-                    blend known counts coefficient own.Value[coefficient]
-                    uses.Value[coefficient] <- 0uy
-        | _ -> ()
+    for KeyValue(coefficient, value) in means (Seq.collect ofBoundary boundaries) do
+        known[coefficient] <- value
 
     known
 

@@ -86,10 +86,11 @@ module internal HeatModel =
 
     let private termsOf (workers: Workers) (statement: Statement) (space: Space) : (Term * Role) list =
         let materials, cells = statement.Materials, Mesh.cellCount statement.Mesh
-        let byMaterial = Table.invert materials.All.Length (if materials.All.Length = 1 then Array.zeroCreate cells else materials.OfCell)
+        let byMaterial = Table.invert materials.All.Length materials.OfCell
+        let cellsOf (index: int) = if materials.OfCell.Length = 0 then Array.init cells id else Table.row index byMaterial
 
         [ for index, material in Array.indexed materials.All do
-              yield! inCells space material (Table.row index byMaterial)
+              yield! inCells space material (cellsOf index)
           for boundary in statement.Boundaries do
               yield! onFacets space boundary
           for index, (term, pieces, upwind) in Array.indexed (JointTerms.terms workers statement space) do

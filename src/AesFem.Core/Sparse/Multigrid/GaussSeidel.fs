@@ -10,10 +10,18 @@ open AesFem.Core
 type private Block = { First: int; Scale: float; Lower: PackedRows; Rest: PackedRows; InversePivot: float[] }
 
 /// Jacobi between blocks converges if 2 pivot − diagonal exceeds the magnitudes outside the block; this is the margin.
-let private outsideMargin = 1.25
+[<Literal>]
+let OutsideMargin = 1.25
 
 /// The least pivot of an unsymmetric row, over its other magnitudes. It keeps a sweep from blowing up in a fast flow.
-let private leastDominance = 0.4
+[<Literal>]
+let LeastDominance = 0.4
+
+/// The pivot that keeps a sweep stable, given the row's other magnitudes (none if the matrix is symmetric), and those
+/// outside its block.
+let inline stablePivot (pivot: float) (magnitudes: float) (outside: float) : float =
+    let least = Double.MaxNative(LeastDominance * magnitudes, 0.5 * (abs pivot + OutsideMargin * outside))
+    if abs pivot < least then least else pivot
 
 /// Lists in `kept` the entries of a row that reach `drop` times the smaller of their two diagonals.
 let inline private select (matrix: SparseMatrix) (diagonal: float[]) (drop: float) (row: int) (kept: int[]) =
@@ -67,11 +75,10 @@ let private split (matrix: SparseMatrix) diagonal (symmetric: bool) drop (scale:
             else
                 rest.Add(column, value)
 
-        let stable = if symmetric then 0.0 else leastDominance * magnitudes
-        let least = Double.MaxNative(stable, 0.5 * (abs pivot + outsideMargin * outside))
+        let stable = stablePivot pivot (if symmetric then 0.0 else magnitudes) outside
 
-        if abs pivot < least then
-            let shift = float32 (pivot - least)
+        if stable <> pivot then
+            let shift = float32 (pivot - stable)
             rest.Add(size + row, shift)
             pivot <- pivot - float shift
 

@@ -84,7 +84,7 @@ let inverse (workers: Workers) (smootherOf: SparseMatrix -> ISmoother) (matrix: 
 let above
     (workers: Workers)
     (smootherOf: SparseMatrix -> ISmoother)
-    (prolongation: Lazy<SparseMatrix>)
+    (prolongation: SparseMatrix)
     (matrix: SparseMatrix)
     : Inverse =
     let packed (given: SparseMatrix) =
@@ -100,4 +100,4 @@ let above
 
         if given.Columns = 0 then None else Some(given.Columns, rows)
 
-    level workers smootherOf (fun _ -> packed prolongation.Value) (float (SparseMatrix.entryCount matrix)) matrix
+    level workers smootherOf (fun _ -> packed prolongation) (float (SparseMatrix.entryCount matrix)) matrix

@@ -25,14 +25,21 @@ let private atVertices (source: Point -> float) (cell: int) (space: Space) : flo
 
 let private ofSource (turnover: float) (source: Point -> float) (cells: int[], sums: float[]) (solved: SolvedHeat) : Diagnostic list =
     let space = solved.Space
-    let others = Workers.init solved.Workers cells.Length (fun item -> atVertices source cells[item] space)
-    let gaps = Array.map2 (fun sum other -> abs (sum + other)) sums others
-    let size = Array.sum (Array.map2 (fun (sum: float) other -> max (abs sum) (abs other)) sums others)
+    let gapOf (item: int) (other: float) = abs (sums[item] + other)
+
+    let totals =
+        Sparse.Vectors.sums solved.Workers 4096 cells.Length 2 (fun first last totals ->
+            for item in first..last do
+                let other = atVertices source cells[item] space
+                totals[0] <- totals[0] + gapOf item other
+                totals[1] <- totals[1] + max (abs sums[item]) (abs other))
+
     let placeOf (item: int) = Frame.toSpace space.Mesh.Frame (Topology.centroid cells[item] space.Topology)
 
-    [ if Array.sum gaps > max (sourceGap * size) (negligible * turnover) then
-          Diagnostic.UnresolvedSource("the source", placeOf (Array.IndexOf(gaps, Array.max gaps)))
-      if cells.Length > 0 && size = 0.0 then
+    [ if totals[0] > max (sourceGap * totals[1]) (negligible * turnover) then
+          let worst = Array.init cells.Length id |> Array.maxBy (fun item -> gapOf item (atVertices source cells[item] space))
+          Diagnostic.UnresolvedSource("the source", placeOf worst)
+      if cells.Length > 0 && totals[1] = 0.0 then
           Diagnostic.EmptySource(if solved.Statement.Materials.All.Length = 1 then "the source" else $"the source around {placeOf 0}") ]
 
 /// A formula may hide a narrow peak between the places where it was sampled.
@@ -96,7 +103,12 @@ let private explained (sign: float) (solved: SolvedHeat) : float =
     let isFed (cell: int) = feeds[if feeds.Length = 1 then 0 else statement.Materials.OfCell[cell]]
     let height (value: float, _: Point) = if Double.IsNaN value then -infinity else sign * value
 
-    [ if Array.forall id feeds then infinity else height (Survey.inCells (Array.init (Mesh.cellCount field.Space.Mesh) id |> Array.filter isFed) field sign)
+    [ if Array.forall id feeds then
+          infinity
+      elif Array.exists id feeds then
+          height (Survey.inCells (Array.init (Mesh.cellCount field.Space.Mesh) id |> Array.filter isFed) field sign)
+      else
+          -infinity
       if statement.Materials.All |> Array.exists _.HasReaction then 0.0
 
       for mark in solved.Heat.Marks do

@@ -8,13 +8,13 @@ open AesFem.Core.Cells
 type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCells option) =
     /// A polynomial is read this far beyond its cell, as a share of the cell's height. Further out it may swing.
     [<Literal>]
-    static let Reach = 0.25
+    static let Reach = 0.5
 
     let mesh, field, space = given.Mesh, solved.Field, solved.Space
     let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create solved)
     let regions = lazy (HeatSummaries.regions integrals interior solved)
     let crossings = lazy (Exchanges.crossings interior (lazy (HeatFlows.passed solved)) solved.Statement)
-    let range = lazy (Survey.range (Survey.inCells (Array.init (Mesh.cellCount space.Mesh) id) field))
+    let range = lazy (Survey.range (Survey.everywhere field))
 
     let smooth =
         lazy

@@ -48,9 +48,8 @@ let ofMark (mark: Mark) (solved: SolvedHeat) : BoundarySummary =
 
     let extreme (sign: float) =
         if mark.IsLine then
-            let coefficient = Func<_, _, _>(fun piece index -> Space.coefficient pieces[piece].Cell pieces[piece].Functions[index] space)
-            let locate (piece: int) (along: Point) = pieces[piece].Cell, AtMarks.placeOn pieces[piece] along
-            Survey.extreme sign (Bernstein.create 1 space.Order, pieces.Length, coefficient) locate solved.Field
+            let piece = Func<_, _>(fun index -> struct (pieces[index].Cell, pieces[index].Functions))
+            Survey.extreme sign (Bernstein.create 1 space.Order, pieces.Length, piece) (fun index -> AtMarks.placeOn pieces[index]) solved.Field
         else
             let value, position, _ = samples |> Array.maxBy (fun (value, _, _) -> sign * value)
             value, position
