@@ -13,7 +13,8 @@ module CellLaws =
     /// A fit's weights are rounded in proportion to its condition, which in round coordinates stays below 1e4.
     let private fitRounding = 1e-9
 
-    let private toleranceOn (space: Space) : float = if Array.exists Option.isSome space.Loans then fitRounding else sumRounding
+    let private toleranceOn (space: Space) : float =
+        if Array.exists Option.isSome space.Loans then fitRounding else sumRounding
 
     /// The problem's diffusion and joints, on cells of an order.
     let private conduction (order: int) (problem: Problem) : HeatModel =
@@ -44,7 +45,10 @@ module CellLaws =
 
     /// The size of a sum, over the sum of its terms' sizes.
     let private cancellation (terms: float[]) : float =
-        if Array.forall ((=) 0.0) terms then 0.0 else abs (Array.sum terms) / Array.sumBy abs terms
+        if Array.forall ((=) 0.0) terms then
+            0.0
+        else
+            abs (Array.sum terms) / Array.sumBy abs terms
 
     /// At every quadrature point the functions sum to one and their gradients to zero, in flat cells too. It holds on
     /// any mesh.
@@ -54,7 +58,10 @@ module CellLaws =
 
         for cell in 0 .. Mesh.cellCount mesh - 1 do
             points.LoadCell(cell, true)
-            let rowOf (slot: int) (q: int) = let rows = points.Rows slot in Array.sub rows.Data (rows.Start + q * rows.Step) points.Functions
+
+            let rowOf (slot: int) (q: int) =
+                let rows = points.Rows slot in Array.sub rows.Data (rows.Start + q * rows.Step) points.Functions
+
             let first = Array.head (Space.ofCell cell space)
 
             for q in 0 .. space.Rule.Weights.Length - 1 do
@@ -77,7 +84,11 @@ module CellLaws =
 
         for powers in Polynomial.powers space.Dimension (if Walls.curvedCells mesh > 0 then 1 else order) do
             let monomial = { Terms = [ 1.0, powers ] }
-            let at (orders: int * int * int) = let own = Polynomial.derivative orders monomial in fun (p: Point) -> Polynomial.valueAt (scale * (p - low)) own
+
+            let at (orders: int * int * int) =
+                let own = Polynomial.derivative orders monomial in
+                fun (p: Point) -> Polynomial.valueAt (scale * (p - low)) own
+
             let value, bends = at (0, 0, 0), List.map at [ 2, 0, 0; 0, 2, 0; 0, 0, 2 ]
             let source = OfPosition(fun p -> -scale * scale * (bends |> List.sumBy (fun bend -> bend p)))
             let model = { heat.Model with Terms = [| Integral.overCells cells (Supply.given source) |] }
@@ -85,8 +96,12 @@ module CellLaws =
             let values = Array.zeroCreate<float> space.Coefficients
 
             for cell in cells do
-                let samples = Array.init space.Basis.Count (fun index -> value (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
-                Space.ofCell cell space |> Array.iteri (fun index own -> values[own] <- Simd.dotOf (inverse.Row(index).ToArray()) samples)
+                let samples =
+                    Array.init space.Basis.Count (fun index ->
+                        value (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
+
+                Space.ofCell cell space
+                |> Array.iteri (fun index own -> values[own] <- Simd.dotOf (inverse.Row(index).ToArray()) samples)
 
             for row in 0 .. sizes.Length - 1 do
                 let entries = SparseMatrix.row row matrix

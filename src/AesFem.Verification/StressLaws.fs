@@ -8,7 +8,8 @@ open AesFem.Core
 [<RequireQualifiedAccess>]
 module StressLaws =
     /// A fit loses digits in proportion to its condition.
-    let private fitRounding (options: Options) : float = 1e-13 * (FitSettings.ofDegree (Options.degree options)).ConditionLimit
+    let private fitRounding (options: Options) : float =
+        1e-13 * (FitSettings.ofDegree (Options.degree options)).ConditionLimit
 
     let private stiffness (options: Options) (problem: StressProblem) : StressModel * SparseMatrix =
         if problem.Body.Axisymmetric then

@@ -56,7 +56,8 @@ module internal Bernstein =
     /// The basis on a point, a segment, a triangle or a tetrahedron. Threads that race get equal tables.
     let rec create (dimension: int) (order: int) : Bernstein =
         if isNull (box known[4 * order + dimension]) then
-            known[4 * order + dimension] <- build dimension order (if order = 0 then None else Some(create dimension (order - 1)))
+            known[4 * order + dimension] <-
+                build dimension order (if order = 0 then None else Some(create dimension (order - 1)))
 
         known[4 * order + dimension]
 
@@ -118,8 +119,11 @@ module internal Bernstein =
     /// The coefficients, in the basis of the order below, of a polynomial's derivative as λ_to grows and λ_from falls.
     let derivative (from: int, onto: int) (coefficients: float[]) (basis: Bernstein) : float[] =
         Array.init basis.Lower.Value.Count (fun j ->
-            float basis.Order * (coefficients[basis.Raised[4 * j + onto]] - coefficients[basis.Raised[4 * j + from]]))
+            float basis.Order
+            * (coefficients[basis.Raised[4 * j + onto]] - coefficients[basis.Raised[4 * j + from]]))
 
     /// The matrix that takes a polynomial's values on the lattice to its coefficients.
     let interpolation (basis: Bernstein) : Matrix<float> =
-        Matrix<float>.Build.DenseOfRowArrays(Array.init basis.Count (fun index -> valuesAt (place index basis) basis)).Inverse()
+        Matrix<float>.Build
+            .DenseOfRowArrays(Array.init basis.Count (fun index -> valuesAt (place index basis) basis))
+            .Inverse()

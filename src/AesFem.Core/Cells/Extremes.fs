@@ -36,7 +36,9 @@ module internal Extremes =
             [| for vertex in vertices do
                    let along = Bernstein.derivative (pivot, vertex) coefficients basis
                    let slope = Bernstein.evaluate place along lower
-                   if vertex <> pivot && (slope > 0.0 || CellMap.hat vertex place > 1e-14) then vertex, along, slope |]
+
+                   if vertex <> pivot && (slope > 0.0 || CellMap.hat vertex place > 1e-14) then
+                       vertex, along, slope |]
 
         let bend (i: int) (j: int) =
             if j >= free.Length then
@@ -45,15 +47,26 @@ module internal Extremes =
                 let (_, along, _), (other, _, _) = free[i], free[j]
                 -Bernstein.evaluate place (Bernstein.derivative (pivot, other) along lower) lower.Lower.Value
 
-        let curvature = { XX = bend 0 0; YY = bend 1 1; ZZ = bend 2 2; XY = bend 0 1; XZ = bend 0 2; YZ = bend 1 2 }
+        let curvature =
+            { XX = bend 0 0
+              YY = bend 1 1
+              ZZ = bend 2 2
+              XY = bend 0 1
+              XZ = bend 0 2
+              YZ = bend 1 2 }
+
         let slopes = Array.init 3 (fun i -> if i < free.Length then (let _, _, slope = free[i] in slope) else 0.0)
 
         fun damping ->
             let damped = Tensor.addScaled curvature damping (Tensor.isotropic 1.0)
 
             if Tensor.isPositiveDefinite 3 damped then
-                let step, hats = solve damped (Point.ofArray slopes), Array.init 4 (fun vertex -> CellMap.hat vertex place)
-                free |> Array.iteri (fun i (vertex, _, _) -> hats[vertex] <- max 0.0 (hats[vertex] + Point.along i step))
+                let step, hats =
+                    solve damped (Point.ofArray slopes), Array.init 4 (fun vertex -> CellMap.hat vertex place)
+
+                free
+                |> Array.iteri (fun i (vertex, _, _) -> hats[vertex] <- max 0.0 (hats[vertex] + Point.along i step))
+
                 hats[pivot] <- max 0.0 (1.0 - (Array.sum hats - hats[pivot]))
                 ValueSome((1.0 / Array.sum hats) * Point.create hats[1] hats[2] hats[3])
             else

@@ -19,7 +19,8 @@ module internal Field =
 
     /// The field with a change to each unknown, by Knuth's sum without error.
     let add (workers: Workers) (change: int -> float) (field: Field) : Field =
-        let values, remainders = Array.zeroCreate<float> field.Values.Length, Array.zeroCreate<float> field.Values.Length
+        let values, remainders =
+            Array.zeroCreate<float> field.Values.Length, Array.zeroCreate<float> field.Values.Length
 
         Workers.ranges workers 16384 values.Length (fun _ first last ->
             Jit.optimise ()
@@ -33,10 +34,12 @@ module internal Field =
 
         { field with Values = values; Remainders = remainders }
 
-    let atNode (node: int) (field: Field) : float = field.Values[field.Space.Components * field.Space.Numbering.FirstAt[node]]
+    let atNode (node: int) (field: Field) : float =
+        field.Values[field.Space.Components * field.Space.Numbering.FirstAt[node]]
 
     /// A cell's first coefficient.
-    let level (cell: int) (field: Field) : float = field.Values[field.Space.Components * Space.coefficient cell 0 field.Space]
+    let level (cell: int) (field: Field) : float =
+        field.Values[field.Space.Components * Space.coefficient cell 0 field.Space]
 
     /// A cell's coefficients, less the first of another cell, or of its own.
     let rises (from: int) (cell: int) (field: Field) : float[] =
@@ -69,7 +72,12 @@ module internal Field =
         | None -> struct (at.Volume, moment)
         | Some loan ->
             let lent = loan.Lenders |> Array.collect (fun lender -> rises cell lender field)
-            let fitted = combine (loan.Fit |> Array.map (Simd.dotOf lent)) (LocalMonomials.gradientsAt at.Position loan.Monomials)
+
+            let fitted =
+                combine
+                    (loan.Fit |> Array.map (Simd.dotOf lent))
+                    (LocalMonomials.gradientsAt at.Position loan.Monomials)
+
             struct (at.Volume + loan.Volume, moment + loan.Volume * fitted)
 
     /// It is zero where a curved cell folds.

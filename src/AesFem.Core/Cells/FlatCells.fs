@@ -41,7 +41,10 @@ let private roundOver (cells: int[]) (space: Space) : LocalMonomials =
     let vertices = cells |> Array.collect (fun cell -> Array.sub space.Topology.Cells (cell * size) size)
     let points = vertices |> Array.map (fun node -> space.Topology.Points[node])
     let centre = (1.0 / float points.Length) * Array.reduce (+) points
-    let offsets = Matrix<float>.Build.Dense(points.Length, space.Dimension, fun i x -> Point.along x (points[i] - centre))
+
+    let offsets =
+        Matrix<float>.Build.Dense(points.Length, space.Dimension, fun i x -> Point.along x (points[i] - centre))
+
     let axes = sqrt (float points.Length) * offsets.QR().R.Inverse()
 
     { Centre = centre
@@ -58,8 +61,12 @@ let private weightedGradients
     Array.init rule.Weights.Length (fun q ->
         let place = Quadrature.place q rule
         let at = Shape.at cell place space.Topology
-        let scale, own = sqrt (rule.Weights[q] * abs (Measure.weightAt at.Position space.Measure) * weight at), gradients place at
-        root space.Dimension (diffusion cell at.Position) |> Array.map (fun row -> own |> Array.map (fun g -> scale * Point.dot row g)))
+
+        let scale, own =
+            sqrt (rule.Weights[q] * abs (Measure.weightAt at.Position space.Measure) * weight at), gradients place at
+
+        root space.Dimension (diffusion cell at.Position)
+        |> Array.map (fun row -> own |> Array.map (fun g -> scale * Point.dot row g)))
     |> Array.concat
     |> Matrix<float>.Build.DenseOfRowArrays
 
@@ -71,7 +78,8 @@ let fit (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int
     let ofMonomials (_: Point) (at: Mapped) = LocalMonomials.gradientsAt at.Position monomials
 
     let ofBasis (place: Point) (at: Mapped) =
-        Bernstein.gradientsAt place at.Vectors space.Basis |> Array.map (fun moment -> (1.0 / at.Volume) * moment)
+        Bernstein.gradientsAt place at.Vectors space.Basis
+        |> Array.map (fun moment -> (1.0 / at.Volume) * moment)
 
     let inLenders (gradients: Point -> Mapped -> Point[]) =
         lenders
@@ -83,7 +91,8 @@ let fit (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int
 
     let coefficients =
         inLenders ofBasis
-        |> Array.mapi (fun index data -> solution.SubMatrix(0, solution.RowCount, index * data.RowCount, data.RowCount) * data)
+        |> Array.mapi (fun index data ->
+            solution.SubMatrix(0, solution.RowCount, index * data.RowCount, data.RowCount) * data)
         |> Array.reduce (fun left right -> left.Append right)
 
     let density = (weightedGradients (rule, diffusion, space) (cell, (fun _ -> 1.0)) ofMonomials).QR().R
@@ -118,7 +127,11 @@ let private lendersOf (mayCross: int -> bool) (cell: int) (space: Space) : int[]
     grow [| cell |] [||]
 
 /// The loan that brings a flat cell's volume as near to sound as its lenders can spare, unless that is not worth it.
-let private borrow (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int) (lenders: (int * float)[]) =
+let private borrow
+    (rule: Rule, diffusion: int -> Point -> Tensor, space: Space)
+    (cell: int)
+    (lenders: (int * float)[])
+    =
     let own, right = Space.thinnest cell space, Shape.rightVolume cell space.Topology
 
     let loan (monomials: LocalMonomials) (coefficients: float[][]) (volume: float) (isOverdrawn: bool) =
@@ -149,11 +162,18 @@ let private borrow (rule: Rule, diffusion: int -> Point -> Tensor, space: Space)
 let private needsLoan (cell: int) (space: Space) : bool =
     let s, volume = Topology.simplex cell space.Topology, worthwhile / sound * Space.thinnest cell space
     let longest = Simplex.longestEdge space.Dimension s
-    volume <= longest * longest * (if space.Dimension = 2 then 0.5 else longest / 6.0) && volume < Shape.rightVolume cell space.Topology
+
+    volume <= longest * longest * (if space.Dimension = 2 then 0.5 else longest / 6.0)
+    && volume < Shape.rightVolume cell space.Topology
 
 /// The space with a loan for each flat cell. Lenders are sought across the half-facets that `mayCross` passes, and
 /// `diffusion` gives the tensor of the energy at a position in a cell. It is uniform if it is the same all over each.
-let lend (workers: Workers) (mayCross: int -> bool) (diffusion: int -> Point -> Tensor, isUniform: bool) (space: Space) : Space =
+let lend
+    (workers: Workers)
+    (mayCross: int -> bool)
+    (diffusion: int -> Point -> Tensor, isUniform: bool)
+    (space: Space)
+    : Space =
     let isFlat = Workers.init workers (Mesh.cellCount space.Mesh) (fun cell -> needsLoan cell space)
     let flat = Array.init isFlat.Length id |> Array.filter (fun cell -> isFlat[cell])
     let lenders, served = Workers.map workers (fun cell -> lendersOf mayCross cell space) flat, Dictionary<int, int>()
@@ -163,7 +183,11 @@ let lend (workers: Workers) (mayCross: int -> bool) (diffusion: int -> Point -> 
 
     // Gradients are of one order less than the field, so with uniform data fewer points give the same energy.
     let rule =
-        if isUniform && flat.Length > 0 && not (Topology.hasCurves space.Topology || space.Measure.Axisymmetric) then
+        if
+            isUniform
+            && flat.Length > 0
+            && not (Topology.hasCurves space.Topology || space.Measure.Axisymmetric)
+        then
             Quadrature.economical space.Dimension (2 * space.Order - 2)
         else
             space.Rule

@@ -37,10 +37,13 @@ module internal Numbering =
                 let mutable power = 0
 
                 for own in 0 .. size - 1 do
-                    power <- power + Convert.ToInt32((cells[cell * size + own] = node)) * Bernstein.power index own basis
+                    power <-
+                        power + Convert.ToInt32((cells[cell * size + own] = node)) * Bernstein.power index own basis
 
                 code <- code + power * Bernstein.digit other
-                if power = 0 && next * size + other <> facet then exit <- next * size + other
+
+                if power = 0 && next * size + other <> facet then
+                    exit <- next * size + other
 
             let slot = next * basis.Count + basis.OfCode[code]
             facet <- if numbers[slot] >= 0 || exit < 0 then -1 else topology.Siblings[exit]
@@ -51,7 +54,9 @@ module internal Numbering =
         let mutable bits = 0
 
         for vertex in 0 .. topology.Dimension do
-            bits <- bits ||| (((topology.Cells[cell * (topology.Dimension + 1) + vertex] - node) >>> 31) &&& (1 <<< vertex))
+            bits <-
+                bits
+                ||| (((topology.Cells[cell * (topology.Dimension + 1) + vertex] - node) >>> 31) &&& (1 <<< vertex))
 
         bits
 
@@ -63,7 +68,8 @@ module internal Numbering =
         let owned =
             Array.init (16 * size) (fun key ->
                 Array.init basis.Count id
-                |> Array.filter (fun index -> supports[index] &&& (1 <<< key / 16) <> 0 && supports[index] &&& key % 16 = 0))
+                |> Array.filter (fun index ->
+                    supports[index] &&& (1 <<< key / 16) <> 0 && supports[index] &&& key % 16 = 0))
 
         let inline overOwned (node: int) (body: int -> int -> int -> unit) =
             for corner in Table.span node topology.Corners do

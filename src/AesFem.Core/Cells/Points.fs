@@ -32,7 +32,10 @@ type internal Points(space: Space) =
     static let Needle = 1e-3
 
     let topology, dimension, basis, rule = space.Topology, space.Dimension, space.Basis, space.Rule
-    let inCell, onFacet = ReferenceCell.tabulate rule basis, ReferenceCell.tabulate space.Measure.FacetRule (Space.facetBasis space)
+
+    let inCell, onFacet =
+        ReferenceCell.tabulate rule basis, ReferenceCell.tabulate space.Measure.FacetRule (Space.facetBasis space)
+
     let ruleCount = rule.Weights.Length
 
     /// N_a / V for the vertices B, C and D: component x of vertex a has its points in turn from (3a + x) × their count.
@@ -83,7 +86,9 @@ type internal Points(space: Space) =
 
     /// Working memory, with this many zeros.
     member private _.Cleared(size: int) : float[] =
-        if scratch.Length < size then scratch <- Array.zeroCreate size
+        if scratch.Length < size then
+            scratch <- Array.zeroCreate size
+
         Array.Clear(scratch, 0, size)
         scratch
 
@@ -94,7 +99,9 @@ type internal Points(space: Space) =
         let mutable at = Shape.at cell (Point.origin ()) topology
 
         for q in 0 .. ruleCount - 1 do
-            if isCurved then at <- Shape.at cell (Quadrature.place q rule) topology
+            if isCurved then
+                at <- Shape.at cell (Quadrature.place q rule) topology
+
             positions[q] <- if isCurved then at.Position else s.A + Quadrature.offset q s rule
             weights[q] <- rule.Weights[q] * Measure.weightAt positions[q] space.Measure * (at.Volume + borrowed)
 
@@ -108,12 +115,17 @@ type internal Points(space: Space) =
     /// The rows of a slot from a point on.
     member private _.From(slot: int, q: int) : Rows = SmallMatrix.rows jets ((slot * count + q) * width) width
 
-    member private _.Slopes(axis: int) : Rows = SmallMatrix.rows inCell.Slopes (axis * ruleCount * inCell.Width) inCell.Width
+    member private _.Slopes(axis: int) : Rows =
+        SmallMatrix.rows inCell.Slopes (axis * ruleCount * inCell.Width) inCell.Width
 
     member private this.AddOwnGradients() : unit =
         for x in 0 .. dimension - 1 do
             for a in 0 .. dimension - 1 do
-                SmallMatrix.addScaledRows (factors, (3 * a + x) * ruleCount) (this.Slopes a) (ruleCount, inCell.Width) (this.From(Slot.Gradient + x, 0))
+                SmallMatrix.addScaledRows
+                    (factors, (3 * a + x) * ruleCount)
+                    (this.Slopes a)
+                    (ruleCount, inCell.Width)
+                    (this.From(Slot.Gradient + x, 0))
 
     /// Gives the second points the fit's gradient, and adds its share to the first.
     member private this.AddFit(loan: Loan) : unit =
@@ -131,7 +143,10 @@ type internal Points(space: Space) =
                     fit[slopes + (x * ruleCount + q) * monomials + m] <- Point.along x slope)
 
         for x in 0 .. dimension - 1 do
-            let fitted, own = this.From(Slot.Gradient + x, ruleCount), SmallMatrix.rows fit (slopes + x * ruleCount * monomials) monomials
+            let fitted, own =
+                this.From(Slot.Gradient + x, ruleCount),
+                SmallMatrix.rows fit (slopes + x * ruleCount * monomials) monomials
+
             SmallMatrix.addProduct (own, 1) (SmallMatrix.rows fit 0 width) (ruleCount, monomials, width) fitted
             SmallMatrix.addScaledRows (fit, shares) fitted (ruleCount, width) (this.From(Slot.Gradient + x, 0))
 
@@ -162,7 +177,10 @@ type internal Points(space: Space) =
         let vectors = Simplex.areaVectors dimension (Topology.simplex cell topology)
         let largest = List.max [ for vertex in 0..dimension -> Point.length (Simplex.item vertex vectors) ]
         let size, radius = Shape.size cell topology, (Topology.centroid cell topology).X
-        let isNeedle = largest < Needle * pown size (dimension - 1) || space.Measure.Axisymmetric && radius < Needle * size
+
+        let isNeedle =
+            largest < Needle * pown size (dimension - 1) || space.Measure.Axisymmetric && radius < Needle * size
+
         this.Start((if isNeedle then 3 else 2) * ruleCount, basis.Count * (1 + loan.Lenders.Length), Slot.Count)
         this.Place(cell, loan.Volume, true)
 
@@ -193,7 +211,9 @@ type internal Points(space: Space) =
     member this.AddDivergence(diffusion: Tensor[]) : unit =
         let size = count * width
         let own = this.Cleared(size + functions * width + count)
-        let flux, coefficients, factors = SmallMatrix.rows own 0 width, SmallMatrix.rows own size width, size + functions * width
+
+        let flux, coefficients, factors =
+            SmallMatrix.rows own 0 width, SmallMatrix.rows own size width, size + functions * width
 
         for x in 0 .. dimension - 1 do
             Array.Clear(own, 0, factors)
@@ -204,8 +224,17 @@ type internal Points(space: Space) =
 
                 SmallMatrix.addScaledRows (own, factors) (this.Rows(Slot.Gradient + y)) (count, width) flux
 
-            SmallMatrix.addProduct (SmallMatrix.rows inCell.Projection.Value 0 count, 1) flux (functions, count, width) coefficients
-            SmallMatrix.addProduct (this.Rows(Slot.Gradient + x), 1) coefficients (count, functions, width) (this.Rows Slot.Divergence)
+            SmallMatrix.addProduct
+                (SmallMatrix.rows inCell.Projection.Value 0 count, 1)
+                flux
+                (functions, count, width)
+                coefficients
+
+            SmallMatrix.addProduct
+                (this.Rows(Slot.Gradient + x), 1)
+                coefficients
+                (count, functions, width)
+                (this.Rows Slot.Divergence)
 
             if x = 0 && space.Measure.Axisymmetric then
                 for q in 0 .. count - 1 do
@@ -218,8 +247,16 @@ type internal Points(space: Space) =
     member this.LoadFacet(half: int, share: float) : unit =
         Jit.optimise ()
         let facetRule, isCurved = space.Measure.FacetRule, Topology.isCurvedFacet half topology
-        let covered = if space.Covered.Count > 0 && space.Covered.ContainsKey half then space.Covered[half] else [||]
-        let own, s, area = facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetArea half topology
+
+        let covered =
+            if space.Covered.Count > 0 && space.Covered.ContainsKey half then
+                space.Covered[half]
+            else
+                [||]
+
+        let own, s, area =
+            facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetArea half topology
+
         onlyThese <- Space.onFacet half space
         this.Start(own * (1 + covered.Length), onlyThese.Length, (if covered.Length > 0 then 1 else 0))
         onFacet.Values.CopyTo(jets, 0)
@@ -237,7 +274,9 @@ type internal Points(space: Space) =
                 (Bernstein.valuesAt place (Space.facetBasis space)).CopyTo(jets, index * width)
 
             if isCurved then
-                let struct (position, vector) = Topology.onWall half (Point.create (CellMap.hat 0 place) place.X place.Y) topology
+                let struct (position, vector) =
+                    Topology.onWall half (Point.create (CellMap.hat 0 place) place.X place.Y) topology
+
                 positions[index] <- position
                 weights[index] <- weight * Point.length vector * Measure.weightAt position space.Measure
             else

@@ -58,12 +58,18 @@ module internal ReferenceCell =
                 let mutable mass = 0.0
 
                 for q in 0 .. atPoints.Length - 1 do
-                    mass <- mass + float (basis.Order * basis.Order) * rule.Weights[q] * (atPoints.[q].[i] * atPoints.[q].[j])
+                    mass <-
+                        mass
+                        + float (basis.Order * basis.Order) * rule.Weights[q] * (atPoints.[q].[i] * atPoints.[q].[j])
 
                 for b in 1 .. basis.Dimension do
                     for a in 0 .. b - 1 do
                         for struct (row, column) in [| struct (a, a); struct (b, b); struct (a, b); struct (b, a) |] do
-                            let entry = Curves.slot a b * size + basis.Raised[4 * i + row] * width + basis.Raised[4 * j + column]
+                            let entry =
+                                Curves.slot a b * size
+                                + basis.Raised[4 * i + row] * width
+                                + basis.Raised[4 * j + column]
+
                             matrices[entry] <- matrices[entry] + (if row = column then -mass else mass)
 
         matrices

@@ -99,24 +99,28 @@ module internal Space =
     /// The least Jacobian at a cell's quadrature points. For a straight cell it is the volume.
     let thinnest (cell: int) (space: Space) : float =
         if Topology.isCurved cell space.Topology then
-            Array.init space.Rule.Weights.Length (fun q -> (Shape.at cell (Quadrature.place q space.Rule) space.Topology).Volume)
+            Array.init space.Rule.Weights.Length (fun q ->
+                (Shape.at cell (Quadrature.place q space.Rule) space.Topology).Volume)
             |> Array.min
         else
             Topology.straightVolume cell space.Topology
 
-    let inline loan (cell: int) (space: Space) : Loan option = if space.Loans.Length = 0 then None else space.Loans[cell]
+    let inline loan (cell: int) (space: Space) : Loan option =
+        if space.Loans.Length = 0 then None else space.Loans[cell]
 
     /// The coefficient of one of a cell's functions.
     let inline coefficient (cell: int) (index: int) (space: Space) : int =
         space.Numbering.OfCells[cell * space.Basis.Count + index]
 
-    let ofCell (cell: int) (space: Space) : int[] = Array.sub space.Numbering.OfCells (cell * space.Basis.Count) space.Basis.Count
+    let ofCell (cell: int) (space: Space) : int[] =
+        Array.sub space.Numbering.OfCells (cell * space.Basis.Count) space.Basis.Count
 
     /// The cell's functions that are on a half-facet.
     let inline onFacet (half: int) (space: Space) : int[] = space.OnFacets[half % (space.Dimension + 1)]
 
     let ofFacet (half: int) (space: Space) : int[] =
-        onFacet half space |> Array.map (fun index -> coefficient (Topology.cellOf space.Dimension half) index space)
+        onFacet half space
+        |> Array.map (fun index -> coefficient (Topology.cellOf space.Dimension half) index space)
 
     let facetBasis (space: Space) : Bernstein = Bernstein.create (space.Dimension - 1) space.Order
 

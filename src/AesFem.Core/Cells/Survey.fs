@@ -11,7 +11,9 @@ type Range = (float * Point) * (float * Point)
 /// ∫u over each cell.
 let integrals (workers: Workers) (field: Field) : float[] =
     let space = field.Space
-    let pointsOf, found = Workers.scratch workers (fun () -> Points space), Array.zeroCreate (Mesh.cellCount space.Mesh)
+
+    let pointsOf, found =
+        Workers.scratch workers (fun () -> Points space), Array.zeroCreate (Mesh.cellCount space.Mesh)
 
     Workers.ranges workers 2048 found.Length (fun worker first last ->
         Jit.optimise ()
@@ -45,7 +47,11 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
             sums[0] <- sums[0] + weight
 
             for index in 0 .. coefficients.Length - 1 do
-                sums[1] <- sums[1] + weight * table.Values[q * table.Width + index] * field.Values[space.Components * coefficients[index]])
+                sums[1] <-
+                    sums[1]
+                    + weight
+                      * table.Values[q * table.Width + index]
+                      * field.Values[space.Components * coefficients[index]])
 
     sums[0], sums[1]
 
@@ -80,7 +86,12 @@ let extreme
 
 let inCells (cells: int[]) (field: Field) (sign: float) : float * Point =
     let all = Array.init field.Space.Basis.Count id
-    extreme sign (field.Space.Basis, cells.Length, Func<_, _>(fun index -> struct (cells[index], all))) (fun _ place -> place) field
+
+    extreme
+        sign
+        (field.Space.Basis, cells.Length, Func<_, _>(fun index -> struct (cells[index], all)))
+        (fun _ place -> place)
+        field
 
 let everywhere (field: Field) (sign: float) : float * Point =
     let all, count = Array.init field.Space.Basis.Count id, Mesh.cellCount field.Space.Mesh
@@ -88,7 +99,15 @@ let everywhere (field: Field) (sign: float) : float * Point =
 
 let onFacets (facets: int[]) (field: Field) (sign: float) : float * Point =
     let space = field.Space
-    let piece = Func<_, _>(fun index -> struct (Topology.cellOf space.Dimension facets[index], Space.onFacet facets[index] space))
-    extreme sign (Space.facetBasis space, facets.Length, piece) (fun index place -> Space.fromFacet facets[index] place space) field
+
+    let piece =
+        Func<_, _>(fun index ->
+            struct (Topology.cellOf space.Dimension facets[index], Space.onFacet facets[index] space))
+
+    extreme
+        sign
+        (Space.facetBasis space, facets.Length, piece)
+        (fun index place -> Space.fromFacet facets[index] place space)
+        field
 
 let range (extreme: float -> float * Point) : Range = extreme -1.0, extreme 1.0

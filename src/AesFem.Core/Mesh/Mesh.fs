@@ -267,7 +267,9 @@ module Mesh =
             raise (ArgumentException $"The point {position} lies outside the mesh, which spans {low} to {high}.")
 
     let internal inside (position: Point) (value: float) (mesh: Mesh) : float =
-        if Double.IsNaN value then readAt position (fun _ -> [||]) mesh |> ignore
+        if Double.IsNaN value then
+            readAt position (fun _ -> [||]) mesh |> ignore
+
         value
 
     let contains (position: Point) (mesh: Mesh) : bool = (tryRead position (fun _ -> [||]) mesh).IsSome

@@ -29,14 +29,20 @@ module internal CoarseSpace =
         { Fine = space; Free = free; NumberOf = numberOf; Unknowns = space.Components * count }
 
     let unknownsIn (nodes: NodeRange) (coarse: CoarseSpace) : int =
-        coarse.Fine.Components * (nodes.Count - MemoryExtensions.Count(ReadOnlySpan(coarse.NumberOf, nodes.First, nodes.Count), -1))
+        coarse.Fine.Components
+        * (nodes.Count - MemoryExtensions.Count(ReadOnlySpan(coarse.NumberOf, nodes.First, nodes.Count), -1))
 
     /// The rows of P from `first` up to `limit`.
     let prolongation (first: int, limit: int) (coarse: CoarseSpace) : SparseMatrix =
         Jit.optimise ()
         let space, unknowns = coarse.Fine, coarse.Free.Unknowns
-        let basis, components, size, numbers = space.Basis, space.Components, space.Dimension + 1, space.Numbering.OfCells
-        let slotOf, rows = Array.zeroCreate<int> space.Coefficients, Sparse.RowBuffer(limit - first, min size basis.Order * (limit - first))
+
+        let basis, components, size, numbers =
+            space.Basis, space.Components, space.Dimension + 1, space.Numbering.OfCells
+
+        let slotOf, rows =
+            Array.zeroCreate<int> space.Coefficients,
+            Sparse.RowBuffer(limit - first, min size basis.Order * (limit - first))
 
         for slot in 0 .. numbers.Length - 1 do
             slotOf[numbers[slot]] <- slot
@@ -46,7 +52,8 @@ module internal CoarseSpace =
             let struct (cell, index), start = Math.DivRem(slotOf[coefficient], basis.Count), rows.Count
 
             for vertex in 0 .. size - 1 do
-                let power, number = Bernstein.power index vertex basis, coarse.NumberOf[space.Topology.Cells[cell * size + vertex]]
+                let power, number =
+                    Bernstein.power index vertex basis, coarse.NumberOf[space.Topology.Cells[cell * size + vertex]]
 
                 if power > 0 && number >= 0 then
                     rows.Add(components * number + own, float power / float basis.Order)
@@ -64,7 +71,10 @@ module internal CoarseSpace =
     let jacobian (sites: Sites) (field: Field) (coarse: CoarseSpace) : IElements =
         let space, components = coarse.Fine, coarse.Fine.Components
         let size, functions = space.Dimension + 1, space.Basis.Count
-        let widest, fractions = sites.Widest / functions * size, space.Basis.Powers |> Array.map (fun power -> float power / float space.Order)
+
+        let widest, fractions =
+            sites.Widest / functions * size,
+            space.Basis.Powers |> Array.map (fun power -> float power / float space.Order)
 
         let read (evaluator: Evaluator) (p: float[], half: float[], whole: float[]) (site: int) : float[] =
             Jit.optimise ()
@@ -81,12 +91,19 @@ module internal CoarseSpace =
                     for own in 0 .. components - 1 do
                         if coarse.Free.RowOf[local.Unknowns[row]] >= 0 then
                             for vertex in 0 .. size - 1 do
-                                p[row * width + (cell * size + vertex) * components + own] <- fractions[4 * index + vertex]
+                                p[row * width + (cell * size + vertex) * components + own] <-
+                                    fractions[4 * index + vertex]
 
                         row <- row + 1
 
             let rows (data: float[]) = SmallMatrix.rows data 0 width
-            SmallMatrix.addProduct (SmallMatrix.rows fine 0 local.Stride, 1) (rows p) (local.Count, local.Count, width) (rows half)
+
+            SmallMatrix.addProduct
+                (SmallMatrix.rows fine 0 local.Stride, 1)
+                (rows p)
+                (local.Count, local.Count, width)
+                (rows half)
+
             SmallMatrix.addProduct (SmallMatrix.rows p 0 1, width) (rows half) (count, local.Count, width) (rows whole)
             whole
 
@@ -102,7 +119,9 @@ module internal CoarseSpace =
                 for index in 0 .. Sites.cellCount element sites - 1 do
                     for node in ReadOnlySpan(space.Topology.Cells, Sites.cell element index sites * size, size) do
                         for own in 0 .. components - 1 do
-                            target[count] <- if coarse.NumberOf[node] < 0 then -1 else components * coarse.NumberOf[node] + own
+                            target[count] <-
+                                if coarse.NumberOf[node] < 0 then -1 else components * coarse.NumberOf[node] + own
+
                             count <- count + 1
 
                 count

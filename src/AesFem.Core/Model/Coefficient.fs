@@ -52,7 +52,11 @@ module internal Coefficient =
         | _, ValueSome live ->
             let slope (position: Point) (time: float) (value: float) =
                 let h = step * (abs value + 1.0)
-                quotient (live.At.Invoke(position, time, value + h)) (live.At.Invoke(position, time, value - h)) (2.0 * h)
+
+                quotient
+                    (live.At.Invoke(position, time, value + h))
+                    (live.At.Invoke(position, time, value - h))
+                    (2.0 * h)
 
             OfState
                 { At = live.At

@@ -44,7 +44,9 @@ type internal Sample(local: Local) =
     member _.Dimension: int = local.Space.Dimension
 
     member private _.Begin(index: int) : unit =
-        if terms[index].Length < points.Count then terms[index] <- Array.zeroCreate points.Count
+        if terms[index].Length < points.Count then
+            terms[index] <- Array.zeroCreate points.Count
+
         Array.Clear(terms[index], 0, points.Count)
         isAdded[index] <- true
 
@@ -69,7 +71,9 @@ type internal Sample(local: Local) =
 
     /// Working memory, with this many zeros.
     member private _.Cleared(size: int) : float[] =
-        if scratch.Length < size then scratch <- Array.zeroCreate size
+        if scratch.Length < size then
+            scratch <- Array.zeroCreate size
+
         Array.Clear(scratch, 0, size)
         scratch
 
@@ -84,7 +88,10 @@ type internal Sample(local: Local) =
 
             for slot in 0 .. slotCount - 1 do
                 let index = own * Slot.Count + slot
-                if field[index].Length < points.Count then field[index] <- Array.zeroCreate points.Count
+
+                if field[index].Length < points.Count then
+                    field[index] <- Array.zeroCreate points.Count
+
                 SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
 
     member this.Visit(integrand: Sample -> unit) : unit =
@@ -128,7 +135,11 @@ type internal Sample(local: Local) =
                     if isAdded[first + trial] then
                         SmallMatrix.addScaledRows (terms[first + trial], 0) (points.Rows trial) (count, width) weighted
 
-                SmallMatrix.addProduct ({ points.Rows test with Step = 1 }, width) weighted (functions, count, width) block
+                SmallMatrix.addProduct
+                    ({ points.Rows test with Step = 1 }, width)
+                    weighted
+                    (functions, count, width)
+                    block
 
         for i in 0 .. functions - 1 do
             let start = (components * points.Local i + tested) * stride + tried
@@ -168,7 +179,9 @@ module internal Integral =
             match integrand.Reads with
             | Reads.Divergence diffusion ->
                 if local.Points.IsOwn then
-                    if diffusions.Value.Length = 0 then diffusions.Value <- Array.zeroCreate local.Points.Count
+                    if diffusions.Value.Length = 0 then
+                        diffusions.Value <- Array.zeroCreate local.Points.Count
+
                     at.Visit(fun at -> diffusions.Value[at.Index] <- at.Of diffusion)
                     local.Points.AddDivergence diffusions.Value
 

@@ -61,7 +61,10 @@ module internal Jacobian =
 
         let across =
             Workers.init workers topology.Siblings.Length (fun half ->
-                if topology.Siblings[half] < 0 then -1 else Topology.cellOf topology.Dimension topology.Siblings[half])
+                if topology.Siblings[half] < 0 then
+                    -1
+                else
+                    Topology.cellOf topology.Dimension topology.Siblings[half])
 
         let links =
             if sites.Pairs.Length = 0 then
@@ -69,7 +72,10 @@ module internal Jacobian =
             else
                 let ends = sites.Pairs |> Array.collect (fun (struct (first, second)) -> [| first; second |])
                 let table = Table.invert cells (Array.append (Array.init across.Length (fun half -> half / size)) ends)
-                let other (link: int) = if link < across.Length then across[link] else ends[(link - across.Length) ^^^ 1]
+
+                let other (link: int) =
+                    if link < across.Length then across[link] else ends[(link - across.Length) ^^^ 1]
+
                 { table with Items = Array.map other table.Items }
 
         { Centres = Workers.init workers cells (fun cell -> Topology.centroid cell topology)

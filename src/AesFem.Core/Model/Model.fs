@@ -41,7 +41,9 @@ module internal Model =
 
     /// A field that has the fixed values, and elsewhere those that `level` gives.
     let start (level: int -> float) (model: Model) : Field =
-        let values = model.Fixed |> Array.mapi (fun unknown value -> if Double.IsNaN value then level unknown else value)
+        let values =
+            model.Fixed |> Array.mapi (fun unknown value -> if Double.IsNaN value then level unknown else value)
+
         Field.create values model.Space
 
 module internal Sites =

@@ -27,7 +27,9 @@ type internal Evaluator(sites: Sites) =
     member _.Local: Local = local
 
     member private _.KernelOf(term: int) : Kernel =
-        if isNull (box kernels[term]) then kernels[term] <- model.Terms[term].Kernel local
+        if isNull (box kernels[term]) then
+            kernels[term] <- model.Terms[term].Kernel local
+
         kernels[term]
 
     /// Adds the site's terms that have sums to `total`, from `start` on, and gives the sum of their magnitudes.
@@ -74,7 +76,13 @@ module internal Residual =
     let private blockSites, waveBlocks = 128, 32
 
     /// `earlier` with the terms that pass a test added. It takes over its rows.
-    let private add (workers: Workers) (isWanted: Term -> bool) (sites: Sites) (field: Field) (earlier: Residual) : Residual =
+    let private add
+        (workers: Workers)
+        (isWanted: Term -> bool)
+        (sites: Sites)
+        (field: Field)
+        (earlier: Residual)
+        : Residual =
         let terms, rows, scale = sites.Model.Terms, earlier.Rows, ref earlier.Scale
         let sums = terms |> Array.map (fun term -> if isWanted term then Array.zeroCreate term.Cells.Length else null)
         let evaluators, scales = Workers.scratch workers (fun () -> Evaluator sites), Array.zeroCreate<float> waveBlocks
@@ -143,7 +151,8 @@ module internal Residual =
         let cellsOf (site: int) = Array.init (Sites.cellCount site sites) (fun index -> Sites.cell site index sites)
 
         let reaches (site: int) =
-            found.ContainsKey(Sites.cell site 0 sites) || Sites.cellCount site sites > 1 && Array.exists found.ContainsKey (cellsOf site)
+            found.ContainsKey(Sites.cell site 0 sites)
+            || Sites.cellCount site sites > 1 && Array.exists found.ContainsKey (cellsOf site)
 
         let reaching = Array.init (Sites.count sites) id |> Array.filter reaches
         let sums = sites.Model.Terms |> Array.map (fun term -> Array.zeroCreate<float> term.Cells.Length)

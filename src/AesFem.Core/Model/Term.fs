@@ -95,7 +95,12 @@ module internal Term =
             { Residual =
                 fun item ->
                     let own, size = couplings[item], local.Stride
-                    SmallMatrix.multiply (SmallMatrix.rows own.Matrix 0 size) local.Rises (local.Count, size) (local.Residual, 0)
+
+                    SmallMatrix.multiply
+                        (SmallMatrix.rows own.Matrix 0 size)
+                        local.Rises
+                        (local.Count, size)
+                        (local.Residual, 0)
 
                     for index in 0 .. local.Count - 1 do
                         local.Residual[index] <- local.Residual[index] + own.Offset[index]

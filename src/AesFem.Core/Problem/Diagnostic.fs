@@ -93,7 +93,8 @@ module internal Diagnostic =
         | Diagnostic.UnresolvedLayer(place, dominance) ->
             "unresolved-layer",
             $"near {place} the solution changes within a cell, where convection or reaction outweighs diffusion"
-            + text $" {dominance:g3} to 1. Values around it may overshoot by as much as the jump. Refine the mesh there."
+            + text
+                $" {dominance:g3} to 1. Values around it may overshoot by as much as the jump. Refine the mesh there."
         | Diagnostic.Overshoot(sign, size, place) ->
             "overshoot",
             text $"""at {place} the field has a {if sign > 0.0 then "peak" else "dip"} of {size:g2}"""

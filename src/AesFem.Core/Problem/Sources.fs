@@ -37,7 +37,8 @@ module internal Sources =
     let inline private term (place: int) (gap: float) (size: float) : Gaps =
         { Gap = gap; Size = size; Largest = gap; Place = place }
 
-    let private warn (what: string) (place: Point) : Warning = Diagnostic.warning (Diagnostic.UnresolvedSource(what, place))
+    let private warn (what: string) (place: Point) : Warning =
+        Diagnostic.warning (Diagnostic.UnresolvedSource(what, place))
 
     /// The gaps of all the ranks, their sizes, and the place of the largest.
     let private joined (mesh: Mesh) (placeOf: int -> Point) (own: Gaps) : float * float * Point =

@@ -102,7 +102,11 @@ module internal Exchanges =
           Direction = if isOpen then Frame.vectorToSpace mesh.Frame (Point.unit sum) else Point.zero }
 
     /// Those of the joints, and then those of the mesh's groups of interior facets.
-    let crossings (interior: Lazy<Interior>) (passed: Lazy<float[][]>) (statement: Statement) : (string * Crossing) list =
+    let crossings
+        (interior: Lazy<Interior>)
+        (passed: Lazy<float[][]>)
+        (statement: Statement)
+        : (string * Crossing) list =
         let mesh, joints = statement.Mesh, statement.Joints.All
 
         let whole = statement.Joints.Whole

@@ -83,7 +83,10 @@ module Solution =
 
     let valuesAt (positions: Point[]) (solution: Solution) : float[] =
         let read (index: int) =
-            if Point.isFinite positions[index] then solution.Readings.ValueAt positions[index] else nan
+            if Point.isFinite positions[index] then
+                solution.Readings.ValueAt positions[index]
+            else
+                nan
 
         // Ranks that share a mesh must ask each other in step.
         if solution.Mesh.Subdomain.IsSome then
@@ -145,7 +148,8 @@ module Solution =
 
     let integral (solution: Solution) : float = solution.Readings.Integral
 
-    let private through (group: Group option) (solution: Solution) : float = solution.Readings.FlowThrough(anyCell, group)
+    let private through (group: Group option) (solution: Solution) : float =
+        solution.Readings.FlowThrough(anyCell, group)
 
     let private atSpot (spot: Spot) (solution: Solution) : float = Array.sumBy snd (solution.Readings.FlowsAt spot)
 
@@ -159,7 +163,8 @@ module Solution =
     /// Reads each boundary that the problem names, and then each group of points or lines.
     let private named (ofBoundary: Group option -> 'T) (ofSpot: Spot -> 'T) (solution: Solution) : (string * 'T) list =
         [ for boundary in
-              solution.Statement.Boundaries |> Array.distinctBy (fun boundary -> boundary.Group |> Option.map _.Name) do
+              solution.Statement.Boundaries
+              |> Array.distinctBy (fun boundary -> boundary.Group |> Option.map _.Name) do
               boundary.Name, ofBoundary boundary.Group
           for spot in solution.Statement.Spots do
               spot.Name, ofSpot spot ]
@@ -225,7 +230,9 @@ module Solution =
         let mesh, measure = solution.Mesh, solution.Statement.Measure
 
         Workers.init solution.Workers (Mesh.nodeCount mesh) (fun node ->
-            Table.row node mesh.Topology.Corners |> Array.sumBy (fun corner -> Measure.hatVolume corner measure) |> term node)
+            Table.row node mesh.Topology.Corners
+            |> Array.sumBy (fun corner -> Measure.hatVolume corner measure)
+            |> term node)
         |> Array.get
         |> Across.total mesh.Subdomain mesh.OwnNodes
 
@@ -236,7 +243,9 @@ module Solution =
             |> Across.largest solution.Mesh.Subdomain
 
         let square (node: int) (volume: float) = abs volume * pown (differences[node] / largest) 2
-        { L2 = (if largest = 0.0 then 0.0 else largest * sqrt (overNodes square solution)); Max = largest }
+
+        { L2 = (if largest = 0.0 then 0.0 else largest * sqrt (overNodes square solution))
+          Max = largest }
 
     let error (exact: Point -> float) (solution: Solution) : Norms =
         let positions = solution.Mesh.Positions

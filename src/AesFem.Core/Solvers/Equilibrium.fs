@@ -36,14 +36,21 @@ module internal Equilibrium =
         let raised (target: Target) (unknown: int) = if unknown = target.Holder then step else 0.0
 
         let changeOf (target: Target) =
-            Array.map2 (-) (Newton.evaluate setting loads [] (Field.add workers (raised target) field)).Residual.Rows solved.Residual.Rows
+            Array.map2
+                (-)
+                (Newton.evaluate setting loads [] (Field.add workers (raised target) field)).Residual.Rows
+                solved.Residual.Rows
 
         if step = 0.0 then
             solved
         else
             let responses = Newton.responses setting solved (Array.map changeOf targets)
             let response (j: int) (unknown: int) = responses.[j].[unknown] + raised targets[j] unknown
-            let influence = Matrix<float>.Build.Dense(targets.Length, targets.Length, fun i j -> Quantity.change (response j) values[i])
+
+            let influence =
+                Matrix<float>.Build
+                    .Dense(targets.Length, targets.Length, fun i j -> Quantity.change (response j) values[i])
+
             let shares = influence.Solve(Vector<float>.Build.DenseOfArray misses).ToArray()
             let change (unknown: int) = shares |> Array.mapi (fun j share -> share * response j unknown) |> Array.sum
             Newton.solve setting loads (Some solved) (Field.add workers change field)
@@ -59,9 +66,19 @@ module internal Equilibrium =
         (model: Model)
         : Equilibrium =
         let sites, start, spent = Sites.create model, Model.start level model, Spending()
-        let setting = { Communicator = communicator; Options = options; Sites = sites; Free = Free.create model; Spent = spent }
+
+        let setting =
+            { Communicator = communicator
+              Options = options
+              Sites = sites
+              Free = Free.create model
+              Spent = spent }
+
         options.Progress Stage.Assembling 0.0
-        let given = Spending.Time((fun () -> Residual.ofLoads options.Workers sites start), fun s -> spent.Assembly <- s)
+
+        let given =
+            Spending.Time((fun () -> Residual.ofLoads options.Workers sites start), fun s -> spent.Assembly <- s)
+
         options.Progress Stage.Assembling 1.0
 
         let solved, loads, removed =
@@ -81,7 +98,11 @@ module internal Equilibrium =
             |> Condition.estimate options.Workers (Model.isSymmetric model)
 
         { Sites = sites
-          Field = if modes.Length = 0 then aimed.Field else NullSpace.centre options.Workers modes aimed.Field
+          Field =
+            if modes.Length = 0 then
+                aimed.Field
+            else
+                NullSpace.centre options.Workers modes aimed.Field
           Residual = aimed.Residual
           Removed = removed
           Doubt = aimed.Doubt

@@ -31,7 +31,12 @@ type internal Spending() =
 
 /// What every linear solve of one model shares.
 [<NoEquality; NoComparison>]
-type internal Setting = { Communicator: ICommunicator; Options: Options; Sites: Sites; Free: Free; Spent: Spending }
+type internal Setting =
+    { Communicator: ICommunicator
+      Options: Options
+      Sites: Sites
+      Free: Free
+      Spent: Spending }
 
 /// Chooses between factors and multigrid, before any memory is spent on either.
 ///
@@ -52,7 +57,12 @@ module internal Linear =
 
     /// About the bytes that multigrid needs, from the entries in a row of the matrix.
     let private bytesAt (order: int) (topology: Topology) : float =
-        let entries = if topology.Dimension = 2 then [| 7.0; 12.0; 17.0; 24.0 |] else [| 15.0; 29.0; 48.0; 75.0 |]
+        let entries =
+            if topology.Dimension = 2 then
+                [| 7.0; 12.0; 17.0; 24.0 |]
+            else
+                [| 15.0; 29.0; 48.0; 75.0 |]
+
         Numbering.count order topology * (20.0 * entries[order - 1] + 250.0)
 
     /// Refuses an order that cannot fit in memory, or whose matrix has more entries than an array can hold.
@@ -83,13 +93,22 @@ module internal Linear =
             let tree = Sparse.CellTree.dissect workers (leafFunctions / space.Basis.Count) graph
 
             Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
-            |> Option.filter (fun fronts -> triangles * Sparse.Fronts.flops fronts <= mostFlops && Sparse.Fronts.bytes fronts <= room)
+            |> Option.filter (fun fronts ->
+                triangles * Sparse.Fronts.flops fronts <= mostFlops && Sparse.Fronts.bytes fronts <= room)
 
-    let private direct (isSymmetric: bool) (fronts: Sparse.Fronts) (setting: Setting) (elements: IElements) : Linear option =
+    let private direct
+        (isSymmetric: bool)
+        (fronts: Sparse.Fronts)
+        (setting: Setting)
+        (elements: IElements)
+        : Linear option =
         let workers, spent = setting.Options.Workers, setting.Spent
 
         let solve (factors: Sparse.FrontalFactors) (_: bool) (loads: float[][]) =
-            Spending.Time((fun () -> Sparse.Substitution.solve workers factors loads), fun s -> spent.Solver <- spent.Solver + s)
+            Spending.Time(
+                (fun () -> Sparse.Substitution.solve workers factors loads),
+                fun s -> spent.Solver <- spent.Solver + s
+            )
             |> Array.map (fun values ->
                 { Values = values
                   Name = if isSymmetric then "cholesky" else "lu"
@@ -99,7 +118,8 @@ module internal Linear =
                   PreconditionerSeconds = 0.0
                   SolverSeconds = 0.0 })
 
-        let factor () = Sparse.Multifrontal.factor workers (setting.Options.Progress Stage.Solving) isSymmetric fronts elements
+        let factor () =
+            Sparse.Multifrontal.factor workers (setting.Options.Progress Stage.Solving) isSymmetric fronts elements
 
         Spending.Time(factor, fun s -> spent.Preconditioner <- spent.Preconditioner + s)
         |> Result.toOption
@@ -120,7 +140,10 @@ module internal Linear =
         let isSymmetric = Model.isSymmetric setting.Sites.Model
 
         let build () =
-            let quiet = { setting with Spent = Spending(); Options = { setting.Options with Progress = fun _ _ -> () } }
+            let quiet =
+                { setting with
+                    Spent = Spending()
+                    Options = { setting.Options with Progress = fun _ _ -> () } }
 
             plan infinity quiet.Options.Workers quiet.Sites elements
             |> Option.bind (fun fronts -> direct isSymmetric fronts quiet elements)
@@ -142,12 +165,21 @@ module internal Linear =
         | Preconditioner.Auto
         | Preconditioner.Amg ->
             LinearSolver.check settings isSymmetric
-            let matrix, linear = Sparse.MirroredMatrix.assemble workers isSymmetric elements, CoarseSpace.create model.Space setting.Free
-            let coarse () = Elements.assemble workers 0 linear.Unknowns (CoarseSpace.jacobian setting.Sites field linear)
+
+            let matrix, linear =
+                Sparse.MirroredMatrix.assemble workers isSymmetric elements, CoarseSpace.create model.Space setting.Free
+
+            let coarse () =
+                Elements.assemble workers 0 linear.Unknowns (CoarseSpace.jacobian setting.Sites field linear)
 
             let rungs =
                 [ if withFactors then asRung setting elements ]
-                |> Sparse.Preconditioners.twoLevel workers settings isSymmetric (matrix, full) (CoarseSpace.prolongation (0, matrix.Rows) linear, coarse)
+                |> Sparse.Preconditioners.twoLevel
+                    workers
+                    settings
+                    isSymmetric
+                    (matrix, full)
+                    (CoarseSpace.prolongation (0, matrix.Rows) linear, coarse)
 
             { Rows = matrix.Rows
               Settings = settings
@@ -157,16 +189,27 @@ module internal Linear =
 
     /// Each process assembles and solves for the rows of its own range of nodes, and all get the whole solution.
     let private iterative (withFactors: bool) (setting: Setting) (field: Field) (elements: IElements) : Linear =
-        let space, free, spent, communicator = setting.Sites.Model.Space, setting.Free, setting.Spent, setting.Communicator
-        let nodes, tolerance = Communicator.range space.Mesh communicator, (Options.solverSettings setting.Options).Tolerance
+        let space, free, spent, communicator =
+            setting.Sites.Model.Space, setting.Free, setting.Spent, setting.Communicator
+
+        let nodes, tolerance =
+            Communicator.range space.Mesh communicator, (Options.solverSettings setting.Options).Tolerance
+
         let rowAt (node: int) = Free.rowFrom (space.Components * space.Numbering.FirstAt[node]) free
         let first, limit = rowAt nodes.First, rowAt nodes.Limit
 
         let prepare () =
             match communicator with
             | :? ITwoLevel as engine ->
-                let rows, linear = Elements.assemble setting.Options.Workers first limit elements, CoarseSpace.create space free
-                engine.PrepareTwoLevel(first, rows, CoarseSpace.prolongation (first, limit) linear, CoarseSpace.unknownsIn nodes linear)
+                let rows, linear =
+                    Elements.assemble setting.Options.Workers first limit elements, CoarseSpace.create space free
+
+                engine.PrepareTwoLevel(
+                    first,
+                    rows,
+                    CoarseSpace.prolongation (first, limit) linear,
+                    CoarseSpace.unknownsIn nodes linear
+                )
             | _ -> managed withFactors setting field elements
 
         let solver = Spending.Time(prepare, fun s -> spent.Assembly <- spent.Assembly + s)

@@ -43,14 +43,22 @@ module internal Newton =
         let spent, free = setting.Spent, setting.Free.Unknowns
 
         let residual =
-            Spending.Time((fun () -> Residual.at setting.Options.Workers setting.Sites loads field), fun s -> spent.Assembly <- spent.Assembly + s)
+            Spending.Time(
+                (fun () -> Residual.at setting.Options.Workers setting.Sites loads field),
+                fun s -> spent.Assembly <- spent.Assembly + s
+            )
 
         let mutable misfit = 0.0
 
         for unknown in free do
             misfit <- misfit + abs residual.Rows[unknown]
 
-        { Field = field; Residual = residual; Misfit = misfit; Solves = solves; Doubt = 0.0; Linear = None }
+        { Field = field
+          Residual = residual
+          Misfit = misfit
+          Solves = solves
+          Doubt = 0.0
+          Linear = None }
 
     /// The load whose solution would cancel some rows.
     let loadOf (setting: Setting) (rows: float[]) : float[] =
@@ -59,13 +67,22 @@ module internal Newton =
 
     let private moved (setting: Setting) (share: float) (change: float[]) (field: Field) : Field =
         let rowOf = setting.Free.RowOf
-        Field.add setting.Options.Workers (fun unknown -> if rowOf[unknown] < 0 then 0.0 else share * change[rowOf[unknown]]) field
 
-    let private share (iterate: Iterate) : float = if iterate.Misfit = 0.0 then 0.0 else iterate.Misfit / iterate.Residual.Scale
+        Field.add
+            setting.Options.Workers
+            (fun unknown -> if rowOf[unknown] < 0 then 0.0 else share * change[rowOf[unknown]])
+            field
+
+    let private share (iterate: Iterate) : float =
+        if iterate.Misfit = 0.0 then 0.0 else iterate.Misfit / iterate.Residual.Scale
 
     /// Solves a linear model with one Jacobian, unless refinement fails with it.
     let private refine (setting: Setting) (loads: Residual) (start: Iterate) (linear: Linear) : Iterate option =
-        let aim = if linear.IsDirect then closest else krylovSlack * (Options.solverSettings setting.Options).Tolerance
+        let aim =
+            if linear.IsDirect then
+                closest
+            else
+                krylovSlack * (Options.solverSettings setting.Options).Tolerance
 
         let rec from (now: Iterate) (steps: int) (lastChange: float, lastMisfit: float) =
             if now.Misfit = 0.0 || (steps > 0 && not linear.IsDirect && share now <= aim) then
@@ -117,4 +134,5 @@ module internal Newton =
         let linear = solved.Linear |> Option.defaultWith (fun () -> Seq.head (Linear.candidates setting solved.Field))
 
         linear.Solve false (Array.map (loadOf setting) changes)
-        |> Array.map (fun found -> setting.Free.RowOf |> Array.map (fun row -> if row < 0 then 0.0 else found.Values[row]))
+        |> Array.map (fun found ->
+            setting.Free.RowOf |> Array.map (fun row -> if row < 0 then 0.0 else found.Values[row]))

@@ -22,7 +22,9 @@ module internal NullSpace =
 
         for mode, total in Array.zip modes totals do
             let density = total / Array.sumBy snd mode.Volumes
-            mode.Volumes |> Array.iter (fun (unknown, volume) -> rows[unknown] <- rows[unknown] + density * volume)
+
+            mode.Volumes
+            |> Array.iter (fun (unknown, volume) -> rows[unknown] <- rows[unknown] + density * volume)
 
         { loads with Rows = rows }
 
@@ -35,7 +37,9 @@ module internal NullSpace =
         else
             let pinned = Newton.solve setting loads None start
             let trial = if pinned.Residual.Scale > 0.0 then pinned.Residual.Scale else 1.0
-            let drained = Newton.solve setting (without modes (Array.create modes.Length trial) loads) (Some pinned) pinned.Field
+
+            let drained =
+                Newton.solve setting (without modes (Array.create modes.Length trial) loads) (Some pinned) pinned.Field
 
             let inflow (mode: Mode) =
                 let before, after = pinned.Residual.Rows[mode.Pin], drained.Residual.Rows[mode.Pin]
@@ -44,7 +48,13 @@ module internal NullSpace =
             Array.map inflow modes, Some drained
 
     /// The solution, and the net inflow that was taken off each part. `check` sees those first, and may refuse them.
-    let solve (setting: Setting) (modes: Mode[]) (check: float[] -> unit) (loads: Residual) (start: Field) : Iterate * Residual * float[] =
+    let solve
+        (setting: Setting)
+        (modes: Mode[])
+        (check: float[] -> unit)
+        (loads: Residual)
+        (start: Field)
+        : Iterate * Residual * float[] =
         let nets, earlier = inflows setting modes loads start
         check nets
         let balanced = without modes nets loads

@@ -16,7 +16,10 @@ module internal CrossCheck =
 
     /// The highest degree that a solve will fit.
     let highest (options: Options) : int =
-        if options.Estimate then max (Options.degree options) (neighbour (Options.degree options)) else Options.degree options
+        if options.Estimate then
+            max (Options.degree options) (neighbour (Options.degree options))
+        else
+            Options.degree options
 
     /// The options of a second solve. The preconditioner and the tolerance were chosen for the first system.
     let optionsAt (degree: int) (options: Options) : Options =

@@ -48,7 +48,9 @@ module Solver =
             Options.refuseOrder "a problem whose data depend on u" options
             false
         elif problem.Mesh.Subdomain.IsSome then
-            if options.Order <> Some 1 then Options.refuseOrder "a distributed mesh" options
+            if options.Order <> Some 1 then
+                Options.refuseOrder "a distributed mesh" options
+
             false
         else
             Options.wantsCells options

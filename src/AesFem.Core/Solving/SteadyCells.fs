@@ -33,7 +33,8 @@ module internal SteadyCells =
         let isAlone, mesh = overdrawn |> Array.exists (fun (_, loan) -> loan.Value.Lenders.Length = 0), space.Mesh
 
         if
-            (isAlone || overdrawn.Length > 0 && float mesh.Inverted.Length > mostInverted * float (Mesh.cellCount mesh))
+            (isAlone
+             || overdrawn.Length > 0 && float mesh.Inverted.Length > mostInverted * float (Mesh.cellCount mesh))
             && Linear.definiteness workers (HeatModel.conduction heat) <> Some(Ok())
         then
             overdrawn
@@ -48,7 +49,12 @@ module internal SteadyCells =
         let history =
             List.foldBack
                 (fun (solve: LinearSolution) (earlier: float list) ->
-                    let own = if solve.History.Length = 0 then [ solve.Residual ] else [ for share in solve.History[1..] -> share * earlier.Head ]
+                    let own =
+                        if solve.History.Length = 0 then
+                            [ solve.Residual ]
+                        else
+                            [ for share in solve.History[1..] -> share * earlier.Head ]
+
                     List.rev own @ earlier)
                 state.Solves
                 [ 1.0 ]
@@ -56,7 +62,11 @@ module internal SteadyCells =
         { Unknowns = state.Field.Space.Unknowns
           Solver = state.Solves |> List.tryHead |> Option.fold (fun _ solve -> solve.Name) "none"
           Iterations = state.Solves |> List.sumBy _.Iterations
-          Residual = if state.Solves.IsEmpty then 0.0 else max state.Doubt (min history.Head state.Solves.Head.Residual)
+          Residual =
+            if state.Solves.IsEmpty then
+                0.0
+            else
+                max state.Doubt (min history.Head state.Solves.Head.Residual)
           History = if state.Solves.IsEmpty then [ 0.0 ] else List.rev history
           Condition = state.Condition
           Ranks = communicator.Size
@@ -74,11 +84,16 @@ module internal SteadyCells =
         Linear.checkRoom order mesh.Topology
         let options, resolve = { given with Order = Some order }, Statement.resolve (Cells.Space.measure order) >> snd
         let shown, communicator = resolve problem, communicatorFor options
-        let heat = HeatModel.create workers order (if whole.IsNone then shown else resolve (Problem.onMesh mesh problem))
+
+        let heat =
+            HeatModel.create workers order (if whole.IsNone then shown else resolve (Problem.onMesh mesh problem))
+
         checkTangles workers heat
         let preparing, floating = clock.Elapsed.TotalSeconds, ResizeArray<Diagnostic>()
         let modes = heat.Modes, (fun nets turnovers -> floating.Add(judge heat nets turnovers))
-        let state = Equilibrium.find communicator options modes (heat.Marks |> Array.collect _.Targets) heat.Level heat.Model
+
+        let state =
+            Equilibrium.find communicator options modes (heat.Marks |> Array.collect _.Targets) heat.Level heat.Model
 
         if not (Double.IsFinite(Sparse.Vectors.largest state.Field.Values)) then
             Diagnostic.refuse Diagnostic.Overflow

@@ -37,7 +37,9 @@ module Transient =
                 let other = if follows then Some(quadratic stepper.Time) else None
 
                 let solution =
-                    other |> Option.filter (fun _ -> isDue) |> Option.fold (CrossCheck.sounder (Options.degree options)) first
+                    other
+                    |> Option.filter (fun _ -> isDue)
+                    |> Option.fold (CrossCheck.sounder (Options.degree options)) first
 
                 (if options.Estimate then
                      CrossCheck.withEstimate (neighbour stepper.Time) solution

@@ -21,7 +21,12 @@ module internal Preconditioners =
     /// The multigrid smoother leaves out entries below this share of the diagonal; the coarse levels still see them.
     let private smootherDrop = 0.01
 
-    let private deferred (workers: Workers) (settings: SolverSettings) (symmetric: bool) (matrix: Lazy<SparseMatrix>) : Rung list =
+    let private deferred
+        (workers: Workers)
+        (settings: SolverSettings)
+        (symmetric: bool)
+        (matrix: Lazy<SparseMatrix>)
+        : Rung list =
         let rung label build =
             { Label = label
               KeepsSymmetry = true

@@ -180,14 +180,20 @@ let private stiffness (region: Region) (meanVolumes: float[]) (cell: Cell) : Mat
         |> Array.max
 
     let flow = Datum.at centre region.Medium.Velocity
-    let upwinding = if Point.length flow = 0.0 then 0.0 else 0.5 * size * circle region.Case centre / Point.length flow
+
+    let upwinding =
+        if Point.length flow = 0.0 then
+            0.0
+        else
+            0.5 * size * circle region.Case centre / Point.length flow
 
     let entry (a: int) (b: int) =
         let at (q: Sample) =
             q.Weight
             * Point.dot cell.Normals[a] (Tensor.apply (Datum.at q.Position region.Medium.Diffusion) cell.Normals[b])
 
-        (Array.sumBy at cell.Samples + upwinding * Point.dot flow cell.Normals[a] * Point.dot flow cell.Normals[b])
+        (Array.sumBy at cell.Samples
+         + upwinding * Point.dot flow cell.Normals[a] * Point.dot flow cell.Normals[b])
         / max (abs cell.Volume) floor
 
     Matrix<float>.Build.Dense(cell.Nodes.Length, cell.Nodes.Length, entry)

@@ -17,7 +17,12 @@ let private draw (isSymmetric: bool) (seed: int) : Sum =
     let rows, reach = random.Next(1, 420), [| 6; 40; 400 |][random.Next 3]
 
     let unknownsOf (element: int) =
-        let near _ = if random.Next 9 = 0 then -1 else Math.Clamp(element + random.Next(-reach, reach), 0, rows - 1)
+        let near _ =
+            if random.Next 9 = 0 then
+                -1
+            else
+                Math.Clamp(element + random.Next(-reach, reach), 0, rows - 1)
+
         Array.append [| element |] (Array.init (random.Next 9) near)
 
     let entriesOf (unknowns: int[]) =
@@ -46,7 +51,9 @@ let private elementsOf (sum: Sum) : IElements =
             Func<_, _>(fun element ->
                 let own = sum.Entries[element]
                 let stride = (own.RowCount + 3) / 4 * 4
-                Array.init (own.RowCount * stride) (fun k -> if k % stride < own.RowCount then own[k / stride, k % stride] else nan)) }
+
+                Array.init (own.RowCount * stride) (fun k ->
+                    if k % stride < own.RowCount then own[k / stride, k % stride] else nan)) }
 
 let private dense (sum: Sum) : Matrix<float> =
     let matrix = Matrix<float>.Build.Dense(sum.Rows, sum.Rows)
@@ -60,7 +67,11 @@ let private dense (sum: Sum) : Matrix<float> =
 
 let private factor (threads: int) (isSymmetric: bool) (sum: Sum) =
     let workers, elements = { Workers.all with Threads = threads }, elementsOf sum
-    let links = { Start = Array.init (sum.Rows + 1) id; Items = Array.init sum.Rows (fun cell -> cell - 1) }
+
+    let links =
+        { Start = Array.init (sum.Rows + 1) id
+          Items = Array.init sum.Rows (fun cell -> cell - 1) }
+
     let tree = Sparse.CellTree.dissect workers 5 { Centres = sum.Centres; Links = links }
     Sparse.Multifrontal.factor workers ignore isSymmetric (Sparse.Fronts.plan workers tree id elements) elements
 
@@ -78,7 +89,10 @@ let tests =
         [ for name, isSymmetric in [ "Cholesky's method", true; "LU", false ] do
               Seeded.forAll $"{name} solves several loads as a dense matrix does, on any threads" 25 seeds (fun seed ->
                   let sum, random = draw isSymmetric seed, Random seed
-                  let loads = Array.init (1 + seed % 6) (fun _ -> Array.init sum.Rows (fun _ -> random.NextDouble() - 0.5))
+
+                  let loads =
+                      Array.init (1 + seed % 6) (fun _ -> Array.init sum.Rows (fun _ -> random.NextDouble() - 0.5))
+
                   let found, matrix = solve 1 isSymmetric sum loads, dense sum
 
                   // The matrix is at least the identity, and its entries sum to under 1e3 in any row.
@@ -87,12 +101,16 @@ let tests =
 
                   Expect.equal (solve 3 isSymmetric sum loads) found "the bits on three threads")
 
-          Seeded.forAll "Cholesky's method refuses a matrix with a negative diagonal, and LU takes it" 20 seeds (fun seed ->
-              let sum = draw true seed
-              let spoilt = seed % sum.Rows
-              sum.Entries[spoilt][0, 0] <- -1e4
-              Expect.isError (factor 2 true sum) "Cholesky's method"
-              Expect.isOk (factor 2 false sum) "LU")
+          Seeded.forAll
+              "Cholesky's method refuses a matrix with a negative diagonal, and LU takes it"
+              20
+              seeds
+              (fun seed ->
+                  let sum = draw true seed
+                  let spoilt = seed % sum.Rows
+                  sum.Entries[spoilt][0, 0] <- -1e4
+                  Expect.isError (factor 2 true sum) "Cholesky's method"
+                  Expect.isOk (factor 2 false sum) "LU")
 
           Seeded.forAll "any range of rows is assembled as the dense matrix has it" 25 seeds (fun seed ->
               let sum = draw false seed
@@ -113,7 +131,10 @@ let tests =
               let sum =
                   { one with
                       Rows = one.Rows + (copies - 1) * (one.Rows / 2)
-                      Unknowns = Array.init (copies * one.Rows) (fun k -> one.Unknowns[k % one.Rows] |> Array.map (fun own -> if own < 0 then own else own + k / one.Rows * (one.Rows / 2)))
+                      Unknowns =
+                          Array.init (copies * one.Rows) (fun k ->
+                              one.Unknowns[k % one.Rows]
+                              |> Array.map (fun own -> if own < 0 then own else own + k / one.Rows * (one.Rows / 2)))
                       Entries = Array.init (copies * one.Rows) (fun k -> one.Entries[k % one.Rows]) }
 
               let x, load = Array.init sum.Rows (fun _ -> random.NextDouble() - 0.5), Array.create sum.Rows 1.0
@@ -126,6 +147,9 @@ let tests =
 
                   Array.append residual bounds
 
-              let mirrored = Sparse.MirroredMatrix.assemble Workers.all isSymmetric (elementsOf sum) |> Sparse.MirroredMatrix.asMap
+              let mirrored =
+                  Sparse.MirroredMatrix.assemble Workers.all isSymmetric (elementsOf sum)
+                  |> Sparse.MirroredMatrix.asMap
+
               let full = Elements.assemble Workers.all 0 sum.Rows (elementsOf sum) |> Sparse.LinearMap.ofSparse
               Plain.alike 1e-13 (residuals mirrored) (residuals full) "the residual and its bound") ]

@@ -11,7 +11,8 @@ open AesFem.Core.Cells
 open AesFem.Core.Tests.Cells.PlainCells
 
 let private small (recipe: Verification.MeshRecipe) =
-    { recipe with Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 5 else 2)) }
+    { recipe with
+        Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 5 else 2)) }
 
 let private recipes = Arb.zip (Generators.meshes |> Arb.convert small id, Arb.fromGen (Gen.choose (2, 4)))
 let private bases = Arb.fromGen (Gen.zip3 (Gen.choose (1, 3)) (Gen.choose (2, 4)) (Gen.choose (0, 999_999)))
@@ -22,7 +23,9 @@ let private rules =
             let rule = Quadrature.economical 3 degree
 
             for x, y, z in Polynomial.powers 3 degree do
-                let term (q: int) (weight: float) = let p = placeAt q rule in weight * pown p.X x * pown p.Y y * pown p.Z z
+                let term (q: int) (weight: float) =
+                    let p = placeAt q rule in weight * pown p.X x * pown p.Y y * pown p.Z z
+
                 let exact = 6.0 * factorial x * factorial y * factorial z / factorial (x + y + z + 3)
                 Plain.alike 1e-14 [| Array.sum (Array.mapi term rule.Weights) |] [| exact |] $"powers {x}, {y}, {z}"
     }
@@ -35,7 +38,10 @@ let private numbering =
 
         let keyOf (slot: int) =
             [ for vertex in 0 .. size - 1 do
-                  yield! List.replicate (power (slot % basis.Count) vertex basis) mesh.Topology.Cells[slot / basis.Count * size + vertex] ]
+                  yield!
+                      List.replicate
+                          (power (slot % basis.Count) vertex basis)
+                          mesh.Topology.Cells[slot / basis.Count * size + vertex] ]
             |> List.sort
 
         let pairs = space.Numbering.OfCells |> Array.mapi (fun slot number -> keyOf slot, number) |> Array.distinct
@@ -44,16 +50,23 @@ let private numbering =
         Expect.equal (round (Numbering.count order mesh.Topology)) (float space.Coefficients) "the count")
 
 let private forms =
-    Seeded.forAll "residual and Jacobian are the plain form's, on flat and curved cells too" 30 recipes (fun (recipe, order) ->
-        let case = Cases.create recipe
-        let still (name: string, medium: Cases.Medium) = name, { medium with Velocity = Constant Point.zero; Source = Constant 0.0 }
-        let mesh = if recipe.Seed % 3 = 0 then Curved.Shapes.crumpled recipe.Seed case.Mesh else case.Mesh
-        let given = Cases.problem { case with Mesh = mesh; Media = List.map still case.Media }
-        let heat = heatOf order { given with Conditions = [] }
-        let field = randomField recipe.Seed heat.Model.Space
-        let expected = rows heat.Statement field
-        Plain.alike 1e-10 (residualAt heat.Model field) expected "the residual"
-        Plain.alike 1e-10 (jacobianTimes heat.Model field field.Values) expected "the Jacobian")
+    Seeded.forAll
+        "residual and Jacobian are the plain form's, on flat and curved cells too"
+        30
+        recipes
+        (fun (recipe, order) ->
+            let case = Cases.create recipe
+
+            let still (name: string, medium: Cases.Medium) =
+                name, { medium with Velocity = Constant Point.zero; Source = Constant 0.0 }
+
+            let mesh = if recipe.Seed % 3 = 0 then Curved.Shapes.crumpled recipe.Seed case.Mesh else case.Mesh
+            let given = Cases.problem { case with Mesh = mesh; Media = List.map still case.Media }
+            let heat = heatOf order { given with Conditions = [] }
+            let field = randomField recipe.Seed heat.Model.Space
+            let expected = rows heat.Statement field
+            Plain.alike 1e-10 (residualAt heat.Model field) expected "the residual"
+            Plain.alike 1e-10 (jacobianTimes heat.Model field field.Values) expected "the Jacobian")
 
 /// A central difference over this step is exact for a quadratic, and otherwise leaves its square.
 let private step = 1e-4
@@ -76,7 +89,10 @@ let private derivatives =
           for term in
               [ Diffusion.term model.Space cells tensor
                 Integral.overCells cells (Supply.given number)
-                Integral.overFacets model.Space (Topology.outerFacets model.Space.Topology) (Supply.exchanged number number) ] do
+                Integral.overFacets
+                    model.Space
+                    (Topology.outerFacets model.Space.Topology)
+                    (Supply.exchanged number number) ] do
               Expect.equal term.Linearity Linearity.Nonlinear "the kind of term"
               isDerivative recipe.Seed { model with Terms = [| term |] })
 
@@ -88,7 +104,12 @@ let private derivatives =
               { Reads = Reads.Gradients
                 Linearity = Linearity.Linear
                 IsSymmetric = false
-                Residual = fun at -> at.Add(second + Slot.Gradient, 3.0 * at.Field(Slot.Gradient + 1) + at.Field(second + Slot.Gradient))
+                Residual =
+                  fun at ->
+                      at.Add(
+                          second + Slot.Gradient,
+                          3.0 * at.Field(Slot.Gradient + 1) + at.Field(second + Slot.Gradient)
+                      )
                 Jacobian =
                   fun at ->
                       at.AddSlope(second + Slot.Gradient, Slot.Gradient + 1, 3.0)
@@ -97,38 +118,81 @@ let private derivatives =
           let term = Integral.overCells (Array.init (Mesh.cellCount space.Mesh) id) crossed
           let model = { scalar with Space = space; Terms = [| term |]; Fixed = Array.create space.Unknowns nan }
           let rows = residualAt model (randomField recipe.Seed space)
-          Expect.all (Array.indexed rows) (fun (unknown, row) -> unknown % 2 = 1 || row = 0.0) "the first component's rows"
+
+          Expect.all
+              (Array.indexed rows)
+              (fun (unknown, row) -> unknown % 2 = 1 || row = 0.0)
+              "the first component's rows"
+
           isDerivative recipe.Seed model) ]
 
 let private coarse =
-    Seeded.forAll "the coarse matrix is Pᵀ J P, and P gives a linear field its coefficients" 15 recipes (fun (recipe, order) ->
-        let model = (heatOf order (Cases.problem (Cases.create recipe))).Model
-        let sites, free, field = Sites.create model, Free.create model, randomField recipe.Seed model.Space
-        let linear, times = CoarseSpace.create model.Space free, SparseMatrix.multiply Workers.all
-        let p, x = CoarseSpace.prolongation (0, free.Unknowns.Length) linear, Array.take linear.Unknowns field.Values
-        let fine = Elements.assemble Workers.all 0 p.Rows (Jacobian.at sites free field)
-        let found = times (Elements.assemble Workers.all 0 p.Columns (CoarseSpace.jacobian sites field linear)) x
-        Plain.alike 1e-9 found (times (SparseMatrix.transpose p) (times fine (times p x))) "the coarse matrix times a vector"
+    Seeded.forAll
+        "the coarse matrix is Pᵀ J P, and P gives a linear field its coefficients"
+        15
+        recipes
+        (fun (recipe, order) ->
+            let model = (heatOf order (Cases.problem (Cases.create recipe))).Model
+            let sites, free, field = Sites.create model, Free.create model, randomField recipe.Seed model.Space
+            let linear, times = CoarseSpace.create model.Space free, SparseMatrix.multiply Workers.all
 
-        let whole = CoarseSpace.create model.Space (Free.create { model with Fixed = Array.create field.Values.Length nan })
-        let points, place = model.Space.Topology.Points, Point.create 0.2 0.3 0.0
-        let lifted = Field.create (times (CoarseSpace.prolongation (0, field.Values.Length) whole) (Array.map _.X points)) model.Space
-        Plain.alike 1e-13 [| Field.valueAt 0 place lifted + 1.0 |] [| (Shape.at 0 place model.Space.Topology).Position.X + 1.0 |] "x")
+            let p, x =
+                CoarseSpace.prolongation (0, free.Unknowns.Length) linear, Array.take linear.Unknowns field.Values
+
+            let fine = Elements.assemble Workers.all 0 p.Rows (Jacobian.at sites free field)
+            let found = times (Elements.assemble Workers.all 0 p.Columns (CoarseSpace.jacobian sites field linear)) x
+
+            Plain.alike
+                1e-9
+                found
+                (times (SparseMatrix.transpose p) (times fine (times p x)))
+                "the coarse matrix times a vector"
+
+            let whole =
+                CoarseSpace.create
+                    model.Space
+                    (Free.create { model with Fixed = Array.create field.Values.Length nan })
+
+            let points, place = model.Space.Topology.Points, Point.create 0.2 0.3 0.0
+
+            let lifted =
+                Field.create
+                    (times (CoarseSpace.prolongation (0, field.Values.Length) whole) (Array.map _.X points))
+                    model.Space
+
+            Plain.alike
+                1e-13
+                [| Field.valueAt 0 place lifted + 1.0 |]
+                [| (Shape.at 0 place model.Space.Topology).Position.X + 1.0 |]
+                "x")
 
 let private extremes =
-    Seeded.forAll "no place is higher than the summit, which is a value of the field" 150 bases (fun (dimension, order, seed) ->
-        let basis, random = Bernstein.create dimension order, Random seed
-        let pieces = Array.init 3 (fun _ -> Array.init basis.Count (fun _ -> random.NextDouble()))
-        let top = Extremes.highest 1.0 basis pieces.Length (Coefficients(fun piece target -> pieces[piece].CopyTo(target, 0)))
-        let heightAt (piece: float[]) (place: Point) = piece |> Array.mapi (fun index c -> c * value basis index place) |> Array.sum
-        Plain.alike 1e-13 [| heightAt pieces[top.Piece] top.Place |] [| top.Height |] "the height"
-        Expect.all [ 0..3 ] (fun vertex -> hat vertex top.Place >= -1e-14) "the place lies inside"
+    Seeded.forAll
+        "no place is higher than the summit, which is a value of the field"
+        150
+        bases
+        (fun (dimension, order, seed) ->
+            let basis, random = Bernstein.create dimension order, Random seed
+            let pieces = Array.init 3 (fun _ -> Array.init basis.Count (fun _ -> random.NextDouble()))
 
-        for _ in 1..60 do
-            // Squares crowd the places towards the faces, where most summits are.
-            let hats = Array.init 4 (fun vertex -> if vertex > dimension then 0.0 else random.NextDouble() ** 3.0)
-            let place = (1.0 / Array.sum hats) * Point.ofArray hats[1..]
-            Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
+            let top =
+                Extremes.highest
+                    1.0
+                    basis
+                    pieces.Length
+                    (Coefficients(fun piece target -> pieces[piece].CopyTo(target, 0)))
+
+            let heightAt (piece: float[]) (place: Point) =
+                piece |> Array.mapi (fun index c -> c * value basis index place) |> Array.sum
+
+            Plain.alike 1e-13 [| heightAt pieces[top.Piece] top.Place |] [| top.Height |] "the height"
+            Expect.all [ 0..3 ] (fun vertex -> hat vertex top.Place >= -1e-14) "the place lies inside"
+
+            for _ in 1..60 do
+                // Squares crowd the places towards the faces, where most summits are.
+                let hats = Array.init 4 (fun vertex -> if vertex > dimension then 0.0 else random.NextDouble() ** 3.0)
+                let place = (1.0 / Array.sum hats) * Point.ofArray hats[1..]
+                Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
 
 [<Tests>]
 let tests = testList "cell kernels" ([ rules; numbering; forms; coarse; extremes ] @ derivatives)

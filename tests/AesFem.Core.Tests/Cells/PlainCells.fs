@@ -24,7 +24,10 @@ let value (basis: Bernstein) (index: int) (place: Point) : float = polynomial ba
 
 /// J ∇B.
 let private moment (basis: Bernstein) (index: int) (place: Point) (at: Mapped) : Point =
-    List.reduce (+) [ for a in 0 .. basis.Dimension -> polynomial basis index a place * [| at.Vectors.A; at.Vectors.B; at.Vectors.C; at.Vectors.D |][a] ]
+    List.reduce
+        (+)
+        [ for a in 0 .. basis.Dimension ->
+              polynomial basis index a place * [| at.Vectors.A; at.Vectors.B; at.Vectors.C; at.Vectors.D |][a] ]
 
 /// The rows of ∫ ∇v·κ∇u + r u v over a field. A flat cell has the form with w = u − q, for its lenders' fit q:
 /// ∫ ∇q_v·κ∇q_u + ∇w_v·κ∇q_u + ∇q_v·κ∇w_u, and the cell's own matrix on w with the floored volume.
@@ -32,17 +35,30 @@ let rows (statement: Statement) (field: Field) : float[] =
     let space, found = field.Space, Array.zeroCreate<float> field.Values.Length
 
     for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
-        let loan, material = Array.tryItem cell space.Loans |> Option.flatten, statement.Materials.All[Array.tryItem cell statement.Materials.OfCell |> Option.defaultValue 0]
+        let loan, material =
+            Array.tryItem cell space.Loans |> Option.flatten,
+            statement.Materials.All[Array.tryItem cell statement.Materials.OfCell |> Option.defaultValue 0]
+
         let own = Space.ofCell cell space
-        let lent = loan |> Option.fold (fun _ loan -> loan.Lenders |> Array.collect (fun lender -> Space.ofCell lender space)) [||]
+
+        let lent =
+            loan
+            |> Option.fold (fun _ loan -> loan.Lenders |> Array.collect (fun lender -> Space.ofCell lender space)) [||]
 
         for q in 0 .. space.Rule.Weights.Length - 1 do
             let place = placeAt q space.Rule
             let at = Shape.at cell place space.Topology
-            let weight, diffusion = space.Rule.Weights[q] * (if space.Measure.Axisymmetric then 2.0 * System.Math.PI * at.Position.X else 1.0), Datum.at at.Position material.Diffusion
+
+            let weight, diffusion =
+                space.Rule.Weights[q]
+                * (if space.Measure.Axisymmetric then 2.0 * System.Math.PI * at.Position.X else 1.0),
+                Datum.at at.Position material.Diffusion
+
             let floored = at.Volume + (loan |> Option.fold (fun _ loan -> loan.Volume) 0.0)
             let slopes = loan |> Option.fold (fun _ loan -> LocalMonomials.gradientsAt at.Position loan.Monomials) [||]
-            let fitted (j: int) = slopes |> Array.mapi (fun m slope -> loan.Value.Fit.[m].[j] * slope) |> Array.fold (+) Point.zero
+
+            let fitted (j: int) =
+                slopes |> Array.mapi (fun m slope -> loan.Value.Fit.[m].[j] * slope) |> Array.fold (+) Point.zero
 
             // Each function's coefficient, its value, ∇q and J ∇w.
             let functions =
@@ -52,12 +68,23 @@ let rows (statement: Statement) (field: Field) : float[] =
                        number, 0.0, fitted j, -at.Volume * fitted j |]
 
             let u = functions |> Array.sumBy (fun (number, value, _, _) -> field.Values[number] * value)
-            let sum (part: Point * Point -> Point) = functions |> Array.fold (fun total (number, _, g, w) -> total + field.Values[number] * part (g, w)) Point.zero
+
+            let sum (part: Point * Point -> Point) =
+                functions
+                |> Array.fold (fun total (number, _, g, w) -> total + field.Values[number] * part (g, w)) Point.zero
+
             let byFit, byRest = Tensor.apply diffusion (sum fst), Tensor.apply diffusion (sum snd)
 
             for number, value, g, w in functions do
-                let conducted = at.Volume * Point.dot g byFit + Point.dot w byFit + Point.dot g byRest + Point.dot w byRest / floored
-                found[number] <- found[number] + weight * (conducted + at.Volume * Datum.at at.Position material.Reaction * u * value)
+                let conducted =
+                    at.Volume * Point.dot g byFit
+                    + Point.dot w byFit
+                    + Point.dot g byRest
+                    + Point.dot w byRest / floored
+
+                found[number] <-
+                    found[number]
+                    + weight * (conducted + at.Volume * Datum.at at.Position material.Reaction * u * value)
 
     found
 
@@ -72,5 +99,8 @@ let residualAt (model: Model) (field: Field) : float[] =
 /// The Jacobian at a field, with nothing fixed, times a change.
 let jacobianTimes (model: Model) (field: Field) (change: float[]) : float[] =
     let free = { model with Fixed = Array.create change.Length nan }
-    let matrix = Elements.assemble Workers.all 0 change.Length (Jacobian.at (Sites.create free) (Free.create free) field)
+
+    let matrix =
+        Elements.assemble Workers.all 0 change.Length (Jacobian.at (Sites.create free) (Free.create free) field)
+
     SparseMatrix.multiply Workers.all matrix change

@@ -78,7 +78,9 @@ let private accuracy =
 
       test "a point between flat facets and their wall is read to full order" {
           let exact (p: Point) = p.X * p.Y + p.Z
-          let solution = Grid.cube 4 |> Curved.Shapes.bent Curved.Shapes.ball |> fixedTo exact (fun _ -> 0.0) |> Solver.solve
+
+          let solution =
+              Grid.cube 4 |> Curved.Shapes.bent Curved.Shapes.ball |> fixedTo exact (fun _ -> 0.0) |> Solver.solve
 
           for k in 1..40 do
               let point = Curved.Shapes.ball (Point.create 1.0 (float k * 0.6180339 % 1.0) (float k * 0.7548776 % 1.0))
@@ -86,7 +88,10 @@ let private accuracy =
       }
 
       test "values that jump at a node stay between their levels" {
-          let step = Problem.create (Grid.square 8) |> Problem.withCondition "ymin" (Value(Varying(fun p -> if p.X < 0.5 then 1.0 else 0.0)))
+          let step =
+              Problem.create (Grid.square 8)
+              |> Problem.withCondition "ymin" (Value(Varying(fun p -> if p.X < 0.5 then 1.0 else 0.0)))
+
           let edge = Solution.boundary "ymin" (Solver.solve step)
           Expect.equal (edge.Min, edge.Max) (0.0, 1.0) "the range"
           near "the mean" 0.5 1e-14 edge.Mean
@@ -96,7 +101,9 @@ let private accuracy =
       for across, along in [ 16, 60; 32, 120; 64, 30 ] do
           test $"water in a pipe of {across} by {along} cells takes the heat, in either form" {
               Solution.max (Solver.solve (pipe across along)) |> near "on cells" 49.93 0.1
-              Solution.max (atOrder 1 (pipe across along)) |> near "in the nodal form, to 1% of the rise" 49.93 0.3
+
+              Solution.max (atOrder 1 (pipe across along))
+              |> near "in the nodal form, to 1% of the rise" 49.93 0.3
           }
 
       test "a boundary condition acts on just what a contact leaves of a facet" {
@@ -124,7 +131,12 @@ let private solvers =
           for order, cells, most in [ 2, 12, 20; 3, 8, 30 ] do
               let problem = poisson (Grid.cube cells)
               let direct, iterated = atOrder order problem, byMultigrid order problem
-              Expect.equal ((Solution.statistics direct).Solver, (Solution.statistics iterated).Solver) ("cholesky", "cg+amg") "solvers"
+
+              Expect.equal
+                  ((Solution.statistics direct).Solver, (Solution.statistics iterated).Solver)
+                  ("cholesky", "cg+amg")
+                  "solvers"
+
               Expect.isLessThanOrEqual (Solution.statistics iterated).Iterations most "iterations"
               Plain.alike 1e-6 (Solution.values iterated) (Solution.values direct) "values"
       }
@@ -151,14 +163,19 @@ let private solvers =
 
       test "a reaction that feeds the field is solved by LU" {
           let exact (p: Point) = sin (7.0 * p.X + p.Y)
-          let solution = Grid.square 16 |> fixedTo exact (fun p -> 20.0 * exact p) |> Problem.withReaction -30.0 |> atOrder 4
+
+          let solution =
+              Grid.square 16 |> fixedTo exact (fun p -> 20.0 * exact p) |> Problem.withReaction -30.0 |> atOrder 4
+
           Expect.equal (Solution.statistics solution).Solver "lu" "the solver"
           maxError exact solution |> atMost "the error" 1e-5
       }
 
       test "the estimate is the difference from the next order" {
           let solution = Grid.square 8 |> poisson |> Solver.solveWith { Options.ofOrder 2 with Estimate = true }
-          (Solution.estimate solution).Value.Max / maxError (wave 2) solution |> near "estimate over error" 1.0 0.3
+
+          (Solution.estimate solution).Value.Max / maxError (wave 2) solution
+          |> near "estimate over error" 1.0 0.3
       } ]
 
 let private refusals =
@@ -169,13 +186,20 @@ let private refusals =
             "it must be from 1 to 4", Options.ofOrder 0
             "Write order = 3 alone", { Options.ofOrder 3 with Degree = 4 }
             "only the method aes has order 2", { Options.ofOrder 2 with Method = Method.Fem } ] do
-          test $"refused at order {options.Order.Value}: {words}" { refuses words (fun () -> Solver.solveWith options plain) }
+          test $"refused at order {options.Order.Value}: {words}" {
+              refuses words (fun () -> Solver.solveWith options plain)
+          }
 
       test "an order is refused by the analyses that have none" {
-          let options, timed = Options.ofOrder 3, plain |> Heat.withCapacity None (Constant 1.0) |> Heat.withInitial None (Constant 0.0)
+          let options, timed =
+              Options.ofOrder 3, plain |> Heat.withCapacity None (Constant 1.0) |> Heat.withInitial None (Constant 0.0)
+
           refuses "a solve to an accuracy" (fun () -> Solver.solveTo (Accuracy.create 0.1) options plain)
           refuses "a run over time" (fun () -> Transient.runWith options (Schedule.until 1.0) timed |> Seq.last)
-          refuses "depend on u" (fun () -> plain |> Problem.withTerm (Diffusion(Dependent.onValue exp)) |> Solver.solveWith options)
+
+          refuses "depend on u" (fun () ->
+              plain |> Problem.withTerm (Diffusion(Dependent.onValue exp)) |> Solver.solveWith options)
+
           refuses "no order 3" (fun () -> Assembly.assemble options plain)
       }
 

@@ -14,7 +14,11 @@ let private split (mesh: Mesh) : Mesh = Mesh.asSplit (Refinement.refine mesh)
 
 let private recipes =
     Generators.meshesOf [ MeshKind.Regular; MeshKind.Shaken; MeshKind.Slivers; MeshKind.Thin ]
-    |> Arb.convert (fun recipe -> { recipe with Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 6 else 3)) }) id
+    |> Arb.convert
+        (fun recipe ->
+            { recipe with
+                Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 6 else 3)) })
+        id
 
 let private unknowns (solution: Solution) : int = (Solution.statistics solution).Unknowns
 
@@ -47,11 +51,20 @@ let private cutThrough (recipe: MeshRecipe) =
     let solution = fixedTo exact (fun _ -> 0.0) mesh |> atOrder 2
     Expect.isLessThanOrEqual (unknowns solution) (int (Cells.Numbering.count 2 mesh.Topology)) "the unknowns"
     maxError exact solution |> atMost "the error" 1e-9
-    let volume = (Groups.findRegion "some" mesh).Members |> Array.sumBy (fun cell -> Topology.volume cell mesh.Topology)
-    let area = (Groups.findBoundary "patch" mesh).Value.Members |> Array.sumBy (fun facet -> Topology.facetArea facet mesh.Topology)
+
+    let volume =
+        (Groups.findRegion "some" mesh).Members
+        |> Array.sumBy (fun cell -> Topology.volume cell mesh.Topology)
+
+    let area =
+        (Groups.findBoundary "patch" mesh).Value.Members
+        |> Array.sumBy (fun facet -> Topology.facetArea facet mesh.Topology)
+
     (Solution.region "some" solution).Volume |> near "the region's volume" volume 1e-13
     (Solution.boundary "patch" solution).Area |> near "the patch's area" area 1e-13
-    (Solution.boundary "node" solution).Mean |> near "the value at the point" (exact (Mesh.node middle bare)) 1e-9
+
+    (Solution.boundary "node" solution).Mean
+    |> near "the value at the point" (exact (Mesh.node middle bare)) 1e-9
 
 [<Tests>]
 let tests =
@@ -77,12 +90,18 @@ let tests =
 
               let solution =
                   Problem.create mesh
-                  |> Problem.withContact "paste" (Contact.between "left" "right" |> Contact.withResistance (Constant 1.0))
+                  |> Problem.withContact
+                      "paste"
+                      (Contact.between "left" "right" |> Contact.withResistance (Constant 1.0))
                   |> Problem.withFlow "rim" 2.0
                   |> Problem.withValue "xmax" 0.0
                   |> atOrder 2
 
-              Expect.equal (unknowns solution, (Solution.values solution).Length) (150, 150) "the unknowns and the nodes"
+              Expect.equal
+                  (unknowns solution, (Solution.values solution).Length)
+                  (150, 150)
+                  "the unknowns and the nodes"
+
               (snd (Solution.crossings solution).Head).Flow |> near "the crossing" 2.0 1e-10
               (Solution.region "right" solution).Mean |> near "the mean beyond it" 0.5 1e-10
           } ]

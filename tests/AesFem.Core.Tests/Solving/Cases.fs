@@ -56,7 +56,8 @@ let onBothForms (tests: Test) : Test =
                 isNodal.Value <- false
 
         match code with
-        | Sync run -> TestList([ TestLabel(name, TestCase(code, Normal), Normal); testCase $"{name}, nodal" (nodal run) ], Normal)
+        | Sync run ->
+            TestList([ TestLabel(name, TestCase(code, Normal), Normal); testCase $"{name}, nodal" (nodal run) ], Normal)
         | _ -> TestLabel(name, TestCase(code, Normal), Normal)
 
     let rec walk (test: Test) =

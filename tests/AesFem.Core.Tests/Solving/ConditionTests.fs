@@ -58,11 +58,7 @@ let private flows =
       }
 
       test "a later condition replaces an earlier one, and a corner takes the mean of two values" {
-          let solution =
-              across (Grid.square 4)
-              |> Problem.withValue "XMIN" 4.0
-              |> Problem.withValue "ymin" 2.0
-              |> solve
+          let solution = across (Grid.square 4) |> Problem.withValue "XMIN" 4.0 |> Problem.withValue "ymin" 2.0 |> solve
 
           Expect.equal (Solution.values solution).[0] 3.0 "the corner"
       }
@@ -88,8 +84,7 @@ let private flows =
       }
 
       test "a source that jumps along the mesh puts in exactly its total" {
-          let solution =
-              Grid.square 16 |> fixedTo (fun _ -> 0.0) (fun p -> if p.X < 0.25 then 8.0 else 0.0) |> solve
+          let solution = Grid.square 16 |> fixedTo (fun _ -> 0.0) (fun p -> if p.X < 0.25 then 8.0 else 0.0) |> solve
 
           Solution.flow "all" solution |> near "the flow" -2.0 1e-8
       }

@@ -91,7 +91,11 @@ let private laws =
 let private order (error: int -> float) (cells: int) = Math.Log2(error cells / error (2 * cells))
 
 let private orders =
-    [ for options, expected in [ Options.ofMethod Method.Fem, 2; Options.ofDegree 2, 2; Options.ofDegree 4, 4; Options.ofOrder 2, 3 ] do
+    [ for options, expected in
+          [ Options.ofMethod Method.Fem, 2
+            Options.ofDegree 2, 2
+            Options.ofDegree 4, 4
+            Options.ofOrder 2, 3 ] do
           test $"{options.Method} keeps the order {expected} across a resistance" {
               let exact (p: Point) =
                   let s = 2.0 * (p.X - 0.5)
@@ -191,11 +195,7 @@ let private combinations =
               let skin = if dimension = 2 then 4.0 + 0.4 else 6.0 + 0.4 * (0.35 + 0.5)
 
               let solution =
-                  Problem.create mesh
-                  |> Problem.withReaction 1.0
-                  |> Problem.withFlux "all" 1.0
-                  |> joined 0.1
-                  |> solve
+                  Problem.create mesh |> Problem.withReaction 1.0 |> Problem.withFlux "all" 1.0 |> joined 0.1 |> solve
 
               near "the flow" skin 1e-9 (Solution.flow "all" solution)
               near "what decays" skin 1e-7 (Solution.integral solution)
@@ -223,10 +223,7 @@ let private combinations =
           let varying = Contact.between "left" "right" |> Contact.withResistance (Varying(fun p -> 1.0 + p.Y))
 
           let solution =
-              blocks 2 hair 4 5
-              |> fixedTo exact (fun _ -> 0.0)
-              |> Problem.withContact "joint" varying
-              |> solve
+              blocks 2 hair 4 5 |> fixedTo exact (fun _ -> 0.0) |> Problem.withContact "joint" varying |> solve
 
           atMost "the error" 1e-8 (maxError exact solution)
 
@@ -263,8 +260,7 @@ let private combinations =
       }
 
       test "a jump drives a laminate" {
-          let solution =
-              conforming 2 4 |> layered 2.0 |> Problem.withPeriodic "cell" ("xmin", "xmax") 1.0 |> solve
+          let solution = conforming 2 4 |> layered 2.0 |> Problem.withPeriodic "cell" ("xmin", "xmax") 1.0 |> solve
 
           near
               "the rise over the first layer"

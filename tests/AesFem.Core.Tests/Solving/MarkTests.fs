@@ -37,9 +37,7 @@ let private lineSource () =
     let error mesh =
         let sides = [ "xmin"; "xmax"; "ymin"; "ymax" ]
 
-        let solution =
-            List.fold (fun problem side -> Problem.withValue side 0.0 problem) (heated mesh) sides
-            |> solve
+        let solution = List.fold (fun problem side -> Problem.withValue side 0.0 problem) (heated mesh) sides |> solve
 
         near "the flow out" -1.0 1e-8 (Solution.flow "all" solution)
         abs (Solution.valueAt (Point.create 0.5 0.75 0.5) solution - green (at 0.5 0.25) (at 0.5 0.75))
@@ -73,11 +71,7 @@ let private level () =
 let private electrodes () =
     let mesh = Grid.square 8 |> Marks.withPoint "plus" (at 0.21 0.4) |> Marks.withPoint "minus" (at 0.8 0.57)
 
-    let solution =
-        Problem.create mesh
-        |> Problem.withValue "plus" 1.0
-        |> Problem.withValue "minus" -1.0
-        |> solve
+    let solution = Problem.create mesh |> Problem.withValue "plus" 1.0 |> Problem.withValue "minus" -1.0 |> solve
 
     near "one value" 1.0 1e-8 (Solution.valueAt (at 0.21 0.4) solution)
     near "the other" -1.0 1e-8 (Solution.valueAt (at 0.8 0.57) solution)

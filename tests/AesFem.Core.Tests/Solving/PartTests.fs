@@ -251,7 +251,10 @@ let private toAccuracy () =
 let private cases =
     gen {
         let! dimension = Gen.elements [ 2; 2; 3 ]
-        let! options = Gen.elements [ Options.standard; Options.ofDegree 2; Options.ofMethod Method.Fem; Options.ofDegree 4 ]
+
+        let! options =
+            Gen.elements [ Options.standard; Options.ofDegree 2; Options.ofMethod Method.Fem; Options.ofDegree 4 ]
+
         let! axisymmetric = Gen.elements [ false; true ]
         let! seed = Gen.choose (0, 1_000_000)
         return dimension, options, axisymmetric, seed

@@ -12,7 +12,10 @@ let private held mesh = Problem.create mesh |> Problem.withValue "all" 0.0
 let private axis () =
     let cylinder = held (Grid.square 16) |> Problem.withAxisymmetry true |> Problem.withSource 4.0
     let solution = solve cylinder
-    Solution.valueAt (at 0.0 0.5) solution |> near "the value on the axis" (Array.max (Solution.values solution)) 1e-12
+
+    Solution.valueAt (at 0.0 0.5) solution
+    |> near "the value on the axis" (Array.max (Solution.values solution)) 1e-12
+
     Expect.isEmpty (codes solution) "warnings"
     cylinder |> Problem.withValue "xmin" 0.0 |> solve |> warns "value-on-axis"
 

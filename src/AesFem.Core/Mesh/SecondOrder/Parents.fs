@@ -28,11 +28,20 @@ module internal Parents =
         let around (vertex: int) = nodesOf children[corners[vertex] / size] topology
 
         let between (a: int) (b: int) =
-            if a = b then [| all[corners[a]] |] else around a |> Array.filter (fun node -> Array.contains node (around b))
+            if a = b then
+                [| all[corners[a]] |]
+            else
+                around a |> Array.filter (fun node -> Array.contains node (around b))
 
         if corners.Length = size then
-            let nodes = Array.init 16 (fun key -> if max (key / 4) (key % 4) < size then between (key / 4) (key % 4) else [| -1 |])
-            if nodes |> Array.forall (fun found -> found.Length = 1) then Some { Children = children; Nodes = Array.concat nodes } else None
+            let nodes =
+                Array.init 16 (fun key ->
+                    if max (key / 4) (key % 4) < size then between (key / 4) (key % 4) else [| -1 |])
+
+            if nodes |> Array.forall (fun found -> found.Length = 1) then
+                Some { Children = children; Nodes = Array.concat nodes }
+            else
+                None
         else
             None
 
@@ -41,7 +50,10 @@ module internal Parents =
         let count = 1 <<< Mesh.dimension mesh
 
         if mesh.IsSplit && mesh.Subdomain.IsNone && Mesh.cellCount mesh % count = 0 then
-            let found = Workers.init workers (Mesh.cellCount mesh / count) (fun parent -> recognise (Array.sub mesh.CellOf (count * parent) count) mesh.Topology)
+            let found =
+                Workers.init workers (Mesh.cellCount mesh / count) (fun parent ->
+                    recognise (Array.sub mesh.CellOf (count * parent) count) mesh.Topology)
+
             if Array.forall Option.isSome found then Some(Array.map Option.get found) else None
         else
             None
@@ -49,7 +61,10 @@ module internal Parents =
     /// The vertices, as bits, of the least face of a parent that holds some of its nodes.
     let spanOf (nodes: int[]) (parent: Parent) : int =
         nodes
-        |> Array.fold (fun bits node -> let key = System.Array.IndexOf(parent.Nodes, node) in bits ||| (1 <<< key / 4) ||| (1 <<< key % 4)) 0
+        |> Array.fold
+            (fun bits node ->
+                let key = System.Array.IndexOf(parent.Nodes, node) in bits ||| (1 <<< key / 4) ||| (1 <<< key % 4))
+            0
 
     /// A node's place in its parent.
     let placeOf (node: int) (parent: Parent) : Point =
@@ -57,7 +72,12 @@ module internal Parents =
         0.5 * (CellMap.vertex (key / 4) + CellMap.vertex (key % 4))
 
     /// How far the middle of a parent's edge lies off its chord. It is none if its halves are not one parabola.
-    let offsetOf (offsets: Dictionary<Chord, Point>) (points: Point[]) (a: int, b: int) (parent: Parent) : Point option =
+    let offsetOf
+        (offsets: Dictionary<Chord, Point>)
+        (points: Point[])
+        (a: int, b: int)
+        (parent: Parent)
+        : Point option =
         let first, middle, last = parent.Nodes[5 * a], parent.Nodes[4 * a + b], parent.Nodes[5 * b]
         let chord, offset = points[last] - points[first], points[middle] - 0.5 * (points[first] + points[last])
         let halves = [| Chord.create first middle; Chord.create middle last |] |> Array.map offsets.GetValueOrDefault

@@ -20,7 +20,9 @@ let halve (halved: HashSet<int>) (dimension: int) (vertices: int) (parent: Paren
 let rec close (halved: HashSet<int>) (dimension: int) (parents: Parent[]) : unit =
     let complete (hasGrown: bool) (parent: Parent) =
         let edges, vertices = halvedIn halved dimension parent
-        (2 * edges.Length > BitOperations.PopCount(uint32 vertices) && halve halved dimension vertices parent) || hasGrown
+
+        (2 * edges.Length > BitOperations.PopCount(uint32 vertices) && halve halved dimension vertices parent)
+        || hasGrown
 
     if halved.Count > 0 && Array.fold complete false parents then
         close halved dimension parents
@@ -42,6 +44,8 @@ let pieces (halved: HashSet<int>) (topology: Topology) (parent: Parent) : int[][
            Array.append (edges |> Array.map (fun (a, b) -> middle a b)) [| apex |] |]
     else
         let bisect (pieces: int[][]) (a: int, b: int) =
-            pieces |> Array.collect (fun nodes -> [| Array.updateAt a (middle a b) nodes; Array.updateAt b (middle a b) nodes |])
+            pieces
+            |> Array.collect (fun nodes ->
+                [| Array.updateAt a (middle a b) nodes; Array.updateAt b (middle a b) nodes |])
 
         Array.fold bisect [| whole |] edges

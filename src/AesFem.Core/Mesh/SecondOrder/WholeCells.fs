@@ -25,24 +25,42 @@ module internal WholeCells =
 
     let private mapOf (offsetOf: int * int -> Point) (topology: Topology) (parent: Parent) : CellMap =
         let vertex (index: int) = topology.Points[parent.Nodes[5 * min index topology.Dimension]]
-        CellMap.create topology.Dimension { A = vertex 0; B = vertex 1; C = vertex 2; D = vertex 3 } (fun a b -> offsetOf (a, b))
+
+        CellMap.create topology.Dimension { A = vertex 0; B = vertex 1; C = vertex 2; D = vertex 3 } (fun a b ->
+            offsetOf (a, b))
 
     /// The mid-side nodes that must stay: where a group cuts through, or a parent has lost its children's shape.
-    let private halvedEdges (parents: Parent[]) (parentOf: int[]) (offsets: Dictionary<Chord, Point>) (mesh: Mesh) : HashSet<int> =
+    let private halvedEdges
+        (parents: Parent[])
+        (parentOf: int[])
+        (offsets: Dictionary<Chord, Point>)
+        (mesh: Mesh)
+        : HashSet<int> =
         let halved, topology, dimension = HashSet<int>(), mesh.Topology, Mesh.dimension mesh
         let split (parent: int) (vertices: int) = RedGreen.halve halved dimension vertices parents[parent] |> ignore
         Parents.cutByGroups parents parentOf mesh split
 
         for index, parent in Array.indexed parents do
-            if Parents.edgesOf dimension |> Array.exists (fun edge -> (Parents.offsetOf offsets topology.Points edge parent).IsNone) then
+            if
+                Parents.edgesOf dimension
+                |> Array.exists (fun edge -> (Parents.offsetOf offsets topology.Points edge parent).IsNone)
+            then
                 split index 15
 
         RedGreen.close halved dimension parents
         halved
 
     /// The curves of a parent's pieces, by the split mesh's nodes. An edge that it has too keeps its own.
-    let private curve (given: Dictionary<Chord, Point>) (topology: Topology) (found: Dictionary<Chord, Point>) (parent: Parent) (pieces: int[][]) =
-        let offsetOf (edge: int * int) = Parents.offsetOf given topology.Points edge parent |> Option.defaultValue Point.zero
+    let private curve
+        (given: Dictionary<Chord, Point>)
+        (topology: Topology)
+        (found: Dictionary<Chord, Point>)
+        (parent: Parent)
+        (pieces: int[][])
+        =
+        let offsetOf (edge: int * int) =
+            Parents.offsetOf given topology.Points edge parent |> Option.defaultValue Point.zero
+
         let map = mapOf offsetOf topology parent
 
         for nodes in pieces do
@@ -61,9 +79,16 @@ module internal WholeCells =
     let private facetIn (topology: Topology) (parent: Parent) (nodes: int[]) : int =
         let size, span = topology.Dimension + 1, Parents.spanOf nodes parent
         let halves = parent.Children |> Array.collect (fun child -> Array.init size ((+) (child * size)))
-        let isSame (half: int) = Topology.facetNodes half topology |> Array.forall (fun node -> Array.contains node nodes)
-        let isBeside (half: int) = span <> (1 <<< size) - 1 && Parents.spanOf (Topology.facetNodes half topology) parent = span
-        Array.tryFind isSame halves |> Option.orElseWith (fun () -> Array.tryFind isBeside halves) |> Option.defaultValue -1
+
+        let isSame (half: int) =
+            Topology.facetNodes half topology |> Array.forall (fun node -> Array.contains node nodes)
+
+        let isBeside (half: int) =
+            span <> (1 <<< size) - 1 && Parents.spanOf (Topology.facetNodes half topology) parent = span
+
+        Array.tryFind isSame halves
+        |> Option.orElseWith (fun () -> Array.tryFind isBeside halves)
+        |> Option.defaultValue -1
 
     /// A line's two halves of an edge that is whole become that edge.
     let private markOn (numberOf: int[]) (split: Mesh) (mark: Mark) : Mark =
@@ -71,13 +96,20 @@ module internal WholeCells =
 
         let members =
             if mark.IsLine then
-                let whole, halves = Array.chunkBySize 2 nodes |> Array.partition (Array.forall (fun node -> numberOf[node] >= 0))
-                let joined = halves |> Array.groupBy (Array.find (fun node -> numberOf[node] < 0)) |> Array.map (snd >> Array.concat)
+                let whole, halves =
+                    Array.chunkBySize 2 nodes |> Array.partition (Array.forall (fun node -> numberOf[node] >= 0))
+
+                let joined =
+                    halves
+                    |> Array.groupBy (Array.find (fun node -> numberOf[node] < 0))
+                    |> Array.map (snd >> Array.concat)
+
                 Array.concat (Array.append whole joined) |> Array.filter (fun node -> numberOf[node] >= 0)
             else
                 nodes
 
-        { mark with Label = { mark.Label with Members = members |> Array.map (fun node -> numberOf[node]) } }
+        { mark with
+            Label = { mark.Label with Members = members |> Array.map (fun node -> numberOf[node]) } }
 
     let private build (workers: Workers) (split: Mesh) (parents: Parent[]) : WholeCells =
         let topology, dimension = split.Topology, Mesh.dimension split
@@ -90,15 +122,30 @@ module internal WholeCells =
         kept |> Array.iteri (fun number node -> numberOf[node] <- number)
 
         let bare =
-            Mesh.createWith workers dimension (kept |> Array.map (fun node -> topology.Points[node])) (cells |> Array.map (fun node -> numberOf[node]))
+            Mesh.createWith
+                workers
+                dimension
+                (kept |> Array.map (fun node -> topology.Points[node]))
+                (cells |> Array.map (fun node -> numberOf[node]))
 
         let splitNode, curves = bare.GivenNodes |> Array.map (fun given -> kept[given]), Dictionary<Chord, Point>()
-        if offsets.Count > 0 then Array.iter2 (curve offsets topology curves) parents pieces
+
+        if offsets.Count > 0 then
+            Array.iter2 (curve offsets topology curves) parents pieces
+
         let own (node: int) = bare.NodeOf[numberOf[node]]
-        let bent = Dictionary(curves |> Seq.map (fun (KeyValue(struct (a, b), offset)) -> KeyValuePair(Chord.create (own a) (own b), offset)))
+
+        let bent =
+            Dictionary(
+                curves
+                |> Seq.map (fun (KeyValue(struct (a, b), offset)) -> KeyValuePair(Chord.create (own a) (own b), offset))
+            )
 
         // A child is its own piece, and any other piece lies in the same groups as all its parent's children.
-        let children = Array.map2 (fun (parent: Parent) (own: int[][]) -> Array.take own.Length parent.Children) parents pieces |> Array.concat
+        let children =
+            Array.map2 (fun (parent: Parent) (own: int[][]) -> Array.take own.Length parent.Children) parents pieces
+            |> Array.concat
+
         let splitCell = Mesh.givenCells bare |> Array.map (fun given -> children[given])
         let parentOfCell = splitCell |> Array.map (fun cell -> parentOf[cell])
 
@@ -113,7 +160,10 @@ module internal WholeCells =
             { group with Members = Array.init count id |> Array.filter (splitOf >> members.Contains) }
 
         let facetOf (half: int) =
-            if splitFacet[half] < 0 || Topology.facetOf half bare.Topology <> half then -1 else Topology.facetOf splitFacet[half] topology
+            if splitFacet[half] < 0 || Topology.facetOf half bare.Topology <> half then
+                -1
+            else
+                Topology.facetOf splitFacet[half] topology
 
         { Split = split
           Whole =
@@ -135,18 +185,25 @@ module internal WholeCells =
           SplitFacet = splitFacet }
 
     /// None unless the mesh is split.
-    let find (workers: Workers) (mesh: Mesh) : WholeCells option = Parents.find workers mesh |> Option.map (build workers mesh)
+    let find (workers: Workers) (mesh: Mesh) : WholeCells option =
+        Parents.find workers mesh |> Option.map (build workers mesh)
 
     /// The cell of the whole mesh, and the place in it, for a place and its position in a cell of the split one.
     let locate (cell: int) (place: Point) (position: Point) (cells: WholeCells) : struct (int * Point) =
-        let parent, dimension, whole = cells.Parents[cells.ParentOf[cell]], Mesh.dimension cells.Whole, cells.Whole.Topology
+        let parent, dimension, whole =
+            cells.Parents[cells.ParentOf[cell]], Mesh.dimension cells.Whole, cells.Whole.Topology
 
         let inParent (nodeAt: int -> int) : Simplex =
             let corner (vertex: int) = Parents.placeOf (nodeAt (min vertex dimension)) parent
             { A = corner 0; B = corner 1; C = corner 2; D = corner 3 }
 
         let child = inParent (fun vertex -> cells.Split.Topology.Cells[cell * (dimension + 1) + vertex])
-        let target = child.A + place.X * (child.B - child.A) + place.Y * (child.C - child.A) + place.Z * (child.D - child.A)
+
+        let target =
+            child.A
+            + place.X * (child.B - child.A)
+            + place.Y * (child.C - child.A)
+            + place.Z * (child.D - child.A)
 
         let placeIn (piece: int) =
             let s = inParent (fun vertex -> cells.SplitNode[whole.Cells[piece * (dimension + 1) + vertex]])

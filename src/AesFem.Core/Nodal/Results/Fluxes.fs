@@ -127,7 +127,12 @@ module internal Fluxes =
         let struct (value, gradient) = flows.Field.InCell(cell, position)
         let hats, centre = Locator.barycentric cell position topology, Topology.centroid cell topology
         // Well inside the cell, since a formula may jump at its facet, and the position lie a rounding beyond it.
-        let inside = if Array.min hats > WallFlux.onFacet then position else position + 1e-8 * (centre - position)
+        let inside =
+            if Array.min hats > WallFlux.onFacet then
+                position
+            else
+                position + 1e-8 * (centre - position)
+
         let diffusion = Datum.at inside (Materials.ofCell cell flows.Model.Materials).Diffusion
 
         let support =

@@ -52,7 +52,13 @@ module internal Shares =
 
             if spreads || field.IsLinear then
                 let damps = spreads && material.HasVelocity
-                let damping = if damps then DiffusionForm.upwinding material.Velocity cell space.Measure else Tensor.isotropic 0.0
+
+                let damping =
+                    if damps then
+                        DiffusionForm.upwinding material.Velocity cell space.Measure
+                    else
+                        Tensor.isotropic 0.0
+
                 let inverse = if spreads then inverseVolumes[cell] else 1.0 / Topology.volume cell topology
                 let stable = Tensor.addScaled mean.Value 1.0 damping
                 let flux = inverse * Tensor.apply stable (misfit first last cell vectors field)

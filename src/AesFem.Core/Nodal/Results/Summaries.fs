@@ -132,7 +132,11 @@ module internal Summaries =
                 groups |> Array.map (region search integrals.Value (Array.zeroCreate integrals.Value.Length) flows)
 
             let exchanges =
-                Exchanges.create (Array.map _.Volume found) interior.Value (Flows.passed flows) (Model.statement flows.Model)
+                Exchanges.create
+                    (Array.map _.Volume found)
+                    interior.Value
+                    (Flows.passed flows)
+                    (Model.statement flows.Model)
 
             Array.map2 (fun summary inflow -> { summary with Inflow = inflow }) found exchanges.Inflows, exchanges
 

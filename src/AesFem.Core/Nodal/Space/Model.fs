@@ -197,7 +197,13 @@ module internal Model =
 
         let spaceFor (mesh: Mesh) (measure: Measure) (materials: Materials) (cuts: int[]) =
             let cuts = Array.append cuts (more |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0))
-            Unfitted.space options.Workers (Options.degree options) measure (SplitNodes.cut cuts materials mesh.Topology) mesh
+
+            Unfitted.space
+                options.Workers
+                (Options.degree options)
+                measure
+                (SplitNodes.cut cuts materials mesh.Topology)
+                mesh
 
         Options.checkNodal options
         let model = resolve options.Workers (Options.degree options) spaceFor problem

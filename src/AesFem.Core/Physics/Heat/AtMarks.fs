@@ -39,10 +39,14 @@ module internal AtMarks =
 
     let pieces (mark: Mark) (space: Space) : Piece[] =
         let topology, size = space.Topology, space.Dimension + 1
-        let vertexIn (cell: int) (node: int) = System.Array.IndexOf(topology.Cells, node, cell * size, size) - cell * size
+
+        let vertexIn (cell: int) (node: int) =
+            System.Array.IndexOf(topology.Cells, node, cell * size, size) - cell * size
 
         let onNodes (nodes: int[]) =
-            let around = Topology.cellsAt nodes[0] topology |> Array.filter (fun cell -> vertexIn cell (Array.last nodes) >= 0)
+            let around =
+                Topology.cellsAt nodes[0] topology
+                |> Array.filter (fun cell -> vertexIn cell (Array.last nodes) >= 0)
 
             [| for cell in Array.truncate 1 around do
                    let vertices = Array.map (vertexIn cell) nodes
@@ -63,7 +67,8 @@ module internal AtMarks =
         |> Array.collect onNodes
         |> Array.append (Array.map between (Spots.between mark space.Mesh))
 
-    let placeOn (piece: Piece) (along: Point) : Point = piece.Ends[0] + along.X * (Array.last piece.Ends - piece.Ends[0])
+    let placeOn (piece: Piece) (along: Point) : Point =
+        piece.Ends[0] + along.X * (Array.last piece.Ends - piece.Ends[0])
 
     /// The place, the position and the weight of each point of a piece. A point weighs one, and a line its length.
     let quadrature (piece: Piece) (space: Space) : (Point * Point * float)[] =
@@ -77,17 +82,27 @@ module internal AtMarks =
             let length = Point.length (step.X * (s.B - s.A) + step.Y * (s.C - s.A) + step.Z * (s.D - s.A))
             place, at.Position, rule.Weights[q] * (if piece.Ends.Length = 1 then 1.0 else length))
 
-    let private loadsOf (spot: Spot) (pieces: Piece[]) (space: Space) (condition: BoundaryCondition) : (Piece * float[])[] =
+    let private loadsOf
+        (spot: Spot)
+        (pieces: Piece[])
+        (space: Space)
+        (condition: BoundaryCondition)
+        : (Piece * float[])[] =
         let points = pieces |> Array.map (fun piece -> quadrature piece space)
 
         let spread (datum: Datum<float>) (density: Point -> float) =
             let amount = Checked.finite $"the flow at \"{spot.Name}\"" space.Mesh.Frame datum
 
             let load (piece: Piece) (place: Point, position: Point, weight: float) =
-                let values, total = Bernstein.valuesAt place space.Basis, weight * density position * Datum.at position amount
+                let values, total =
+                    Bernstein.valuesAt place space.Basis, weight * density position * Datum.at position amount
+
                 piece.Functions |> Array.map (fun index -> total * values[index])
 
-            Array.map2 (fun piece own -> piece, own |> Array.map (load piece) |> Array.reduce (Array.map2 (+))) pieces points
+            Array.map2
+                (fun piece own -> piece, own |> Array.map (load piece) |> Array.reduce (Array.map2 (+)))
+                pieces
+                points
 
         match condition with
         | Flux flux -> spread flux (fun position -> Measure.weightAt position space.Measure)
@@ -105,13 +120,18 @@ module internal AtMarks =
 
         if isBetween piece space then
             let says = Bernstein.valuesAt piece.Ends[0] space.Basis
-            let say, holder = Array.map2 (fun say own -> (if FixedValues.isFree known own then say else 0.0), own) says numbers |> Array.max
+
+            let say, holder =
+                Array.map2 (fun say own -> (if FixedValues.isFree known own then say else 0.0), own) says numbers
+                |> Array.max
 
             if say < leastSay then
                 [||], [||]
             else
                 known[holder] <- Datum.at (positionAt Point.zero) datum
-                [| piece, holder |], [| { Holder = holder; Cell = piece.Cell; Place = piece.Ends[0]; Wanted = known[holder] } |]
+
+                [| piece, holder |],
+                [| { Holder = holder; Cell = piece.Cell; Place = piece.Ends[0]; Wanted = known[holder] } |]
         else
             let basis = Bernstein.create (piece.Ends.Length - 1) space.Order
             let values = FixedValues.interpolate basis (lazy (Bernstein.interpolation basis)) positionAt datum

@@ -43,7 +43,10 @@ let term (space: Space) (cells: int[]) (equation: Equation) : Term =
 
     let jacobian (at: Sample) =
         let velocity = at.Of equation.Velocity
-        let upwind, byValue = timescale space.Order velocity equation at * velocity, Point.dot (at.SlopeOf equation.Velocity) at.Gradient
+
+        let upwind, byValue =
+            timescale space.Order velocity equation at * velocity, Point.dot (at.SlopeOf equation.Velocity) at.Gradient
+
         let rest = at.Of equation.Reaction + at.SlopeOf equation.Reaction * at.Value - at.SlopeOf equation.Source
         at.AddSlope(Slot.Value, Slot.Value, byValue)
         at.AddFluxSlope(Slot.Value, (byValue + rest) * upwind)

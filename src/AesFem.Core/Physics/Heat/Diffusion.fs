@@ -30,7 +30,10 @@ let private exactly (tensor: Tensor) (cells: int[]) (general: Kernel) (local: Lo
         Jit.optimise ()
         let s = Topology.simplex cell space.Topology
         let n, inverse = Simplex.areaVectors space.Dimension s, 1.0 / Simplex.volume space.Dimension s
-        let a, b, c = inverse * Tensor.apply tensor n.A, inverse * Tensor.apply tensor n.B, inverse * Tensor.apply tensor n.C
+
+        let a, b, c =
+            inverse * Tensor.apply tensor n.A, inverse * Tensor.apply tensor n.B, inverse * Tensor.apply tensor n.C
+
         couplings[0] <- Point.dot a n.B
         couplings[1] <- Point.dot a n.C
         couplings[2] <- Point.dot a n.D

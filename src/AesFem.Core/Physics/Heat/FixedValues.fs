@@ -12,7 +12,12 @@ let private jump = 0.1
 
 /// The coefficients of a datum on a facet or an edge, which match it on the lattice. Where it jumps at the rim they
 /// take this side's value, or they would swing far beyond it.
-let interpolate (basis: Bernstein) (inverse: Lazy<Matrix<float>>) (positionAt: Point -> Point) (datum: Datum<float>) : float[] =
+let interpolate
+    (basis: Bernstein)
+    (inverse: Lazy<Matrix<float>>)
+    (positionAt: Point -> Point)
+    (datum: Datum<float>)
+    : float[] =
     match datum with
     | Constant value -> Array.create basis.Count value
     | Varying value ->
@@ -52,9 +57,13 @@ let ofBoundaries (workers: Workers) (boundaries: Boundary[]) (space: Space) : fl
 
     let onFacet (datum: Datum<float>) (facet: int) =
         let positionAt (place: Point) =
-            (Shape.at (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) space.Topology).Position
+            (Shape.at (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) space.Topology)
+                .Position
 
-        Array.map2 (fun coefficient value -> KeyValuePair(coefficient, value)) (Space.ofFacet facet space) (interpolate basis inverse positionAt datum)
+        Array.map2
+            (fun coefficient value -> KeyValuePair(coefficient, value))
+            (Space.ofFacet facet space)
+            (interpolate basis inverse positionAt datum)
 
     let ofBoundary (boundary: Boundary) : KeyValuePair<int, float> seq =
         match boundary.Condition with

@@ -51,7 +51,10 @@ module internal HeatModel =
 
         { Space.create workers order 1 statement.Measure statement.Mesh with
             Covered = JointTerms.covered statement.Joints }
-        |> FlatCells.lend workers (fun half -> not (barriers.Contains(Topology.facetOf half topology))) (diffusionIn statement, isUniform)
+        |> FlatCells.lend
+            workers
+            (fun half -> not (barriers.Contains(Topology.facetOf half topology)))
+            (diffusionIn statement, isUniform)
 
     let private inCells (space: Space) (material: Material) (cells: int[]) : (Term * Role) list =
         let equation: Convection.Equation =
@@ -80,14 +83,17 @@ module internal HeatModel =
         match boundary.Condition with
         | Flux(Constant 0.0) -> []
         | Flux flux -> term (Supply.given (Coefficient.ofNumber flux))
-        | Transfer(coefficient, ambient) -> term (Supply.exchanged (Coefficient.ofNumber coefficient) (Coefficient.ofNumber ambient))
+        | Transfer(coefficient, ambient) ->
+            term (Supply.exchanged (Coefficient.ofNumber coefficient) (Coefficient.ofNumber ambient))
         | Value _
         | Flow _ -> []
 
     let private termsOf (workers: Workers) (statement: Statement) (space: Space) : (Term * Role) list =
         let materials, cells = statement.Materials, Mesh.cellCount statement.Mesh
         let byMaterial = Table.invert materials.All.Length materials.OfCell
-        let cellsOf (index: int) = if materials.OfCell.Length = 0 then Array.init cells id else Table.row index byMaterial
+
+        let cellsOf (index: int) =
+            if materials.OfCell.Length = 0 then Array.init cells id else Table.row index byMaterial
 
         [ for index, material in Array.indexed materials.All do
               yield! inCells space material (cellsOf index)
@@ -100,7 +106,10 @@ module internal HeatModel =
     /// The part of each coefficient, where parts that joints couple are one.
     let partOfCoefficients (statement: Statement) (space: Space) : int[] =
         let parts, firstAt = Array.zeroCreate<int> space.Coefficients, space.Numbering.FirstAt
-        statement.Joints.PartOf |> Array.iteri (fun node part -> Array.Fill(parts, part, firstAt[node], firstAt[node + 1] - firstAt[node]))
+
+        statement.Joints.PartOf
+        |> Array.iteri (fun node part -> Array.Fill(parts, part, firstAt[node], firstAt[node + 1] - firstAt[node]))
+
         parts
 
     /// For each part, a value that holds it: a fixed one, an ambient, or zero for a reaction. NaN where it floats.
@@ -116,31 +125,50 @@ module internal HeatModel =
                     if points.Weights[q] * Datum.at points.Positions[q] strength <> 0.0 then
                         levels[partOfCell cell] <- Datum.at points.Positions[q] level
 
-        known |> Array.iteri (fun coefficient value -> if not (Double.IsNaN value) then levels[partOf[coefficient]] <- value)
+        known
+        |> Array.iteri (fun coefficient value ->
+            if not (Double.IsNaN value) then
+                levels[partOf[coefficient]] <- value)
 
         for boundary in statement.Boundaries do
             match boundary.Condition with
             | Transfer(coefficient, ambient) ->
                 for facet in boundary.Facets do
-                    anchor (Topology.cellOf space.Dimension facet) (fun () -> points.LoadFacet(facet, 1.0)) coefficient ambient
+                    anchor
+                        (Topology.cellOf space.Dimension facet)
+                        (fun () -> points.LoadFacet(facet, 1.0))
+                        coefficient
+                        ambient
             | _ -> ()
 
         if statement.Materials.All |> Array.exists _.HasReaction then
             for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
-                anchor cell (fun () -> points.LoadCell(cell, false)) (Materials.ofCell cell statement.Materials).Reaction (Constant 0.0)
+                anchor
+                    cell
+                    (fun () -> points.LoadCell(cell, false))
+                    (Materials.ofCell cell statement.Materials).Reaction
+                    (Constant 0.0)
 
         levels
 
     let private modesOf (workers: Workers) (levels: float[]) (partOf: int[]) (model: Model) : Mode[] =
         if Array.exists Double.IsNaN levels then
-            let unitSource = Integral.overCells (Array.init (Mesh.cellCount model.Space.Mesh) id) (Supply.given (Uniform -1.0))
+            let unitSource =
+                Integral.overCells (Array.init (Mesh.cellCount model.Space.Mesh) id) (Supply.given (Uniform -1.0))
+
             let sites = Sites.create { model with Terms = [| unitSource |]; Loads = [||] }
-            let volumes, byPart = (Residual.ofLoads workers sites (Model.start (fun _ -> 0.0) model)).Rows, Table.invert levels.Length partOf
+
+            let volumes, byPart =
+                (Residual.ofLoads workers sites (Model.start (fun _ -> 0.0) model)).Rows,
+                Table.invert levels.Length partOf
 
             [| for part in 0 .. levels.Length - 1 do
                    if Double.IsNaN levels[part] then
                        let own = Table.row part byPart
-                       { Part = part; Pin = own[0]; Volumes = own |> Array.map (fun coefficient -> coefficient, volumes[coefficient]) } |]
+
+                       { Part = part
+                         Pin = own[0]
+                         Volumes = own |> Array.map (fun coefficient -> coefficient, volumes[coefficient]) } |]
         else
             [||]
 
@@ -150,9 +178,14 @@ module internal HeatModel =
         let space = spaceOf workers order kinks statement
         let known = FixedValues.ofBoundaries workers statement.Boundaries space
         let marks = statement.Spots |> Array.map (AtMarks.resolve known space)
-        let between, shared = marks |> Array.collect _.Loads |> Array.partition (fun (piece, _) -> AtMarks.isBetween piece space)
+
+        let between, shared =
+            marks |> Array.collect _.Loads |> Array.partition (fun (piece, _) -> AtMarks.isBetween piece space)
+
         let atPoints = Term.ofLoads (between |> Array.map (fun (piece, loads) -> piece.Cell, loads)), Role.Points
-        let terms, roles = Array.unzip (Array.ofList (termsOf workers statement space @ [ if between.Length > 0 then atPoints ]))
+
+        let terms, roles =
+            Array.unzip (Array.ofList (termsOf workers statement space @ [ if between.Length > 0 then atPoints ]))
 
         let model =
             { Space = space
@@ -160,7 +193,8 @@ module internal HeatModel =
               Terms = terms
               Loads =
                 [| for piece, loads in shared do
-                       for index, load in Array.zip piece.Functions loads -> Space.coefficient piece.Cell index space, load |]
+                       for index, load in Array.zip piece.Functions loads ->
+                           Space.coefficient piece.Cell index space, load |]
               Fixed = known }
 
         let partOf = partOfCoefficients statement space
@@ -173,7 +207,8 @@ module internal HeatModel =
           Roles = roles
           Marks = marks
           Modes = modes
-          Level = fun coefficient -> if Double.IsNaN levels[partOf[coefficient]] then 0.0 else levels[partOf[coefficient]]
+          Level =
+            fun coefficient -> if Double.IsNaN levels[partOf[coefficient]] then 0.0 else levels[partOf[coefficient]]
           Kinks = kinks
           Warnings = rough }
 

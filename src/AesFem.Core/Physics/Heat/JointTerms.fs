@@ -52,8 +52,14 @@ let private sideAt (materials: Materials) (shares: Dictionary<int, float>) (spac
     let outward = if lends then (-side.Weight / at.Volume) * conormal else Point.origin ()
 
     { Values = Bernstein.valuesAt place space.Basis
-      Flows = Bernstein.gradientsAt place at.Vectors space.Basis |> Array.map (fun moment -> Point.dot outward moment)
-      Lent = if lends then shares[cell] * depth / (k * (k + float dimension - 1.0) * conductance) else 0.0
+      Flows =
+        Bernstein.gradientsAt place at.Vectors space.Basis
+        |> Array.map (fun moment -> Point.dot outward moment)
+      Lent =
+        if lends then
+            shares[cell] * depth / (k * (k + float dimension - 1.0) * conductance)
+        else
+            0.0
       Floor = leastResistance * Shape.size cell topology / conductance
       Inflow = side.Weight * max 0.0 (-Point.dot (Datum.at inside material.Velocity) side.Normal) }
 
@@ -71,13 +77,19 @@ let private coupled (first: int, second: int) (rows: (float[] * float[] * float)
             offset[own] <- offset[own] + jump * test[own]
 
     if rows.Length > 0 then
-        SmallMatrix.addProduct (SmallMatrix.rows tests 0 1, width) (SmallMatrix.rows trials 0 width) (size, rows.Length, width) (SmallMatrix.rows matrix 0 width)
+        SmallMatrix.addProduct
+            (SmallMatrix.rows tests 0 1, width)
+            (SmallMatrix.rows trials 0 width)
+            (size, rows.Length, width)
+            (SmallMatrix.rows matrix 0 width)
 
     { First = first; Second = second; Matrix = matrix; Offset = offset }
 
 /// Nitsche's form on the pieces that two facets have in common, and the upwinding of each side that has some.
 let private across (side: JointSide -> Side) (joint: Joint) (pieces: Overlap[]) (space: Space) : Coupled * Coupled[] =
-    let first, second = Topology.cellOf space.Dimension pieces[0].First.Facet, Topology.cellOf space.Dimension pieces[0].Second.Facet
+    let first, second =
+        Topology.cellOf space.Dimension pieces[0].First.Facet, Topology.cellOf space.Dimension pieces[0].Second.Facet
+
     let count, rows = space.Basis.Count, ResizeArray()
     let intoFirst, intoSecond = ResizeArray(), ResizeArray()
 
@@ -100,7 +112,12 @@ let private across (side: JointSide -> Side) (joint: Joint) (pieces: Overlap[]) 
 
             if here.Weight > 0.0 && there.Weight > 0.0 && resistance < infinity then
                 let a, b = side here, side there
-                let total = max (2.0 * resistance / (here.Weight + there.Weight) + a.Lent + b.Lent) (if a.Lent + b.Lent > 0.0 then 0.0 else a.Floor + b.Floor)
+
+                let total =
+                    max
+                        (2.0 * resistance / (here.Weight + there.Weight) + a.Lent + b.Lent)
+                        (if a.Lent + b.Lent > 0.0 then 0.0 else a.Floor + b.Floor)
+
                 let drop = Array.map2 (+) (both 1.0 a.Values -1.0 b.Values) (both a.Lent a.Flows -b.Lent b.Flows)
                 rows.Add((drop |> Array.map (fun own -> own / total), drop, joint.Jump))
                 rows.Add((both -a.Lent a.Flows 0.0 b.Flows, both 1.0 a.Flows 0.0 b.Flows, 0.0))
@@ -113,8 +130,10 @@ let private across (side: JointSide -> Side) (joint: Joint) (pieces: Overlap[]) 
                     intoSecond.Add((both b.Inflow b.Values 0.0 a.Values, both 1.0 b.Values -1.0 a.Values, -joint.Jump))
 
     coupled (first, second) (rows.ToArray()) (2 * count),
-    [| if intoFirst.Count > 0 then coupled (first, second) (intoFirst.ToArray()) (2 * count)
-       if intoSecond.Count > 0 then coupled (second, first) (intoSecond.ToArray()) (2 * count) |]
+    [| if intoFirst.Count > 0 then
+           coupled (first, second) (intoFirst.ToArray()) (2 * count)
+       if intoSecond.Count > 0 then
+           coupled (second, first) (intoSecond.ToArray()) (2 * count) |]
 
 /// For each joint: its term, whose sums are what passes; the first piece of each of that term's items; and the term of
 /// its upwinding, which may have no items.
@@ -124,8 +143,15 @@ let terms (workers: Workers) (statement: Statement) (space: Space) : (Term * int
     [| for joint in statement.Joints.All do
            let facetsOf (index: int) = struct (joint.Overlaps[index].First.Facet, joint.Overlaps[index].Second.Facet)
            let groups = Array.init joint.Overlaps.Length id |> Array.groupBy facetsOf |> Array.map snd
-           let found = groups |> Workers.map workers (fun pieces -> across side joint (Array.map (Array.get joint.Overlaps) pieces) space)
-           Term.ofCouplings true (Array.map fst found), Array.map Array.head groups, Term.ofCouplings false (Array.collect snd found) |]
+
+           let found =
+               groups
+               |> Workers.map workers (fun pieces ->
+                   across side joint (Array.map (Array.get joint.Overlaps) pieces) space)
+
+           Term.ofCouplings true (Array.map fst found),
+           Array.map Array.head groups,
+           Term.ofCouplings false (Array.collect snd found) |]
 
 /// The pieces that joints take from each facet that they cover in part.
 let covered (joints: Joints) : IReadOnlyDictionary<int, FacetPart[]> =

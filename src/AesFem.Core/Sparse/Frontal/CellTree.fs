@@ -52,7 +52,9 @@ type internal PlaneCutter(graph: CellGraph) =
 
         for _ in 1..6 do
             let next = Tensor.apply spread longest
-            if Point.largest next > 0.0 then longest <- (1.0 / Point.largest next) * next
+
+            if Point.largest next > 0.0 then
+                longest <- (1.0 / Point.largest next) * next
 
         let half = 0.5 * float count
         let inline scale (variance: float) = if variance > 0.0 then half / sqrt variance else 0.0
@@ -60,7 +62,9 @@ type internal PlaneCutter(graph: CellGraph) =
         let along = scale (Point.dot longest (Tensor.apply spread longest)) * longest
 
         let inline bin (distance: float) =
-            Double.ConvertToIntegerNative<int>(Double.MinNative(Double.MaxNative(half + distance, 0.0), 2.0 * half - 1.0))
+            Double.ConvertToIntegerNative<int>(
+                Double.MinNative(Double.MaxNative(half + distance, 0.0), 2.0 * half - 1.0)
+            )
 
         for place in first .. limit - 1 do
             let offset = centres[order[place]] - mean
@@ -155,7 +159,10 @@ type internal PlaneCutter(graph: CellGraph) =
             placeOf[order[place]] <- place
 
         // Centres that coincide have no plane between them.
-        if 32 * min (middle - first) (limit - middle) <= limit - first then (first + limit) / 2 else middle
+        if 32 * min (middle - first) (limit - middle) <= limit - first then
+            (first + limit) / 2
+        else
+            middle
 
 /// Nested dissection of cells (George, 1973), by planes.
 module internal CellTree =
@@ -183,7 +190,10 @@ module internal CellTree =
                 Workers.map workers whole sets
             else
                 let halves =
-                    Array.map2 (fun (first, limit) middle -> [| first, middle; middle, limit |]) sets (Workers.map workers cutter.Cut sets)
+                    Array.map2
+                        (fun (first, limit) middle -> [| first, middle; middle, limit |])
+                        sets
+                        (Workers.map workers cutter.Cut sets)
                     |> Array.concat
                     |> level (depth + 1)
 

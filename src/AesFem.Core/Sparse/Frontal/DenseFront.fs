@@ -41,7 +41,12 @@ module internal DenseFront =
         writeFour c index ((readFour c index: Vector256<float>) - sum)
 
     /// C ← C − A Bᵀ for three strips of A and one of B, each `length` doubles long, in twelve registers.
-    let private tileOfThree (a: float[], a0: int, a1: int, a2: int) (b: float[], b0: int) (length: int) (c: float[], c0: int, c1: int, c2: int) =
+    let private tileOfThree
+        (a: float[], a0: int, a1: int, a2: int)
+        (b: float[], b0: int)
+        (length: int)
+        (c: float[], c0: int, c1: int, c2: int)
+        =
         Jit.optimise ()
         check a a0 length
         check a a2 length
@@ -124,23 +129,40 @@ module internal DenseFront =
 
     /// Takes what the pivot strips from `first` to `limit` give off the tiles of up to three strips, in the column
     /// strips from `left` to `right`. Those are all pivots or all not, and none lies right of the diagonal.
-    let private subtract (own: Triangle) (other: Triangle) (first: int, limit: int) (strip: int, count: int) (left: int, right: int) =
+    let private subtract
+        (own: Triangle)
+        (other: Triangle)
+        (first: int, limit: int)
+        (strip: int, count: int)
+        (left: int, right: int)
+        =
         Jit.optimise ()
         let isPivot, skipped, length = left < own.PivotStrips, 16 * first, 16 * (limit - first)
         let target = if isPivot then own.Panel else own.Update
         let inline targetAt (strip: int) = if isPivot then own.PanelAt strip else own.UpdateAt strip
 
         if count = 3 then
-            let a0, a1, a2 = own.PanelAt strip + skipped, own.PanelAt(strip + 1) + skipped, own.PanelAt(strip + 2) + skipped
+            let a0, a1, a2 =
+                own.PanelAt strip + skipped, own.PanelAt(strip + 1) + skipped, own.PanelAt(strip + 2) + skipped
+
             let c0, c1, c2 = targetAt strip, targetAt (strip + 1), targetAt (strip + 2)
 
             for column in left .. right - 1 do
                 let shift = 16 * column
-                tileOfThree (own.Panel, a0, a1, a2) (other.Panel, other.PanelAt column + skipped) length (target, c0 + shift, c1 + shift, c2 + shift)
+
+                tileOfThree
+                    (own.Panel, a0, a1, a2)
+                    (other.Panel, other.PanelAt column + skipped)
+                    length
+                    (target, c0 + shift, c1 + shift, c2 + shift)
         else
             for row in strip .. strip + count - 1 do
                 for column in left .. right - 1 do
-                    tileOfOne (own.Panel, own.PanelAt row + skipped) (other.Panel, other.PanelAt column + skipped) length (target, targetAt row + 16 * column)
+                    tileOfOne
+                        (own.Panel, own.PanelAt row + skipped)
+                        (other.Panel, other.PanelAt column + skipped)
+                        length
+                        (target, targetAt row + 16 * column)
 
     /// Divides one tile by the transpose of the other triangle's diagonal tile.
     let private divide (own: Triangle) (other: Triangle) (strip: int) (column: int) : unit =
@@ -182,7 +204,13 @@ module internal DenseFront =
                         u[tile + 4 * k + i] <- u[tile + 4 * k + i] - u[column + i] * l[column + k]
 
     /// Finishes the pivot columns of up to three strips, from `from` up to `limit`, in a panel that starts at `first`.
-    let private finishRows (own: Triangle) (other: Triangle) (first: int) (from: int, limit: int) (strip: int, count: int) =
+    let private finishRows
+        (own: Triangle)
+        (other: Triangle)
+        (first: int)
+        (from: int, limit: int)
+        (strip: int, count: int)
+        =
         for column in from .. limit - 1 do
             if column > first then
                 subtract own other (first, column) (strip, count) (column, column + 1)
@@ -199,7 +227,12 @@ module internal DenseFront =
             subtract own other (first, limit) (column, strip + count - column) (column, column + 1)
 
     /// Calls `body strip count` on the strips from `first` to `limit` in threes, the longest first.
-    let inline private inThrees (workers: Workers) (first: int) (limit: int) ([<InlineIfLambda>] body: int -> int -> unit) =
+    let inline private inThrees
+        (workers: Workers)
+        (first: int)
+        (limit: int)
+        ([<InlineIfLambda>] body: int -> int -> unit)
+        =
         Workers.ranges workers 2 ((limit - first + 2) / 3) (fun _ low high ->
             for index in low..high do
                 let strip = max first (limit - 3 * index - 3)

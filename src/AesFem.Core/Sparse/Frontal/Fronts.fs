@@ -140,7 +140,12 @@ module internal Fronts =
 
         roots.ToArray() |> Array.sortBy (fun root -> -cost root), Array.rev (above.ToArray())
 
-    let private ascend (workers: Workers) (firstBelow: int[]) (costBefore: int -> float) (visit: int -> bool -> int -> unit) =
+    let private ascend
+        (workers: Workers)
+        (firstBelow: int[])
+        (costBefore: int -> float)
+        (visit: int -> bool -> int -> unit)
+        =
         let roots, above = split workers.Threads firstBelow costBefore
 
         Workers.run workers roots.Length (fun worker task ->
@@ -218,7 +223,8 @@ module internal Fronts =
                   Pivots = Table.count index pivots
                   Updated = updated
                   Elements = Table.row index leaves
-                  Children = children |> Array.map (fun child -> struct (child, rowsIn first limit updated all[child].Updated)) })
+                  Children =
+                    children |> Array.map (fun child -> struct (child, rowsIn first limit updated all[child].Updated)) })
 
         let panelSize (front: Front) =
             8L * int64 front.PivotStrips * int64 (front.PivotStrips + 1 + 2 * front.UpdateStrips)

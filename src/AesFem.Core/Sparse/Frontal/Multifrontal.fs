@@ -17,7 +17,12 @@ module internal Multifrontal =
     let inline private add (triangle: Triangle) (row: int) (column: int) (value: float) : unit =
         let isPivot = column < 4 * triangle.PivotStrips
         let target = if isPivot then triangle.Panel else triangle.Update
-        let index = (if isPivot then triangle.PanelAt(row >>> 2) else triangle.UpdateAt(row >>> 2)) + 4 * column + (row &&& 3)
+
+        let index =
+            (if isPivot then triangle.PanelAt(row >>> 2) else triangle.UpdateAt(row >>> 2))
+            + 4 * column
+            + (row &&& 3)
+
         write target index (read target index + value)
 
     /// Adds elements to leaves, on one thread.
@@ -61,12 +66,22 @@ module internal Multifrontal =
 
                 while j < kept && read sorted j < min limit pivots do
                     let index = panelRow + 4 * int (read sorted j >>> 32)
-                    write triangle.Panel index (read triangle.Panel index + read entries (start + across * int (read sorted j)))
+
+                    write
+                        triangle.Panel
+                        index
+                        (read triangle.Panel index + read entries (start + across * int (read sorted j)))
+
                     j <- j + 1
 
                 while j < kept && read sorted j < limit do
                     let index = updateRow + 4 * int (read sorted j >>> 32)
-                    write triangle.Update index (read triangle.Update index + read entries (start + across * int (read sorted j)))
+
+                    write
+                        triangle.Update
+                        index
+                        (read triangle.Update index + read entries (start + across * int (read sorted j)))
+
                     j <- j + 1
 
         member this.Add(front: Front, triangles: Triangle[]) : unit =
@@ -85,14 +100,23 @@ module internal Multifrontal =
                     this.Scatter(entries, 1, Elements.stride count, kept, triangles[1])
 
     /// Adds the columns from `left` to `right` of one whole strip of a child's update to four rows of the parent.
-    let private addColumns (update: float[], source: int) (rows: int[]) (left: int, right: int) (target: float[], r0: int, r1: int, r2: int, r3: int) =
+    let private addColumns
+        (update: float[], source: int)
+        (rows: int[])
+        (left: int, right: int)
+        (target: float[], r0: int, r1: int, r2: int, r3: int)
+        =
         Jit.optimise ()
 
         if r3 = r0 + 3 && r1 = r0 + 1 then
             for column in left .. right - 1 do
                 let index = r0 + 4 * read rows column
                 let sum: Runtime.Intrinsics.Vector256<float> = readFour target index
-                writeFour target index (sum + (readFour update (source + 4 * column): Runtime.Intrinsics.Vector256<float>))
+
+                writeFour
+                    target
+                    index
+                    (sum + (readFour update (source + 4 * column): Runtime.Intrinsics.Vector256<float>))
         else
             for column in left .. right - 1 do
                 let shift, from = 4 * read rows column, source + 4 * column
@@ -110,8 +134,18 @@ module internal Multifrontal =
         if isWhole then
             let inline inPanel (own: int) = parent.PanelAt(rows[top + own] >>> 2) + (rows[top + own] &&& 3)
             let inline inUpdate (own: int) = parent.UpdateAt(rows[top + own] >>> 2) + (rows[top + own] &&& 3)
-            addColumns (update, source) rows (0, min pivots top) (parent.Panel, inPanel 0, inPanel 1, inPanel 2, inPanel 3)
-            addColumns (update, source) rows (pivots, top) (parent.Update, inUpdate 0, inUpdate 1, inUpdate 2, inUpdate 3)
+
+            addColumns
+                (update, source)
+                rows
+                (0, min pivots top)
+                (parent.Panel, inPanel 0, inPanel 1, inPanel 2, inPanel 3)
+
+            addColumns
+                (update, source)
+                rows
+                (pivots, top)
+                (parent.Update, inUpdate 0, inUpdate 1, inUpdate 2, inUpdate 3)
 
         for row in top .. min (top + 4) rows.Length - 1 do
             for column in (if isWhole then top else 0) .. row do
@@ -121,7 +155,13 @@ module internal Multifrontal =
     let private start (factor: float[]) (fronts: Fronts) (index: int) : Triangle =
         let front, first = fronts.All[index], int fronts.PanelStart[index]
         let size = 8 * front.UpdateStrips * (front.UpdateStrips + 1)
-        let triangle = { Panel = factor; Start = first; Update = pool.Rent size; PivotStrips = front.PivotStrips }
+
+        let triangle =
+            { Panel = factor
+              Start = first
+              Update = pool.Rent size
+              PivotStrips = front.PivotStrips }
+
         Array.Clear(factor, first, int fronts.PanelStart[index + 1] - first)
         Array.Clear(triangle.Update, 0, size)
 
@@ -139,7 +179,9 @@ module internal Multifrontal =
         (fronts: Fronts)
         (elements: IElements)
         : Result<FrontalFactors, int> =
-        let factors = Array.init (if isSymmetric then 1 else 2) (fun _ -> uninitialised (int (Array.last fronts.PanelStart)))
+        let factors =
+            Array.init (if isSymmetric then 1 else 2) (fun _ -> uninitialised (int (Array.last fronts.PanelStart)))
+
         let waiting = Array.zeroCreate<Triangle[]> fronts.All.Length
         let leaves, one = Workers.scratch workers (fun () -> Leaves(fronts, elements)), { workers with Threads = 1 }
         let caller, finished = Environment.CurrentManagedThreadId, ref 0L
@@ -166,7 +208,12 @@ module internal Multifrontal =
                 waiting[child] <- null
 
             try
-                DenseFront.eliminate own isSymmetric (front.PivotStrips + front.UpdateStrips) triangles[0] (Array.last triangles)
+                DenseFront.eliminate
+                    own
+                    isSymmetric
+                    (front.PivotStrips + front.UpdateStrips)
+                    triangles[0]
+                    (Array.last triangles)
             with PivotException row ->
                 raise (PivotException(front.FirstSlot + row))
 

@@ -77,7 +77,9 @@ let private backward (panel: Triangle) (front: Front) (x: float[]) : unit =
         let mutable k = 0
 
         while k < length do
-            let sum = times u (row + k + 3) x3 (times u (row + k + 2) x2 (times u (row + k + 1) x1 (x0 * read u (row + k))))
+            let sum =
+                times u (row + k + 3) x3 (times u (row + k + 2) x2 (times u (row + k + 1) x1 (x0 * read u (row + k))))
+
             writeFour x (first + k) (four x (first + k) - sum)
             k <- k + 4
 
@@ -88,7 +90,13 @@ let private hand (rows: int[]) (front: Front) (from: float[], source: int) (x: f
 
     for own in 0 .. rows.Length - 1 do
         let target = if rows[own] < pivots then x else rest
-        let index = if rows[own] < pivots then 4 * (front.FirstSlot + rows[own]) else start + 4 * (rows[own] - pivots)
+
+        let index =
+            if rows[own] < pivots then
+                4 * (front.FirstSlot + rows[own])
+            else
+                start + 4 * (rows[own] - pivots)
+
         writeFour target index (four target index + four from (source + 4 * own))
 
 /// The solution for each load.
@@ -121,7 +129,12 @@ let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : floa
 
         for group in 0 .. groups.Length - 1 do
             for struct (child, rows) in front.Children do
-                hand rows front (rests[child], 16 * fronts.All[child].UpdateStrips * group) groups[group] (rest, size * group)
+                hand
+                    rows
+                    front
+                    (rests[child], 16 * fronts.All[child].UpdateStrips * group)
+                    groups[group]
+                    (rest, size * group)
 
             forward (panelOf factors.Lower index) strips (groups[group], 4 * front.FirstSlot) (rest, size * group)
 

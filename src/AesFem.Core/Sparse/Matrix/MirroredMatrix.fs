@@ -49,7 +49,13 @@ module internal MirroredMatrix =
 
             for start in first .. RowSummer.Chunk .. limit - 1 do
                 let stop = min limit (start + RowSummer.Chunk)
-                summer.Load(start, stop, members[start / RowSummer.Chunk], (if isTransposed then Entries.Transposed else Entries.Given))
+
+                summer.Load(
+                    start,
+                    stop,
+                    members[start / RowSummer.Chunk],
+                    (if isTransposed then Entries.Transposed else Entries.Given)
+                )
 
                 for row in start .. stop - 1 do
                     let sum = summer.Sum
@@ -58,9 +64,12 @@ module internal MirroredMatrix =
                         let column = read sum.Touched index
                         let value = Accumulator.take sum column
 
-                        if uint32 (column - first) < uint32 (row - first) then inner.Add(column - first, value)
-                        elif uint32 (column - first) >= uint32 (limit - first) then outer.Add(column, value)
-                        elif column = row then diagonal[row - first] <- value
+                        if uint32 (column - first) < uint32 (row - first) then
+                            inner.Add(column - first, value)
+                        elif uint32 (column - first) >= uint32 (limit - first) then
+                            outer.Add(column, value)
+                        elif column = row then
+                            diagonal[row - first] <- value
 
                     while inner.Count % 4 <> 0 do
                         inner.Add(row - first, 0.0)
@@ -75,7 +84,14 @@ module internal MirroredMatrix =
 
         member this.Build(first: int, limit: int, members: ResizeArray<int>[], isSymmetric: bool) : MirroredBlock =
             let values (rows: RowBuffer) = Array.sub rows.Values 0 rows.Count
-            let mirrored = if isSymmetric then null else (this.Sum(first, limit, members, true) |> ignore; values inner)
+
+            let mirrored =
+                if isSymmetric then
+                    null
+                else
+                    (this.Sum(first, limit, members, true) |> ignore
+                     values inner)
+
             let diagonal = this.Sum(first, limit, members, false)
             let lower, columns = values inner, uninitialised inner.Count
 
@@ -96,7 +112,9 @@ module internal MirroredMatrix =
     let assemble (workers: Workers) (isSymmetric: bool) (elements: IElements) : MirroredMatrix =
         let rows, members = elements.Rows, Elements.byChunk 0 elements.Rows elements
         let size = RowSummer.Chunk * Math.Clamp((members.Length + blocks - 1) / blocks, 1, mostChunks)
-        let builders, found = Workers.scratch workers (fun () -> Builder(elements, size)), Array.zeroCreate ((rows + size - 1) / size)
+
+        let builders, found =
+            Workers.scratch workers (fun () -> Builder(elements, size)), Array.zeroCreate ((rows + size - 1) / size)
 
         Workers.ranges workers size rows (fun worker first last ->
             let block = (builders worker).Build(first, last + 1, members, isSymmetric)
@@ -104,12 +122,21 @@ module internal MirroredMatrix =
 
             for values in [| block.Diagonal; block.Lower; block.Upper; block.Outer |] do
                 if not (Double.IsFinite(Vectors.largest values)) then
-                    raise (ProblemException "the linear system's matrix holds a value that is not finite. Check the coefficients and their units."))
+                    raise (
+                        ProblemException
+                            "the linear system's matrix holds a value that is not finite. Check the coefficients and their units."
+                    ))
 
         { Rows = rows; BlockSize = size; Blocks = found }
 
     /// Σ term (a x) over a row's entries left of the diagonal, from `start` up to `limit`.
-    let inline gather (block: MirroredBlock) (start: int) (limit: int) (x: float[]) ([<InlineIfLambda>] term: Vector256<float> -> Vector256<float>) =
+    let inline gather
+        (block: MirroredBlock)
+        (start: int)
+        (limit: int)
+        (x: float[])
+        ([<InlineIfLambda>] term: Vector256<float> -> Vector256<float>)
+        =
         let first, columns, lower = block.First, block.Columns, block.Lower
         let inline at (entry: int) = read x (first + int (read columns entry))
         let mutable sums = Vector256<float>.Zero
@@ -123,7 +150,14 @@ module internal MirroredMatrix =
         Vector128.Sum(sums.GetLower() + sums.GetUpper())
 
     /// Adds term (a × own) for the mirror image of each of those entries to its row of y.
-    let inline scatter (block: MirroredBlock) (start: int) (limit: int) (own: float) (y: float[]) ([<InlineIfLambda>] term: float -> float) =
+    let inline scatter
+        (block: MirroredBlock)
+        (start: int)
+        (limit: int)
+        (own: float)
+        (y: float[])
+        ([<InlineIfLambda>] term: float -> float)
+        =
         let first, columns, upper = block.First, block.Columns, block.Upper
 
         let inline add (entry: int) =
@@ -140,7 +174,13 @@ module internal MirroredMatrix =
             entry <- entry + 4
 
     /// y ← y + factor × Σ term (a x) over the entries in the columns of other blocks.
-    let inline addOuter (block: MirroredBlock) (factor: float) (x: float[]) (y: float[]) ([<InlineIfLambda>] term: float -> float) =
+    let inline addOuter
+        (block: MirroredBlock)
+        (factor: float)
+        (x: float[])
+        (y: float[])
+        ([<InlineIfLambda>] term: float -> float)
+        =
         let columns, values = block.OuterColumns, block.Outer
 
         for index in 0 .. block.OuterRows.Length - 1 do
@@ -181,7 +221,9 @@ module internal MirroredMatrix =
 
             member _.Multiply(factor, x, product, first, last) =
                 multiply matrix.Blocks[first / matrix.BlockSize] x product
-                if factor <> 1.0 then Vectors.combine 0.0 product factor product first last
+
+                if factor <> 1.0 then
+                    Vectors.combine 0.0 product factor product first last
 
             member _.Residual(load, x, residual, bounds, first, last) =
                 multiply matrix.Blocks[first / matrix.BlockSize] x residual

@@ -75,11 +75,15 @@ module internal SmallMatrix =
         covers c height width
 
         for row in 0 .. height - 1 do
-            let factor, from, target = Vector256.Create factors[first + row], b.Start + row * b.Step, c.Start + row * c.Step
+            let factor, from, target =
+                Vector256.Create factors[first + row], b.Start + row * b.Step, c.Start + row * c.Step
+
             let mutable column = 0
 
             while column < width do
-                let sum = Vector256.MultiplyAddEstimate(factor, four b.Data (from + column), four c.Data (target + column))
+                let sum =
+                    Vector256.MultiplyAddEstimate(factor, four b.Data (from + column), four c.Data (target + column))
+
                 writeFour c.Data (target + column) sum
                 column <- column + 4
 

@@ -49,7 +49,10 @@ let rec private level
             | Some(coarseRows, prolongation) ->
                 let restriction = Prolongation.transpose workers coarseRows prolongation
                 let coarse = Galerkin.product workers restriction matrix prolongation
-                let entries, below = float (SparseMatrix.entryCount coarse), level workers smootherOf (aggregated workers)
+
+                let entries, below =
+                    float (SparseMatrix.entryCount coarse), level workers smootherOf (aggregated workers)
+
                 let coarseLoad = uninitialised coarseRows
                 let coarseSize = max 1 (int (int64 size * int64 coarseRows / int64 rows) + 1)
 

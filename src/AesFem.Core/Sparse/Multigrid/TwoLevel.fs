@@ -23,7 +23,13 @@ let private inversePivots (isSymmetric: bool) (ones: float[]) (sums: float[]) (b
     pivots
 
 /// Sweeps from zero, and leaves the residual but for what other blocks add.
-let private forward (block: MirroredBlock) (inversePivots: float[]) (load: float[]) (x: float[]) (residual: float[]) : unit =
+let private forward
+    (block: MirroredBlock)
+    (inversePivots: float[])
+    (load: float[])
+    (x: float[])
+    (residual: float[])
+    : unit =
     Jit.optimise ()
 
     for row in 0 .. inversePivots.Length - 1 do
@@ -69,7 +75,9 @@ let inverse
     (prolongation: SparseMatrix)
     (coarse: Inverse)
     : Inverse =
-    let x, rests, coarseLoad = Array.create matrix.Rows 1.0, uninitialised matrix.Rows, uninitialised prolongation.Columns
+    let x, rests, coarseLoad =
+        Array.create matrix.Rows 1.0, uninitialised matrix.Rows, uninitialised prolongation.Columns
+
     let pivots = Workers.map workers (inversePivots isSymmetric x rests) matrix.Blocks
 
     let overBlocks (body: MirroredBlock -> float[] -> int -> int -> unit) =

@@ -44,7 +44,9 @@ let private divide
     let topology, dimension = solved.Space.Topology, solved.Space.Dimension
     let sides, facets = sidesOf holders gates.ContainsKey solved.Space
     let sideOf (half: int) = sides[holders |> Array.findIndex (fun (cell, _) -> cell = Topology.cellOf dimension half)]
-    let needs, strengths = Array.zeroCreate<float> (Array.max sides + 1), Array.zeroCreate<float> (Array.max sides + 1)
+
+    let needs, strengths =
+        Array.zeroCreate<float> (Array.max sides + 1), Array.zeroCreate<float> (Array.max sides + 1)
 
     for (cell, own), side in Array.zip holders sides do
         let tensor = HeatModel.diffusionIn solved.Statement cell (Topology.centroid cell topology)
@@ -66,7 +68,11 @@ let private divide
           Guess = guesses[System.Array.IndexOf(coefficients, coefficient)]
           Ease = ease }
 
-    facets, Junction.divide (Array.map2 (fun need strength -> need - left * strength) needs strengths) strengths (Array.map gate facets)
+    facets,
+    Junction.divide
+        (Array.map2 (fun need strength -> need - left * strength) needs strengths)
+        strengths
+        (Array.map gate facets)
 
 let create (solved: SolvedHeat) : Interior =
     let space, workers = solved.Space, solved.Workers

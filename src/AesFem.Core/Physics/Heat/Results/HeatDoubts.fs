@@ -23,7 +23,12 @@ let private atVertices (source: Point -> float) (cell: int) (space: Space) : flo
 
     total * Topology.volume cell space.Topology
 
-let private ofSource (turnover: float) (source: Point -> float) (cells: int[], sums: float[]) (solved: SolvedHeat) : Diagnostic list =
+let private ofSource
+    (turnover: float)
+    (source: Point -> float)
+    (cells: int[], sums: float[])
+    (solved: SolvedHeat)
+    : Diagnostic list =
     let space = solved.Space
     let gapOf (item: int) (other: float) = abs (sums[item] + other)
 
@@ -37,17 +42,27 @@ let private ofSource (turnover: float) (source: Point -> float) (cells: int[], s
     let placeOf (item: int) = Frame.toSpace space.Mesh.Frame (Topology.centroid cells[item] space.Topology)
 
     [ if totals[0] > max (sourceGap * totals[1]) (negligible * turnover) then
-          let worst = Array.init cells.Length id |> Array.maxBy (fun item -> gapOf item (atVertices source cells[item] space))
+          let worst =
+              Array.init cells.Length id
+              |> Array.maxBy (fun item -> gapOf item (atVertices source cells[item] space))
+
           Diagnostic.UnresolvedSource("the source", placeOf worst)
       if cells.Length > 0 && totals[1] = 0.0 then
-          Diagnostic.EmptySource(if solved.Statement.Materials.All.Length = 1 then "the source" else $"the source around {placeOf 0}") ]
+          Diagnostic.EmptySource(
+              if solved.Statement.Materials.All.Length = 1 then
+                  "the source"
+              else
+                  $"the source around {placeOf 0}"
+          ) ]
 
 /// A formula may hide a narrow peak between the places where it was sampled.
 let private sources (turnover: float) (solved: SolvedHeat) : Diagnostic list =
     [ for role, cells, sums in HeatFlows.terms solved do
           match role with
           | Role.Source { Source = Varying source } -> yield! ofSource turnover source (cells, sums) solved
-          | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when cells.Length > 0 && Array.forall ((=) 0.0) sums ->
+          | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when
+              cells.Length > 0 && Array.forall ((=) 0.0) sums
+              ->
               Diagnostic.EmptySource $"the flux on boundary \"{boundary.Name}\""
           | _ -> () ]
 
@@ -61,18 +76,31 @@ let private heldMarks (turnover: float) (solved: SolvedHeat) : Diagnostic list =
 
 /// How far convection (the Péclet number) or reaction outweighs diffusion over a step of the lattice.
 let private dominance (step: Point) (cell: int) (solved: SolvedHeat) : float =
-    let material, centre = Materials.ofCell cell solved.Statement.Materials, Topology.centroid cell solved.Space.Topology
+    let material, centre =
+        Materials.ofCell cell solved.Statement.Materials, Topology.centroid cell solved.Space.Topology
+
     let squared = Point.dot step step
     let along = Point.dot step (Tensor.apply (Datum.at centre material.Diffusion) step) / squared
     let carried, reacted = Point.dot (Datum.at centre material.Velocity) step, Datum.at centre material.Reaction
-    if squared > 0.0 then max (abs carried / (2.0 * along)) (abs reacted * squared / (6.0 * along)) else 0.0
+
+    if squared > 0.0 then
+        max (abs carried / (2.0 * along)) (abs reacted * squared / (6.0 * along))
+    else
+        0.0
 
 /// Where convection or reaction dominates, a layer can be thinner than the cells. The field then swings along an edge,
 /// which shows in the highest difference of the edge's coefficients.
 let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
     let space, k = solved.Space, solved.Space.Order
-    let edges = Parents.edgesOf space.Dimension |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
-    let binomials = Bernstein.valuesAt (Point.create 0.5 0.0 0.0) (Bernstein.create 1 k) |> Array.mapi (fun i own -> own * float (1 - 2 * (i % 2)))
+
+    let edges =
+        Parents.edgesOf space.Dimension
+        |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
+
+    let binomials =
+        Bernstein.valuesAt (Point.create 0.5 0.0 0.0) (Bernstein.create 1 k)
+        |> Array.mapi (fun i own -> own * float (1 - 2 * (i % 2)))
+
     let limit = max (Diagnostic.notableLayer * span) (1e-9 * abs solved.Field.Values[0])
 
     let worstIn (cell: int) =
@@ -80,12 +108,20 @@ let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
 
         let judge (a: int, b: int, functions: int[]) =
             let swing = abs (Simd.dotOf binomials (functions |> Array.map (fun index -> rises[index])))
-            let own = if swing > limit then dominance ((1.0 / float k) * (Simplex.item b s - Simplex.item a s)) cell solved else 0.0
+
+            let own =
+                if swing > limit then
+                    dominance ((1.0 / float k) * (Simplex.item b s - Simplex.item a s)) cell solved
+                else
+                    0.0
+
             if own > 1.0 then swing, own, cell else 0.0, 0.0, cell
 
         edges |> Array.map judge |> Array.maxBy (fun (swing, _, _) -> swing)
 
-    let cells = HeatFlows.terms solved |> Array.collect (fun (role, cells, _) -> if role.IsSink then cells else [||])
+    let cells =
+        HeatFlows.terms solved
+        |> Array.collect (fun (role, cells, _) -> if role.IsSink then cells else [||])
 
     [ if cells.Length > 0 then
           let swing, own, cell = Workers.map solved.Workers worstIn cells |> Array.maxBy (fun (swing, _, _) -> swing)
@@ -97,9 +133,21 @@ let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
 /// This is the highest that those explain, or with the sign -1 the lowest, negated.
 let private explained (sign: float) (solved: SolvedHeat) : float =
     let statement, field = solved.Statement, solved.Field
-    let mayFeed (datum: Datum<float>) = match datum with Constant value -> sign * value > 0.0 | Varying _ -> true
-    let drawsToZero (material: Material) = match material.Reaction with Constant rate -> rate >= 0.0 | Varying _ -> false
-    let feeds = statement.Materials.All |> Array.map (fun material -> mayFeed material.Source || not (drawsToZero material))
+
+    let mayFeed (datum: Datum<float>) =
+        match datum with
+        | Constant value -> sign * value > 0.0
+        | Varying _ -> true
+
+    let drawsToZero (material: Material) =
+        match material.Reaction with
+        | Constant rate -> rate >= 0.0
+        | Varying _ -> false
+
+    let feeds =
+        statement.Materials.All
+        |> Array.map (fun material -> mayFeed material.Source || not (drawsToZero material))
+
     let isFed (cell: int) = feeds[if feeds.Length = 1 then 0 else statement.Materials.OfCell[cell]]
     let height (value: float, _: Point) = if Double.IsNaN value then -infinity else sign * value
 
@@ -109,7 +157,8 @@ let private explained (sign: float) (solved: SolvedHeat) : float =
           height (Survey.inCells (Array.init (Mesh.cellCount field.Space.Mesh) id |> Array.filter isFed) field sign)
       else
           -infinity
-      if statement.Materials.All |> Array.exists _.HasReaction then 0.0
+      if statement.Materials.All |> Array.exists _.HasReaction then
+          0.0
 
       for mark in solved.Heat.Marks do
           height (Survey.inCells (HeatFlows.atMark mark solved |> Array.collect fst) field sign)

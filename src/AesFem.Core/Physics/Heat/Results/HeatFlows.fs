@@ -42,7 +42,11 @@ module internal HeatFlows =
         let topology = statement.Mesh.Topology
         let cell, vector = Topology.cellOf topology.Dimension half, Topology.facetVector half topology
         let tensor = HeatModel.diffusionIn statement cell (Topology.centroid cell topology)
-        if Point.largest vector > 0.0 then Point.dot vector (Tensor.apply tensor vector) / Point.dot vector vector else tensor.XX
+
+        if Point.largest vector > 0.0 then
+            Point.dot vector (Tensor.apply tensor vector) / Point.dot vector vector
+        else
+            tensor.XX
 
     /// ∫ B κ∇u·n over a half-facet, which enters its cell, for each of the coefficients of its facet.
     let estimate (statement: Statement) (field: Field) (half: int) : float[] =
@@ -51,22 +55,32 @@ module internal HeatFlows =
         let table, sums = ReferenceCell.tabulate space.Measure.FacetRule basis, Array.zeroCreate<float> basis.Count
 
         Measure.overNormals half space.Measure (fun q position normal weight ->
-            let gradient = Field.gradientAt cell (Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space) field
-            let inflow = weight * Point.dot normal (Tensor.apply (HeatModel.diffusionIn statement cell position) gradient)
+            let gradient =
+                Field.gradientAt cell (Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space) field
+
+            let inflow =
+                weight * Point.dot normal (Tensor.apply (HeatModel.diffusionIn statement cell position) gradient)
 
             for index in 0 .. sums.Length - 1 do
                 sums[index] <- sums[index] + inflow * table.Values[q * table.Width + index])
 
         let own = Space.ofFacet half space
-        Space.ofFacet (Topology.facetOf half space.Topology) space |> Array.map (fun number -> sums[Array.IndexOf(own, number)])
+
+        Space.ofFacet (Topology.facetOf half space.Topology) space
+        |> Array.map (fun number -> sums[Array.IndexOf(own, number)])
 
     let private valued (statement: Statement) (field: Field) : Valued =
         let space = field.Space
-        let facets = statement.Boundaries |> Array.filter _.Condition.IsValue |> Array.collect _.Facets |> Array.distinct
+
+        let facets =
+            statement.Boundaries |> Array.filter _.Condition.IsValue |> Array.collect _.Facets |> Array.distinct
+
         let coefficients = facets |> Array.collect (fun facet -> Space.ofFacet facet space)
 
         let overSides (facet: int) =
-            HeatModel.halvesOf [| facet |] space.Topology |> Array.map (estimate statement field) |> Array.reduce (Array.map2 (+))
+            HeatModel.halvesOf [| facet |] space.Topology
+            |> Array.map (estimate statement field)
+            |> Array.reduce (Array.map2 (+))
 
         { Facets = facets
           IndexOf = Dictionary(facets |> Array.mapi (fun index facet -> KeyValuePair(facet, index)))
@@ -75,7 +89,10 @@ module internal HeatFlows =
           Estimates = facets |> Array.map (fun facet -> lazy (overSides facet)) }
 
     let create (workers: Workers) (heat: HeatModel) (state: Equilibrium) : SolvedHeat =
-        { Heat = heat; State = state; Valued = lazy (valued heat.Statement state.Field); Workers = workers }
+        { Heat = heat
+          State = state
+          Valued = lazy (valued heat.Statement state.Field)
+          Workers = workers }
 
     /// A coefficient's residual, divided among its facets that have a value. Each gets the flow that the gradient gives
     /// it, and a part of the rest by how readily it conducts. It gives the facet, and those two.
@@ -89,7 +106,10 @@ module internal HeatFlows =
             |> Array.sumBy (fun half -> Measure.facetArea half space.Measure * conductivity half solved.Statement)
 
         let eases, rest = Array.map easeOf uses, solved.State.Residual.Rows[coefficient] - Array.sum estimates
-        let share (index: int) = if Array.sum eases > 0.0 then eases[index] / Array.sum eases else 1.0 / float uses.Length
+
+        let share (index: int) =
+            if Array.sum eases > 0.0 then eases[index] / Array.sum eases else 1.0 / float uses.Length
+
         uses |> Array.mapi (fun index u -> valued.Facets[u / count], estimates[index], rest * share index)
 
     /// The flow through those of some facets that have a value.
@@ -97,7 +117,10 @@ module internal HeatFlows =
         let valued, chosen, count = solved.Valued.Value, HashSet facets, (Space.facetBasis solved.Space).Count
 
         let atCoefficient (coefficient: int) =
-            if Table.row coefficient valued.Uses |> Array.forall (fun u -> chosen.Contains valued.Facets[u / count]) then
+            if
+                Table.row coefficient valued.Uses
+                |> Array.forall (fun u -> chosen.Contains valued.Facets[u / count])
+            then
                 solved.State.Residual.Rows[coefficient]
             else
                 valuedAt coefficient solved
@@ -111,7 +134,11 @@ module internal HeatFlows =
 
     /// Each term's role, with its items' cells and their sums.
     let terms (solved: SolvedHeat) : (Role * int[] * float[])[] =
-        Array.map3 (fun role (term: Term) sums -> role, term.Cells, sums) solved.Heat.Roles solved.Heat.Model.Terms solved.State.Residual.Sums
+        Array.map3
+            (fun role (term: Term) sums -> role, term.Cells, sums)
+            solved.Heat.Roles
+            solved.Heat.Model.Terms
+            solved.State.Residual.Sums
 
     let private throughWalls (isChosen: Boundary -> int -> bool) (solved: SolvedHeat) : float =
         let mutable total = 0.0
@@ -129,20 +156,26 @@ module internal HeatFlows =
     /// The flow in through those facets of a boundary that count: by its own conditions if it has any, else by whatever
     /// acts on its facets.
     let through (counts: int -> bool) (group: Group option) (solved: SolvedHeat) : float =
-        let own = solved.Statement.Boundaries |> Array.filter (fun boundary -> Problem.sameBoundary boundary.Group group)
+        let own =
+            solved.Statement.Boundaries
+            |> Array.filter (fun boundary -> Problem.sameBoundary boundary.Group group)
 
         match own |> Array.tryFind _.Condition.IsValue with
         | Some value -> throughValues (Array.filter counts value.Facets) solved
-        | None when own.Length > 0 -> throughWalls (fun boundary facet -> Problem.sameBoundary boundary.Group group && counts facet) solved
+        | None when own.Length > 0 ->
+            throughWalls (fun boundary facet -> Problem.sameBoundary boundary.Group group && counts facet) solved
         | None ->
             let facets = Statement.facetsOf group solved.Statement |> Array.filter counts
-            throughValues facets solved + throughWalls (fun _ facet -> Array.BinarySearch(facets, facet) >= 0) solved
+
+            throughValues facets solved
+            + throughWalls (fun _ facet -> Array.BinarySearch(facets, facet) >= 0) solved
 
     /// What enters at a group of points or lines, each amount with the cells that share it.
     let atMark (mark: Marked) (solved: SolvedHeat) : (int[] * float)[] =
         Array.append
             (mark.Loads |> Array.map (fun (piece, loads) -> piece.Around, Array.sum loads))
-            (mark.Held |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Residual.Rows[coefficient]))
+            (mark.Held
+             |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Residual.Rows[coefficient]))
 
     /// What the sources produce in each cell.
     let powers (solved: SolvedHeat) : float[] =
@@ -156,7 +189,9 @@ module internal HeatFlows =
 
     /// What passes each piece of each joint. The pieces that two facets have in common count as the first of them.
     let passed (solved: SolvedHeat) : float[][] =
-        let found = solved.Statement.Joints.All |> Array.map (fun joint -> Array.zeroCreate<float> joint.Overlaps.Length)
+        let found =
+            solved.Statement.Joints.All
+            |> Array.map (fun joint -> Array.zeroCreate<float> joint.Overlaps.Length)
 
         for role, _, sums in terms solved do
             match role with
@@ -180,7 +215,9 @@ module internal HeatFlows =
             match role with
             | Role.Conduction -> ()
             // A joint only hands on what it takes, but a jump drives that as a source does.
-            | Role.Joint(index, _) -> if solved.Statement.Joints.All[index].Jump <> 0.0 then sums[1] <- sums[1] + Array.sumBy abs own
+            | Role.Joint(index, _) ->
+                if solved.Statement.Joints.All[index].Jump <> 0.0 then
+                    sums[1] <- sums[1] + Array.sumBy abs own
             | _ -> own |> Array.iter (fun sum -> add -sum)
 
         sums[0] - Array.sum solved.State.Removed, sums[1]
@@ -192,6 +229,7 @@ module internal HeatFlows =
         mesh.PartOf |> Array.iteri (fun node part -> levels[part] <- values[firstAt[node]])
 
         let isLevel (node: int) =
-            values[firstAt[node] .. firstAt[node + 1] - 1] |> Array.forall (fun value -> abs (value - levels[mesh.PartOf[node]]) <= limit)
+            values[firstAt[node] .. firstAt[node + 1] - 1]
+            |> Array.forall (fun value -> abs (value - levels[mesh.PartOf[node]]) <= limit)
 
         Seq.forall isLevel (seq { 0 .. Mesh.nodeCount mesh - 1 })

@@ -7,13 +7,19 @@ open AesFem.Core.Cells
 
 let private inCell (cell: int) (place: Point) (solved: SolvedHeat) : Point =
     let position = (Shape.at cell place solved.Space.Topology).Position
-    -1.0 * Tensor.apply (HeatModel.diffusionIn solved.Statement cell position) (Field.gradientAt cell place solved.Field)
+
+    -1.0
+    * Tensor.apply (HeatModel.diffusionIn solved.Statement cell position) (Field.gradientAt cell place solved.Field)
 
 /// What a value lets in for a unit of area at a place on its facet: the gradient's flux, mended by what the rows add to
 /// that. Over the facet it sums to its flow.
 let private throughValue (facet: int) (place: Point) (normal: Point) (solved: SolvedHeat) : float =
     let space = solved.Space
-    let basis, own = Space.facetBasis space, inCell (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) solved
+
+    let basis, own =
+        Space.facetBasis space,
+        inCell (Topology.cellOf space.Dimension facet) (Space.fromFacet facet place space) solved
+
     let table, areas = ReferenceCell.tabulate space.Measure.FacetRule basis, Array.zeroCreate<float> basis.Count
 
     Measure.overFacet facet space.Measure (fun q _ weight ->
@@ -27,12 +33,17 @@ let private throughValue (facet: int) (place: Point) (normal: Point) (solved: So
         else
             0.0
 
-    Array.sum (Array.map3 mending (Space.ofFacet facet space) (Bernstein.valuesAt place basis) areas) - Point.dot normal own
+    Array.sum (Array.map3 mending (Space.ofFacet facet space) (Bernstein.valuesAt place basis) areas)
+    - Point.dot normal own
 
 /// What an outer facet asks of a flux, at the position that has these hat functions, by node.
 let private demand (hats: (int * float)[]) (value: float) (flux: Point) (solved: SolvedHeat) (facet: int) : WallDemand =
     let topology, nodes = solved.Space.Topology, Topology.facetNodes facet solved.Space.Topology
-    let hatOf (vertex: int) = hats |> Array.sumBy (fun (node, hat) -> if vertex < nodes.Length && node = nodes[vertex] then hat else 0.0)
+
+    let hatOf (vertex: int) =
+        hats
+        |> Array.sumBy (fun (node, hat) -> if vertex < nodes.Length && node = nodes[vertex] then hat else 0.0)
+
     let struct (position, vector) = Topology.onWall facet (Point.create (hatOf 0) (hatOf 1) (hatOf 2)) topology
     let area, inside = Point.length vector, Point.nudged (Topology.wallCentre facet topology) position
 
@@ -71,7 +82,8 @@ let private conform (counts: int -> bool) (cell: int) (place: Point) (solved: So
         let hats = support |> Array.map (fun (node, hat) -> node, hat / Array.sumBy snd support)
 
         Table.row (fst support[0]) topology.Corners
-        |> Array.collect (fun corner -> Array.init space.Dimension (fun step -> Topology.turn space.Dimension corner (step + 1)))
+        |> Array.collect (fun corner ->
+            Array.init space.Dimension (fun step -> Topology.turn space.Dimension corner (step + 1)))
         |> Array.filter holds
         |> Array.map (demand hats (Field.valueAt cell place solved.Field) flux solved)
         |> WallFlux.mending (HeatModel.diffusionIn solved.Statement cell (Topology.centroid cell topology))
@@ -83,7 +95,11 @@ let at (counts: int -> bool) (cell: int) (place: Point) (solved: SolvedHeat) : P
 
 /// The mean of a vector over the cells that meet at a point: by volume within a material, and evenly between them.
 /// `scale` takes a cell, a place and the gradient's moment there to that of the vector.
-let private meanOf (scale: int -> Point -> Point -> Point) (around: struct (int * Point)[]) (solved: SolvedHeat) : Point =
+let private meanOf
+    (scale: int -> Point -> Point -> Point)
+    (around: struct (int * Point)[])
+    (solved: SolvedHeat)
+    : Point =
     let materials, sides = solved.Statement.Materials, ResizeArray<struct (int * float * Point)>()
 
     for struct (cell, place) in around do
@@ -96,15 +112,22 @@ let private meanOf (scale: int -> Point -> Point -> Point) (around: struct (int 
             let struct (_, total, sum) = sides[index]
             sides[index] <- struct (material, total + volume, sum + scale cell place moment)
 
-    let means = [| for struct (_, volume, sum) in sides do if volume > 0.0 then (1.0 / volume) * sum |]
+    let means =
+        [| for struct (_, volume, sum) in sides do
+               if volume > 0.0 then (1.0 / volume) * sum |]
+
     (1.0 / float (max 1 means.Length)) * Array.fold (+) Point.zero means
 
 /// At a point that is given by its place in each of the cells that meet there.
-let gradientAmong (around: struct (int * Point)[]) (solved: SolvedHeat) : Point = meanOf (fun _ _ moment -> moment) around solved
+let gradientAmong (around: struct (int * Point)[]) (solved: SolvedHeat) : Point =
+    meanOf (fun _ _ moment -> moment) around solved
 
 let among (around: struct (int * Point)[]) (solved: SolvedHeat) : Point =
     let flux (cell: int) (place: Point) (moment: Point) =
-        -1.0 * Tensor.apply (HeatModel.diffusionIn solved.Statement cell (Shape.at cell place solved.Space.Topology).Position) moment
+        -1.0
+        * Tensor.apply
+            (HeatModel.diffusionIn solved.Statement cell (Shape.at cell place solved.Space.Topology).Position)
+            moment
 
     let struct (cell, place) = around[0]
     conform (fun _ -> true) cell place solved (meanOf flux around solved)

@@ -19,25 +19,44 @@ type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCel
     let smooth =
         lazy
             (let kinks = if whole.IsNone then solved.Heat.Kinks else fst (Statement.kinks solved.Workers given)
-             let cut, _, _ = Cutting.topology (Array.distinct kinks) (Array.zeroCreate (Mesh.nodeCount mesh)) mesh.Topology
+
+             let cut, _, _ =
+                 Cutting.topology (Array.distinct kinks) (Array.zeroCreate (Mesh.nodeCount mesh)) mesh.Topology
+
              cut)
 
     let givenCell (cell: int) : int = if whole.IsNone then cell else whole.Value.SplitCell[cell]
 
     let givenFacet (facet: int) : int =
-        if whole.IsNone then facet else Topology.facetOf whole.Value.SplitFacet[facet] mesh.Topology
+        if whole.IsNone then
+            facet
+        else
+            Topology.facetOf whole.Value.SplitFacet[facet] mesh.Topology
 
     let ownGroup (group: Group option) : Group option =
-        if whole.IsNone then group else group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
+        if whole.IsNone then
+            group
+        else
+            group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
 
     let locate (cell: int) (place: Point) (position: Point) : struct (int * Point) =
-        if whole.IsNone then struct (cell, place) else WholeCells.locate cell place position whole.Value
+        if whole.IsNone then
+            struct (cell, place)
+        else
+            WholeCells.locate cell place position whole.Value
 
     /// A position outside its cell is drawn towards the centre until it is within reach.
     let locateAt (cell: int) (position: Point) : struct (int * Point) =
         let struct (own, place) = locate cell (Shape.placeOf cell position mesh.Topology) position
-        let least, centre = Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre space.Dimension
-        struct (own, (if least >= -Reach then place else centre + (centre.X + Reach) / (centre.X - least) * (place - centre)))
+
+        let least, centre =
+            Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre space.Dimension
+
+        struct (own,
+                (if least >= -Reach then
+                     place
+                 else
+                     centre + (centre.X + Reach) / (centre.X - least) * (place - centre)))
 
     let atCorner (corner: int) : struct (int * Point) =
         let size, topology = Mesh.dimension mesh + 1, mesh.Topology
@@ -65,7 +84,12 @@ type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCel
             let local = Mesh.toLocal position mesh
 
             let cell =
-                match (if Mesh.dimension mesh = 3 || (mesh.Frame.IsIdentity && position.Z = 0.0) then Locator.walkTo local mesh.Locator.Value else struct (-1, local)) with
+                match
+                    (if Mesh.dimension mesh = 3 || (mesh.Frame.IsIdentity && position.Z = 0.0) then
+                         Locator.walkTo local mesh.Locator.Value
+                     else
+                         struct (-1, local))
+                with
                 | struct (-1, _) -> Mesh.locate position mesh
                 | struct (found, _) -> found
 
@@ -76,7 +100,8 @@ type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCel
                 let beyond = local - (Shape.at own place space.Topology).Position
                 let isInside = Point.largest beyond <= 1e-12 * Shape.size own space.Topology
                 // Out of reach, the field goes on along its tangent.
-                Field.valueAt own place field + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt own place field))
+                Field.valueAt own place field
+                + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt own place field))
 
         member _.ValueIn(cell, hats, position) =
             let struct (own, place) = locate cell hats position

@@ -8,7 +8,11 @@ open AesFem.Core.Cells
 /// Each of the mesh's regions, and the flows between them. `integrals` are by cell.
 let regions (integrals: Lazy<float[]>) (interior: Lazy<Interior>) (solved: SolvedHeat) : RegionSummary[] * Exchanges =
     let groups, powers = solved.Space.Mesh.Regions, HeatFlows.powers solved
-    let volumes = groups |> Array.map (fun group -> group.Members |> Array.sumBy (fun cell -> Measure.cellVolume cell solved.Space.Measure))
+
+    let volumes =
+        groups
+        |> Array.map (fun group ->
+            group.Members |> Array.sumBy (fun cell -> Measure.cellVolume cell solved.Space.Measure))
 
     let exchanges =
         if groups.Length = 0 then
@@ -35,7 +39,12 @@ let ofBoundary (group: Group option) (solved: SolvedHeat) : BoundarySummary =
     let facets, measure = Statement.facetsOf group solved.Statement, solved.Space.Measure
     let area, integral = Survey.overFacets measure facets solved.Field
     // The axis has no area, but still a length.
-    let size, total = if area > 0.0 then area, integral else Survey.overFacets { measure with Axisymmetric = false } facets solved.Field
+    let size, total =
+        if area > 0.0 then
+            area, integral
+        else
+            Survey.overFacets { measure with Axisymmetric = false } facets solved.Field
+
     BoundarySummary.create (max 0.0 area) (total / size) (Survey.range (Survey.onFacets facets solved.Field))
 
 let ofMark (mark: Mark) (solved: SolvedHeat) : BoundarySummary =
@@ -49,10 +58,18 @@ let ofMark (mark: Mark) (solved: SolvedHeat) : BoundarySummary =
     let extreme (sign: float) =
         if mark.IsLine then
             let piece = Func<_, _>(fun index -> struct (pieces[index].Cell, pieces[index].Functions))
-            Survey.extreme sign (Bernstein.create 1 space.Order, pieces.Length, piece) (fun index -> AtMarks.placeOn pieces[index]) solved.Field
+
+            Survey.extreme
+                sign
+                (Bernstein.create 1 space.Order, pieces.Length, piece)
+                (fun index -> AtMarks.placeOn pieces[index])
+                solved.Field
         else
             let value, position, _ = samples |> Array.maxBy (fun (value, _, _) -> sign * value)
             value, position
 
-    let mean = Array.sumBy (fun (value, _, weight) -> value * weight) samples / Array.sumBy (fun (_, _, weight) -> weight) samples
+    let mean =
+        Array.sumBy (fun (value, _, weight) -> value * weight) samples
+        / Array.sumBy (fun (_, _, weight) -> weight) samples
+
     BoundarySummary.create 0.0 mean (Survey.range extreme)
