@@ -22,7 +22,7 @@ type internal Evaluator(sites: Sites) =
     let model = sites.Model
     let local = Local(model.Space, model.Time, sites.Widest)
     let kernels = Array.zeroCreate<Kernel> model.Terms.Length
-    let ownRows = model.Space.Basis.Count * model.Space.Components
+    let ownRows, isLinear = model.Space.Basis.Count * model.Space.Components, Model.isLinear model
 
     member _.Local: Local = local
 
@@ -36,12 +36,17 @@ type internal Evaluator(sites: Sites) =
     member this.Residual(site: int, field: Field, sums: float[][], total: float[], start: int) : float =
         Jit.optimise ()
         let mutable scale = 0.0
-        local.Load(Sites.unknowns site local.Unknowns sites, field)
+        let mutable isRead = false
+        local.Take(Sites.unknowns site local.Unknowns sites)
 
         for item in Table.span site sites.Items do
             let term, rows = sites.TermOf[item], local.Residual
 
             if not (isNull sums[term]) then
+                if not (isRead || model.Terms[term].Linearity.IsConstant) then
+                    local.Read field
+                    isRead <- true
+
                 let mutable sum = 0.0
                 Array.Clear(rows, 0, local.Stride)
                 (this.KernelOf term).Residual(item - sites.FirstItem[term])
@@ -60,7 +65,8 @@ type internal Evaluator(sites: Sites) =
     /// The site's matrix, which holds until the next call.
     member this.Jacobian(site: int, field: Field) : float[] =
         Jit.optimise ()
-        local.Load(Sites.unknowns site local.Unknowns sites, field)
+        local.Take(Sites.unknowns site local.Unknowns sites)
+        if not isLinear then local.Read field
         Array.Clear(local.Jacobian, 0, local.Count * local.Stride)
 
         for item in Table.span site sites.Items do

@@ -39,11 +39,13 @@ type internal Local(space: Space, time: float, widest: int) =
 
     member _.Stride: int = Elements.stride count
 
-    /// Takes the site whose unknowns have been written, and the field there.
-    member _.Load(unknownCount: int, field: Field) : unit =
+    /// Takes the site whose unknowns have been written.
+    member _.Take(unknownCount: int) : unit = count <- unknownCount
+
+    /// Reads a field there. Work that does not depend on the field goes without.
+    member _.Read(field: Field) : unit =
         Jit.optimise ()
         let mutable largest = 0.0
-        count <- unknownCount
 
         for own in 0 .. components - 1 do
             let mutable index = own

@@ -44,12 +44,10 @@ module internal Steady =
 
         let flows, imbalance = balance solver sources model (values, [||]) reactions
         let leaks = (method = Method.Aes || method = Method.Fem) && imbalance > max 1e-6 (lopsided * solver.Tolerance)
-        let isStill = imbalance = 0.0 && Flows.isUniform flows
 
         if
             pins.Length > 0
             || method = Method.Gfd
-            || isStill
             || not (leaks || Polish.isNeeded solver values (Flows.turnover flows))
         then
             values, flows, imbalance, linear

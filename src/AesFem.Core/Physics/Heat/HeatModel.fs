@@ -70,7 +70,7 @@ module internal HeatModel =
               Integral.overCells cells (Supply.exchanged equation.Reaction (Uniform 0.0)), Role.Sink
           match equation.Source with
           | Uniform 0.0 -> ()
-          | source -> Integral.overCells cells (Supply.given source), Role.Source material ]
+          | source -> Supply.source space cells source, Role.Source material ]
 
     /// Both halves of the facets that have two.
     let halvesOf (facets: int[]) (topology: Topology) : int[] =
@@ -153,9 +153,7 @@ module internal HeatModel =
 
     let private modesOf (workers: Workers) (levels: float[]) (partOf: int[]) (model: Model) : Mode[] =
         if Array.exists Double.IsNaN levels then
-            let unitSource =
-                Integral.overCells (Array.init (Mesh.cellCount model.Space.Mesh) id) (Supply.given (Uniform -1.0))
-
+            let unitSource = Supply.source model.Space (Array.init (Mesh.cellCount model.Space.Mesh) id) (Uniform -1.0)
             let sites = Sites.create { model with Terms = [| unitSource |]; Loads = [||] }
 
             let volumes, byPart =

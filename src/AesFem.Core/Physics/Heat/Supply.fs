@@ -1,6 +1,9 @@
 /// The terms that read no gradient. They act alike in cells and on facets.
 module internal AesFem.Core.Cells.Supply
 
+open AesFem.Core
+open AesFem.Core.Cells
+
 /// A source, or a flux through a boundary: −∫ v f.
 let given (supply: Coefficient<float>) : Integrand =
     { Reads = Reads.Values
@@ -8,6 +11,22 @@ let given (supply: Coefficient<float>) : Integrand =
       IsSymmetric = true
       Residual = fun at -> at.Add(Slot.Value, -at.Of supply)
       Jacobian = fun at -> at.AddSlope(Slot.Value, Slot.Value, -at.SlopeOf supply) }
+
+/// A source in some cells. All the functions of a straight cell have the same integral, so a constant needs no quadrature.
+let source (space: Space) (cells: int[]) (supply: Coefficient<float>) : Term =
+    let general = Integral.overCells cells (given supply)
+
+    let evenly (amount: float) (local: Local) (general: Kernel) (item: int) =
+        if Topology.isCurved cells[item] space.Topology then
+            general.Residual item
+        else
+            let load = amount * Topology.straightVolume cells[item] space.Topology / float space.Basis.Count
+            System.Array.Fill(local.Residual, -load, 0, space.Basis.Count)
+
+    match supply with
+    | Uniform amount when not space.Measure.Axisymmetric ->
+        { general with Kernel = fun local -> { Residual = evenly amount local (general.Kernel local); Jacobian = ignore } }
+    | _ -> general
 
 /// A Robin condition, ∫ v h (u − ambient); or with an ambient of zero, a reaction.
 let exchanged (coefficient: Coefficient<float>) (ambient: Coefficient<float>) : Integrand =
