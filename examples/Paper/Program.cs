@@ -31,7 +31,7 @@ command.SetAction(given =>
     {
         var meshes = new Meshes(Path.Combine(given.GetRequiredValue(folder), "meshes"), given.GetValue(full));
         string results = Path.Combine(given.GetRequiredValue(folder), meshes.Full ? "full" : "small");
-        var defaults = new SolveOptions { Threads = given.GetValue(threads) };
+        var defaults = new SolveOptions { Order = 1, Threads = given.GetValue(threads) };
         string[] chosen = given.GetValue(parts) is { Length: > 0 } named ? named : [.. experiments.Keys];
         foreach (string part in chosen.Distinct())
         {

@@ -26,7 +26,7 @@ printfn "Laplacian of 3x² - xy + 2y²: %.9f" (Array.map2 (fun w p -> w * quadra
 // Torsion of a square bar: -∇²u = 2, with u = 0 on the sides. At the centre, u is 0.14734.
 let problem = Problem.create mesh |> Problem.withSource 2.0 |> Problem.withValue "all" 0.0
 let system = problem |> Assembly.assemble Options.standard
-let solution = Solver.solve problem
+let solution = Solver.solveWith (Options.ofDegree 2) problem
 printfn "%A\n%A\n%A" problem system solution
 printfn "entries in the row: %d" (LinearSystem.row node system).Length
 printfn "u at the centre: %.5f" (solution |> Solution.valueAt (Mesh.node node mesh))

@@ -39,7 +39,7 @@ internal static class HeatBenchmark
 
     private static (string Name, Func<Problem, IEnumerable<Solution>> Solve)[] Cases()
     {
-        var options = new SolveOptions { Threads = 1 };
+        var options = new SolveOptions { Degree = 2, Threads = 1 };
         return
         [
             ("steady and linear", problem => [problem.Solve(options)]),

@@ -28,7 +28,7 @@ internal static class PointBenchmark
 
     private static string Measure(Mesh mesh, int count)
     {
-        var (options, random) = (new SolveOptions { Threads = 1 }, new Random(1));
+        var (options, random) = (new SolveOptions { Degree = 2, Threads = 1 }, new Random(1));
         Problem held = new Problem(mesh).WithValue("all", 1);
         Solution first = held.WithSource(10).Solve(options);
         Point[] points = [.. Enumerable.Range(0, count)

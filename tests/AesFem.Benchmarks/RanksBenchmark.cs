@@ -62,7 +62,7 @@ internal static class RanksBenchmark
         Solution solution = new Problem(mesh)
             .WithSource(point => 48 * Exact(point))
             .WithValue("all", Exact)
-            .Solve(new SolveOptions { Engine = engine, Threads = 1 });
+            .Solve(new SolveOptions { Engine = engine, Degree = 2, Threads = 1 });
         SolveTiming timing = solution.Timing;
         Console.WriteLine(
             $"rank {solution.Solver.Iterations} {meshing} {timing.Assembly.TotalSeconds} "

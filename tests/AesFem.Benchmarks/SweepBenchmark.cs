@@ -6,7 +6,7 @@ namespace AesFem.Benchmarks;
 /// </summary>
 internal static class SweepBenchmark
 {
-    private static readonly SolveOptions Options = new() { Threads = 1 };
+    private static readonly SolveOptions Options = new() { Degree = 2, Threads = 1 };
 
     public static int Run(string[] arguments)
     {

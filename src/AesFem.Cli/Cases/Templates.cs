@@ -47,7 +47,7 @@ internal static class Templates
             {Source(mesh, path, meshSize)}
             # scale = 0.001            # multiplies the coordinates, here from mm to m; all else is in the new units
             accuracy = 1e-2            # refines until each number is this close, as a share of its scale
-            # order = 4                # 2, 3 or 4: solves on this mesh as it is, in place of the accuracy
+                                       # without it, this mesh is solved as it is, on cells of order 3
             """);
         text.Append(unwelded ? "# weld = true              # merges the nodes that coincide where parts touch\n" : "");
         text.Append(mesh.Dimension == 2 ? "# axisymmetric = true      # x is the radius\n" : "");

@@ -49,9 +49,15 @@ type Solution =
             else
                 this.Warnings |> List.map _.Code |> String.concat ", "
 
+        let iterations =
+            if this.Statistics.Iterations = 1 then
+                "1 iteration"
+            else
+                $"{this.Statistics.Iterations} iterations"
+
         FormattableString.Invariant
             $"Solution on {this.Values.Length} nodes from {Array.min this.Values:g6} to {Array.max this.Values:g6}"
-        + $"; {this.Statistics.Iterations} iterations of {this.Statistics.Solver}; {warnings}"
+        + $"; {iterations} of {this.Statistics.Solver}; {warnings}"
 
 [<RequireQualifiedAccess>]
 module Solution =

@@ -31,7 +31,7 @@ internal static class CostBenchmark
 
     private static void PrintRow((string Name, Func<Mesh> Make, string Held, string Loaded) body)
     {
-        var options = new SolveOptions { Threads = 1 };
+        var options = new SolveOptions { Degree = 2, Threads = 1 };
         Mesh mesh = body.Make();
         Problem heat = new Problem(mesh).WithValue(body.Held, 0).WithFlow(body.Loaded, 1);
         StressProblem stress =

@@ -15,7 +15,7 @@ public class LinearSystemTests
     [InlineData(Method.Fem)]
     public void MathNet_solves_the_system_to_the_same_values(Method method)
     {
-        var options = new SolveOptions { Method = method };
+        var options = new SolveOptions { Method = method, Order = 1 };
         LinearSystem system = Carried.Assemble(options);
 
         Vector<double> unknowns = Matrix<double>.Build.DenseOfMatrix(system.ToMathNetMatrix())

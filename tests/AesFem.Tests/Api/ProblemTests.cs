@@ -17,9 +17,9 @@ public class ProblemTests
             .WithTransfer("air", coefficient: 25, ambient: 20)
             .Solve();
 
-        Assert.Equal(102.16, solution.Max, 0.25);
+        Assert.Equal(102.162, solution.Max, 0.02);
         Assert.Equal(-20, solution.Flow("AIR"), 1e-5);
-        Assert.Equal((mesh, Method.Aes, 2), (solution.Mesh, solution.Method, solution.Degree));
+        Assert.Equal((mesh, Method.Aes, 3), (solution.Mesh, solution.Method, solution.Order));
     }
 
     [Fact]
@@ -62,7 +62,7 @@ public class ProblemTests
         Assert.Throws<InvalidProblemException>(() => Heated.WithSource(_ => double.NaN).Assemble());
 
         var fault = Assert.Throws<ConvergenceException>(
-            () => Heated.Solve(new SolveOptions { Preconditioner = Preconditioner.None, MaxIterations = 2 }));
+            () => Heated.Solve(new SolveOptions { Order = 1, Preconditioner = Preconditioner.None, MaxIterations = 2 }));
         Assert.Equal(2, fault.Iterations);
         Assert.InRange(fault.Residual, 1e-3, 1);
     }

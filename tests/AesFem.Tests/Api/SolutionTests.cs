@@ -53,7 +53,7 @@ public class SolutionTests
         SolverStatistics solver = Quadratic.Solver;
         SolveTiming timing = Quadratic.Timing;
 
-        Assert.Equal((9 * 7, solver.Iterations + 1), (solver.Unknowns, solver.History.Count));
+        Assert.Equal((31 * 25, solver.Iterations + 1), (solver.Unknowns, solver.History.Count));
         Assert.Null(solver.Condition);
         Assert.Null(Quadratic.Estimate);
         Assert.InRange(
@@ -62,13 +62,15 @@ public class SolutionTests
             timing.Total);
     }
 
-    [Fact]
-    public void The_estimate_is_the_difference_from_the_next_degree_and_is_saved()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void The_estimate_is_the_difference_from_the_next_order_or_degree_and_is_saved(int order)
     {
         using var folder = new TemporaryFolder();
         Problem problem = new Problem(Plate).WithValue("all", at => Math.Exp(at.X) * Math.Sin(at.Y));
-        Solution solution = problem.Solve(new SolveOptions { EstimateError = true });
-        Solution finer = problem.Solve(new SolveOptions { Degree = 4 });
+        Solution solution = problem.Solve(new SolveOptions { Order = order, EstimateError = true });
+        Solution finer = problem.Solve(order == 1 ? new SolveOptions { Degree = 4 } : new SolveOptions { Order = 3 });
 
         solution.Save(folder.File("u.csv"));
 

@@ -10,7 +10,7 @@ public class OtherCommandTests
     [Theory]
     [InlineData("aesfem init part.msh")]
     [InlineData("aesfem init part.msh", "--help")]
-    [InlineData("aesfem solve part.toml --degree 4", "solve", "--help")]
+    [InlineData("aesfem solve part.toml --order 4", "solve", "--help")]
     [InlineData("aesfem study part.toml", "study", "-h")]
     [InlineData("aesfem inspect part.msh", "inspect", "--help")]
     public void Help_shows_examples(string example, params string[] arguments)
@@ -85,7 +85,7 @@ public class OtherCommandTests
         Assert.Equal([17 * 17, 33 * 33, 65 * 65], study["levels"]!.AsArray().Select(level => level!.At("nodes")));
         Assert.Equal(Tool.Json("solve", path).Keys(), study["levels"]![0].Keys());
         Assert.Equal(4, study.At("rate"), 0.5);
-        Assert.Matches(@"L2 error +\S+e-\d +\S+e-\d +[12]\.\d\d +-", Tool.Run("study", path, "--levels", "2").Output);
+        Assert.Matches(@"L2 error +\S+e-\d +\S+e-\d +[34]\.\d\d +-", Tool.Run("study", path, "--levels", "2").Output);
     }
 
     [Fact]

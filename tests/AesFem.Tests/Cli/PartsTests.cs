@@ -140,7 +140,8 @@ public sealed class PartsTests
         Mesh gear = Mesh.Load(Repository.File("tests/data/cases/gear.msh"));
         double middle = (gear.Bounds.Min.X + gear.Bounds.Max.X) / 2;
         Solution solution = new Problem(gear.WithRegion("half", p => p.X > middle))
-            .WithDiffusion(1).WithDiffusion(2, "half").WithSource(1).WithTransfer("all", 1, 0).Solve();
+            .WithDiffusion(1).WithDiffusion(2, "half").WithSource(1).WithTransfer("all", 1, 0)
+            .Solve(new SolveOptions { Order = 1 });
         Assert.Contains(solution.Warnings, warning => warning.Message.Contains($" of {gear.NodeCount} nodes"));
     }
 }

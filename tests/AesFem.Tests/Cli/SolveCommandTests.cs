@@ -24,20 +24,21 @@ public class SolveCommandTests
     [Fact]
     public void The_JSON_has_the_promised_members()
     {
-        JsonNode plain = Tool.Solve(Tool.Fixed), full = Tool.Solve(Wave + "[solver]\ncondition = true", "--estimate");
+        JsonNode plain = Tool.Solve(Tool.Fixed), full =
+            Tool.Solve(Wave + "[solver]\ncondition = true", "--estimate", "--order", "1");
 
         Assert.Equal(
             [
-                "method", "degree", "degree_used", "dimension", "nodes", "cells", "unknowns", "min", "max", "integral",
-                "probes", "flows", "min_at", "max_at", "power", "regions", "boundaries", "exchanges", "crossings",
-                "imbalance", "solver", "seconds", "warnings",
+                "method", "order", "degree", "degree_used", "dimension", "nodes", "cells", "unknowns", "min", "max",
+                "integral", "probes", "flows", "min_at", "max_at", "power", "regions", "boundaries", "exchanges",
+                "crossings", "imbalance", "solver", "seconds", "warnings",
             ],
             plain.Keys());
         Assert.Equal(["error", "estimate"], full.Keys().Except(plain.Keys()));
         Assert.Equal(["name", "iterations", "nonlinear_iterations", "residual"], plain["solver"].Keys());
         Assert.Equal(["read", "assemble", "solve", "total", "split"], plain["seconds"].Keys());
         Assert.Equal(
-            (2, 81, 128, 49), (plain.At("dimension"), plain.At("nodes"), plain.At("cells"), plain.At("unknowns")));
+            (2, 81, 128, 25 * 25), (plain.At("dimension"), plain.At("nodes"), plain.At("cells"), plain.At("unknowns")));
         Assert.Empty(plain.Codes());
         Assert.InRange(full.At("solver.condition"), 10, 1e4);
         Assert.Equal(1, full.At("estimate.max") / full.At("error.max"), 0.3);
@@ -48,7 +49,8 @@ public class SolveCommandTests
     }
 
     [Theory]
-    [InlineData("aes", "auto", "gmres+amg")]
+    [InlineData("aes", "auto", "cholesky")]
+    [InlineData("aes", "amg", "cg+amg")]
     [InlineData("aes1", "Gauss_Seidel", "gmres+gauss-seidel")]
     [InlineData("aes2", "ilu", "gmres+ilu")]
     [InlineData("gfd", "ilut", "gmres+ilut")]
@@ -59,7 +61,7 @@ public class SolveCommandTests
         JsonNode answer = Tool.Solve($"method = \"{method}\"\n{Wave}[solver]\npreconditioner = \"{preconditioner}\"");
 
         Assert.Equal((method, solver), ((string)answer["method"]!, (string)answer["solver"]!["name"]!));
-        Assert.InRange(answer.At("error.max"), 1e-5, 0.02);
+        Assert.InRange(answer.At("error.max"), 1e-6, 0.02);
     }
 
     [Fact]
@@ -94,9 +96,9 @@ public class SolveCommandTests
 
         string[] lines = File.ReadAllLines(folder.File("one.csv"));
         Assert.Equal("x,y,z,u", lines[0]);
-        Assert.Equal(
-            answer.At("max"),
-            lines.Skip(1).Max(line => double.Parse(line.Split(',')[3], CultureInfo.InvariantCulture)));
+        Assert.All(
+            lines.Skip(1).Select(line => line.Split(',').Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray()),
+            row => Assert.Equal(Math.Sin((4 * row[0]) + 0.3) * Math.Sin((4 * row[1]) + 0.3), row[3], answer.At("error.max") + 1e-15));
         Assert.Equal(lines, File.ReadAllLines(folder.File("three.csv")));
     }
 

@@ -36,7 +36,7 @@ public sealed class CommandTests : IDisposable
         string sink = Repository.File("examples/heat-sink/heat-sink.toml");
         Finished job = Mpi.Run(Mpi.Solve(2, sink, "--distribute", "--json", "--out", folder.File("u.vtu")));
         Assert.True(job.ExitCode == 0, job.Errors);
-        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink);
+        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink, "--order", "1");
         Assert.All(
             ["nodes", "cells", "max", "integral", "probes.corner", "flows.air"],
             key => Assert.Equal(1, shared.At(key) / alone.At(key), 1e-8));
@@ -67,7 +67,7 @@ public sealed class CommandTests : IDisposable
     public void PETSc_options_win_and_a_single_file_is_whole()
     {
         Finished job = Mpi.Run(
-            Mpi.Solve(2, Case, "--json", "--out", folder.File("u.vtu")),
+            Mpi.Solve(2, Case, "--order", "1", "--json", "--out", folder.File("u.vtu")),
             settings: Mpi.Settings("-ksp_type bcgs -pc_type gamg -ksp_rtol 1e-3"));
         Assert.True(job.ExitCode == 0, job.Errors);
         JsonNode solver = JsonNode.Parse(job.Output)!["solver"]!;

@@ -6,7 +6,7 @@ namespace AesFem.Tests.Petsc;
 /// </summary>
 internal static class DistributedSamples
 {
-    private static readonly SolveOptions Plain = new() { Threads = 1, Tolerance = 1e-11 };
+    private static readonly SolveOptions Plain = new() { Threads = 1, Tolerance = 1e-11, Degree = 2 };
     private static readonly Point Inside = new(0.31, 0.62), Deep = new(0.31, 0.62, 0.4);
 
     public static Dictionary<string, Func<Func<Mesh, Mesh>, Readings>> All { get; } = new()

@@ -28,7 +28,8 @@ public class EngineTests
     }
 
     [Theory]
-    [InlineData("hostile", "degree-lowered")]
+    [InlineData("hostile, nodal", "degree-lowered")]
+    [InlineData("floating, nodal", "floating-part")]
     [InlineData("floating", "floating-part")]
     public void The_samples_reach_the_decisions_about_the_whole_mesh(string name, string code)
     {
@@ -36,20 +37,22 @@ public class EngineTests
         Assert.Contains(problem.Solve(options).Warnings, warning => warning.Code == code);
     }
 
-    [Fact]
-    public void A_failure_on_one_rank_reaches_all_and_leaves_them_in_step()
+    [Theory]
+    [InlineData(1, " (On rank 3 of 4.)")]
+    [InlineData(3, "")]
+    public void A_failure_on_one_rank_reaches_all_and_leaves_them_in_step(int order, string origin)
     {
         Problem sound = Samples.Walled(32);
         Problem broken = sound.WithReaction(point => point is { X: > 0.9, Y: > 0.9 } ? double.NaN : 1);
         string[] messages = ThreadEngine.Run(4, engine =>
         {
-            var options = new SolveOptions { Engine = engine, Threads = 1 };
+            var options = new SolveOptions { Engine = engine, Threads = 1, Order = order };
             string message = Assert.Throws<InvalidProblemException>(() => broken.Solve(options)).Message;
-            Assert.Equal(sound.Solve().Max, sound.Solve(options).Max, 1e-8);
+            Assert.Equal(sound.Solve(new SolveOptions { Order = order }).Max, sound.Solve(options).Max, 1e-8);
             return message;
         });
         Assert.Contains("reaction is NaN", messages[3]);
-        Assert.Equal($"{messages[3]} (On rank 3 of 4.)", messages[0]);
+        Assert.Equal(messages[3] + origin, messages[0]);
     }
 
     [Fact]

@@ -7,7 +7,7 @@ internal static class Samples
 {
     private static readonly SolveOptions Plain = new() { Threads = 1 };
 
-    public static Dictionary<string, Func<(Problem Problem, SolveOptions Options)>> All { get; } = new()
+    private static readonly Dictionary<string, Func<(Problem Problem, SolveOptions Options)>> Stated = new()
     {
         ["box"] = () => (Heated(Mesh.Box(6, 5, 4)), Plain),
         ["degree 4"] = () => (Heated(Mesh.Box(6, 6, 6)).WithVelocity(new Point(1, 1, 1)), Plain with { Degree = 4 }),
@@ -51,6 +51,15 @@ internal static class Samples
             new Problem(Mesh.FromArrays(2, [0, 0, 1, 0, 0, 1], [0, 1, 2])).WithSource(1).WithTransfer("all", 1, 0),
             Plain),
     };
+
+    /// <summary>Each sample; and for one that is solved on cells, its twin in the nodal form.</summary>
+    public static Dictionary<string, Func<(Problem Problem, SolveOptions Options)>> All { get; } = new(
+        Stated.Concat(Stated
+            .Where(sample => sample.Value() is var (problem, options) && problem.IsSolvedOnCells(options))
+            .Select(sample => KeyValuePair.Create($"{sample.Key}, nodal", () => Nodal(sample.Value())))));
+
+    private static (Problem Problem, SolveOptions Options) Nodal((Problem Problem, SolveOptions Options) sample) =>
+        (sample.Problem, sample.Options with { Degree = 2 });
 
     public static Problem Walled(int cells) =>
         new Problem(Mesh.Rectangle(cells, cells)).WithSource(10).WithValue(

@@ -10,6 +10,27 @@ public class VerificationTests
     private static readonly Config Seeded =
         Config.QuickThrowOnFailure.WithMaxTest(20).WithQuietOnSuccess(true).WithReplay(1508, 1435);
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void The_laws_of_cells_hold_on_a_part_full_of_slivers(int order)
+    {
+        Mesh gear = Mesh.Load(Repository.File("tests/data/cases/gear.msh"));
+        Problem problem = new Problem(gear).WithDiffusion(new SymmetricTensor(3, 2, 1, 0.5, 0, 0));
+
+        Defect[] defects =
+        [
+            CellLaws.PartitionOfUnity(gear, order),
+            CellLaws.Exactness(gear, order),
+            CellLaws.Conservation(problem, order),
+            CellLaws.Symmetry(problem, order),
+            CellLaws.Positivity(problem, order),
+        ];
+
+        Assert.All(defects, defect => Assert.True(defect.Holds, defect.ToString()));
+    }
+
     [Fact]
     public void The_laws_hold_on_a_real_part()
     {
@@ -118,7 +139,7 @@ public class VerificationTests
             .SelectMany(Within);
 
         Assert.Equal(
-            ["Defect", "Generators", "Laws", "MeshKind", "MeshSample", "PolynomialSample", "StencilSample"],
+            ["CellLaws", "Defect", "Generators", "Laws", "MeshKind", "MeshSample", "PolynomialSample", "StencilSample"],
             types.Select(type => type.Name).Order(StringComparer.Ordinal));
         Assert.All(shown, type => Assert.DoesNotMatch(@"^(Microsoft\.FSharp|AesFem\.Core)", type.Namespace ?? ""));
     }

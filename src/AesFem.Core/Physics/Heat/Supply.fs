@@ -25,7 +25,8 @@ let source (space: Space) (cells: int[]) (supply: Coefficient<float>) : Term =
 
     match supply with
     | Uniform amount when not space.Measure.Axisymmetric ->
-        { general with Kernel = fun local -> { Residual = evenly amount local (general.Kernel local); Jacobian = ignore } }
+        { general with
+            Kernel = fun local -> { Residual = evenly amount local (general.Kernel local); Jacobian = ignore } }
     | _ -> general
 
 /// A Robin condition, ∫ v h (u − ambient); or with an ambient of zero, a reaction.
