@@ -175,7 +175,11 @@ let lend
     (space: Space)
     : Space =
     let isFlat = Workers.init workers (Mesh.cellCount space.Mesh) (fun cell -> needsLoan cell space)
-    let flat = Array.init isFlat.Length id |> Array.filter (fun cell -> isFlat[cell])
+
+    let flat =
+        [| for cell in 0 .. isFlat.Length - 1 do
+               if isFlat[cell] then cell |]
+
     let lenders, served = Workers.map workers (fun cell -> lendersOf mayCross cell space) flat, Dictionary<int, int>()
 
     for lender in Array.concat lenders do

@@ -206,6 +206,7 @@ module internal Integral =
           Partners = [||]
           Linearity = integrand.Linearity
           IsSymmetric = integrand.IsSymmetric
+          Conserves = false
           Kernel = kernel integrand load }
 
     let overCells (cells: int[]) (integrand: Integrand) : Term =

@@ -25,8 +25,7 @@ type internal Sites =
         Model: Model
         /// The items of all the terms, end to end, by site.
         Items: Table
-        /// The term of each of those items, and where each term's start.
-        TermOf: int[]
+        /// Where each term's items start.
         FirstItem: int[]
         /// The two cells of each site that follows the cells.
         Pairs: struct (int * int)[]
@@ -50,12 +49,10 @@ module internal Sites =
     let create (model: Model) : Sites =
         let space, cells = model.Space, Mesh.cellCount model.Space.Mesh
         let firstItem = model.Terms |> Array.scan (fun first term -> first + term.Cells.Length) 0
-        let siteOf, termOf = Array.zeroCreate<int> (Array.last firstItem), Array.zeroCreate<int> (Array.last firstItem)
-        let pairs = ResizeArray<struct (int * int)>()
+        let siteOf, pairs = Array.zeroCreate<int> (Array.last firstItem), ResizeArray<struct (int * int)>()
 
         for index, term in Array.indexed model.Terms do
             term.Cells.CopyTo(siteOf, firstItem[index])
-            Array.Fill(termOf, index, firstItem[index], term.Cells.Length)
 
             for item in 0 .. term.Partners.Length - 1 do
                 siteOf[firstItem[index] + item] <- cells + pairs.Count
@@ -65,12 +62,22 @@ module internal Sites =
 
         { Model = model
           Items = Table.invert (cells + pairs.Count) siteOf
-          TermOf = termOf
           FirstItem = firstItem
           Pairs = pairs.ToArray()
           Widest = (1 + lenders) * space.Basis.Count * space.Components }
 
     let count (sites: Sites) : int = sites.Items.Start.Length - 1
+
+    /// The term of an item: the last one that starts at or before it.
+    let inline termOf (item: int) (sites: Sites) : int =
+        let mutable low = 0
+        let mutable high = sites.FirstItem.Length - 1
+
+        while high - low > 1 do
+            let middle = (low + high) >>> 1
+            if sites.FirstItem[middle] <= item then low <- middle else high <- middle
+
+        low
 
     /// The number of a site's cells.
     let cellCount (site: int) (sites: Sites) : int =

@@ -12,7 +12,8 @@ type internal Residual =
         Rows: float[]
         /// The sum of the magnitudes of all that went into the rows.
         Scale: float
-        /// For each term and item, the sum of the rows of its own cell: what the item takes out of that cell.
+        /// For each term and item, the sum of the rows of its own cell: what the item takes out of that cell. A term
+        /// that conserves has none.
         Sums: float[][]
     }
 
@@ -40,14 +41,13 @@ type internal Evaluator(sites: Sites) =
         local.Take(Sites.unknowns site local.Unknowns sites)
 
         for item in Table.span site sites.Items do
-            let term, rows = sites.TermOf[item], local.Residual
+            let term, rows = Sites.termOf item sites, local.Residual
 
             if not (isNull sums[term]) then
                 if not (isRead || model.Terms[term].Linearity.IsConstant) then
                     local.Read field
                     isRead <- true
 
-                let mutable sum = 0.0
                 Array.Clear(rows, 0, local.Stride)
                 (this.KernelOf term).Residual(item - sites.FirstItem[term])
 
@@ -55,10 +55,13 @@ type internal Evaluator(sites: Sites) =
                     total[start + index] <- total[start + index] + rows[index]
                     scale <- scale + abs rows[index]
 
-                for index in 0 .. ownRows - 1 do
-                    sum <- sum + rows[index]
+                if not model.Terms[term].Conserves then
+                    let mutable sum = 0.0
 
-                sums.[term].[item - sites.FirstItem[term]] <- sum
+                    for index in 0 .. ownRows - 1 do
+                        sum <- sum + rows[index]
+
+                    sums.[term].[item - sites.FirstItem[term]] <- sum
 
         scale
 
@@ -70,7 +73,7 @@ type internal Evaluator(sites: Sites) =
         Array.Clear(local.Jacobian, 0, local.Count * local.Stride)
 
         for item in Table.span site sites.Items do
-            let term = sites.TermOf[item]
+            let term = Sites.termOf item sites
 
             if not model.Terms[term].Linearity.IsConstant then
                 (this.KernelOf term).Jacobian(item - sites.FirstItem[term])
@@ -81,6 +84,8 @@ type internal Evaluator(sites: Sites) =
 module internal Residual =
     let private blockSites, waveBlocks = 128, 32
 
+    let private sumsFor (term: Term) : float[] = Array.zeroCreate (if term.Conserves then 0 else term.Cells.Length)
+
     /// `earlier` with the terms that pass a test added. It takes over its rows.
     let private add
         (workers: Workers)
@@ -90,7 +95,7 @@ module internal Residual =
         (earlier: Residual)
         : Residual =
         let terms, rows, scale = sites.Model.Terms, earlier.Rows, ref earlier.Scale
-        let sums = terms |> Array.map (fun term -> if isWanted term then Array.zeroCreate term.Cells.Length else null)
+        let sums = terms |> Array.map (fun term -> if isWanted term then sumsFor term else null)
         let evaluators, scales = Workers.scratch workers (fun () -> Evaluator sites), Array.zeroCreate<float> waveBlocks
         let values, unknowns = Array.create<float[]> waveBlocks [||], Array.create<int[]> waveBlocks [||]
         let counts = Array.zeroCreate<int> waveBlocks
@@ -161,7 +166,7 @@ module internal Residual =
             || Sites.cellCount site sites > 1 && Array.exists found.ContainsKey (cellsOf site)
 
         let reaching = Array.init (Sites.count sites) id |> Array.filter reaches
-        let sums = sites.Model.Terms |> Array.map (fun term -> Array.zeroCreate<float> term.Cells.Length)
+        let sums = sites.Model.Terms |> Array.map sumsFor
         let rows = reaching |> Array.map (fun site -> Array.zeroCreate<float> (size * Sites.cellCount site sites))
         let evaluators = Workers.scratch workers (fun () -> Evaluator sites)
 

@@ -83,6 +83,8 @@ type internal Term =
         Partners: int[]
         Linearity: Linearity
         IsSymmetric: bool
+        /// Whether the rows of each item's cell sum to zero, so that it takes nothing out of that cell.
+        Conserves: bool
         Kernel: Local -> Kernel
     }
 
@@ -112,6 +114,7 @@ module internal Term =
           Partners = couplings |> Array.map _.Second
           Linearity = Linearity.Linear
           IsSymmetric = isSymmetric
+          Conserves = false
           Kernel = kernel }
 
     /// Loads on the first unknowns of some cells.
@@ -124,4 +127,5 @@ module internal Term =
           Partners = [||]
           Linearity = Linearity.Constant
           IsSymmetric = true
+          Conserves = false
           Kernel = kernel }

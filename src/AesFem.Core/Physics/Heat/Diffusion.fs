@@ -55,7 +55,7 @@ let private exactly (tensor: Tensor) (cells: int[]) (general: Kernel) (local: Lo
       Jacobian = fun item -> if isPlain cells[item] then add cells[item] local.Jacobian else general.Jacobian item }
 
 let term (space: Space) (cells: int[]) (diffusion: Coefficient<Tensor>) : Term =
-    let general = Integral.overCells cells (integrand diffusion)
+    let general = { Integral.overCells cells (integrand diffusion) with Conserves = true }
 
     match diffusion with
     | Uniform tensor when not space.Measure.Axisymmetric ->
