@@ -123,7 +123,8 @@ module internal Fronts =
 
         rows
 
-    /// The subtrees that threads take whole, the dearest first, and the fronts above them in order.
+    /// The subtrees that threads take whole, and the fronts above them in order. The subtrees are dealt out in turn, so
+    /// each thread's stretch of them runs from dear to cheap, and the last ones to be taken are short.
     let private split (threads: int) (firstBelow: int[]) (costBefore: int -> float) : int[] * int[] =
         let cost (front: int) = costBefore (front + 1) - costBefore firstBelow[front]
         let most = cost (firstBelow.Length - 1) / float (if threads = 1 then 1 else 4 * threads)
@@ -138,7 +139,8 @@ module internal Fronts =
                 above.Add front
                 front <- front - 1
 
-        roots.ToArray() |> Array.sortBy (fun root -> -cost root), Array.rev (above.ToArray())
+        let dealt = roots.ToArray() |> Array.sortBy (fun root -> -cost root) |> Array.indexed
+        dealt |> Array.sortBy (fun (turn, _) -> turn % threads, turn) |> Array.map snd, Array.rev (above.ToArray())
 
     let private ascend
         (workers: Workers)
