@@ -2,6 +2,7 @@ namespace AesFem.Core.Cells
 
 open System
 open AesFem.Core
+open AesFem.Core.Sparse
 
 /// The numbers of the coefficients of a continuous field. Each belongs to the lowest node of the vertex, edge, face or
 /// cell that it lies in, and those of a node are consecutive, so neighbours stay close in memory.
@@ -25,6 +26,10 @@ module internal Numbering =
     let private spread (topology: Topology) (basis: Bernstein) (numbers: int[]) (cell: int, index: int) (vertex: int) =
         Jit.optimise ()
         let size, cells, number = topology.Dimension + 1, topology.Cells, numbers[cell * basis.Count + index]
+        let inline nodeAt (own: int) = if own < size then cells[cell * size + own] else -1
+        let inline powerAt (own: int) = Bernstein.power index own basis
+        let a, b, c, d = nodeAt 0, nodeAt 1, nodeAt 2, nodeAt 3
+        let atA, atB, atC, atD = powerAt 0, powerAt 1, powerAt 2, powerAt 3
         let mutable facet = topology.Siblings[cell * size + vertex]
 
         while facet >= 0 do
@@ -34,16 +39,12 @@ module internal Numbering =
 
             for other in 0 .. size - 1 do
                 let node = cells[next * size + other]
-                let mutable power = 0
 
-                for own in 0 .. size - 1 do
-                    power <-
-                        power + Convert.ToInt32((cells[cell * size + own] = node)) * Bernstein.power index own basis
+                let power =
+                    oneIf (node = a) * atA + oneIf (node = b) * atB + oneIf (node = c) * atC + oneIf (node = d) * atD
 
                 code <- code + power * Bernstein.digit other
-
-                if power = 0 && next * size + other <> facet then
-                    exit <- next * size + other
+                exit <- exit + oneIf (power = 0) * oneIf (next * size + other <> facet) * (next * size + other - exit)
 
             let slot = next * basis.Count + basis.OfCode[code]
             facet <- if numbers[slot] >= 0 || exit < 0 then -1 else topology.Siblings[exit]

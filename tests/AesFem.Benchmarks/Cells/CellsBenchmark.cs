@@ -45,7 +45,7 @@ internal static class CellsBenchmark
             (double ours, double hypre, double cholmod) = (Seconds(one), Theirs("hypre"), Theirs("cholmod"));
             Console.WriteLine($"| {part.Name} | {order} | {one.Solver.Unknowns:N0} | {one.Solver.Name} | {ours:F3} s "
                 + $"| {ours / Seconds(two):F2}× | {hypre:F2} s | {cholmod:F2} s | {Math.Min(hypre, cholmod) / ours:F1} |");
-            Console.Error.WriteLine($"{one.Solver}; {one.Timing}\n{two.Timing}");
+            Console.Error.WriteLine($"{one.Solver}; {one.Timing}");
         }
 
         return 0;

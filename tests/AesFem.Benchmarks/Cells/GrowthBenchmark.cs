@@ -41,7 +41,6 @@ internal static class GrowthBenchmark
         long peak = Process.GetCurrentProcess().PeakWorkingSet64;
         GC.Collect();
         SolveTiming warm = problem.Solve(options).Timing;
-        Console.Error.WriteLine(warm);
         Console.WriteLine($"{first.Solver.Unknowns} {first.Solver.Iterations} {warm.Total.TotalSeconds} {peak}");
     }
 }

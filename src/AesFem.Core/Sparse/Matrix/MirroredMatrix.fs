@@ -191,13 +191,26 @@ module internal MirroredMatrix =
 
             y[block.OuterRows[index]] <- y[block.OuterRows[index]] + factor * sum
 
+    /// y ← A x, on a block's rows. It gathers and scatters in one loop, since the ends of short rows are hard to predict.
     let private multiply (block: MirroredBlock) (x: float[]) (y: float[]) : unit =
         Jit.optimise ()
+        let first, starts, columns, lower, upper = block.First, block.Start, block.Columns, block.Lower, block.Upper
 
         for row in 0 .. block.Diagonal.Length - 1 do
-            let own, start, limit = x[block.First + row], read block.Start row, read block.Start (row + 1)
-            scatter block start limit own y id
-            y[block.First + row] <- block.Diagonal[row] * own + gather block start limit x id
+            let own, limit = x[first + row], read starts (row + 1)
+            let mutable entry = read starts row
+            let mutable sum = block.Diagonal[row] * own
+
+            let inline both (entry: int) =
+                let column = first + int (read columns entry)
+                write y column (read y column + read upper entry * own)
+                read lower entry * read x column
+
+            while entry < limit do
+                sum <- sum + ((both entry + both (entry + 1)) + (both (entry + 2) + both (entry + 3)))
+                entry <- entry + 4
+
+            y[first + row] <- sum
 
         addOuter block 1.0 x y id
 
