@@ -50,7 +50,8 @@ internal static class Balance
     {
         Core.Statement statement = solution.Inner.Statement;
         HashSet<int> valued = [];
-        foreach (IGrouping<string?, Core.Boundary> same in statement.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name))
+        foreach (IGrouping<string?, Core.Boundary> same in
+            statement.Boundaries.GroupBy(boundary => boundary.Group?.Value.Name))
         {
             bool Counts(int facet) => holds(facet / (solution.Mesh.Dimension + 1)) && !valued.Contains(facet);
             if (same.Any(boundary => boundary.Facets.Any(Counts)))

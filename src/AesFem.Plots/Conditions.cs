@@ -112,7 +112,8 @@ internal static class Conditions
         string Given(Core.Datum<double> datum, string? unit) => Units.With(
             Words.Range(places.Select(place => Core.FrameModule.toSpace(solution.Mesh.Inner.Frame, place)).Select(place =>
                 Core.Dependent.sampler(datum)(
-                    place, solution.Time ?? double.NaN, datum.IsConstant ? 0 : solution.Inner.Readings.ValueAt(place)))),
+                    place, solution.Time ?? double.NaN,
+                        datum.IsConstant ? 0 : solution.Inner.Readings.ValueAt(place)))),
             unit);
 
         string text = (Core.Temperatures.radiationOf(stated)?.Value, stated, boundary.Condition) switch

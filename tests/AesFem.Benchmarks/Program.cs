@@ -5,8 +5,10 @@ using AesFem.Benchmarks;
 [
     ("peer", "[FOLDER]  time to accuracy, against DOLFINx with hypre", AesFem.Benchmarks.Peer.PeerBenchmark.Run),
     ("parts", "[PART...] [--alone]  real parts to an accuracy, against DOLFINx's cheapest run", AesFem.Benchmarks.Parts.PartsBenchmark.Run),
-    ("cells", "[PART...] [--alone]  orders 2 and 3, against DOLFINx on the same mesh", AesFem.Benchmarks.Cells.CellsBenchmark.Run),
-    ("cells-growth", " time and peak memory of multigrid at order 2, against size", AesFem.Benchmarks.Cells.GrowthBenchmark.Run),
+    ("cells", "[PART...] [--alone]  orders 2 and 3, against DOLFINx on the same mesh",
+        AesFem.Benchmarks.Cells.CellsBenchmark.Run),
+    ("cells-growth", " time and peak memory of multigrid at order 2, against size",
+        AesFem.Benchmarks.Cells.GrowthBenchmark.Run),
     ("peer-heat", "[transient|radiating]  the same over time, and with radiation", AesFem.Benchmarks.Peer.HeatPeerBenchmark.Run),
     ("heat", "[CASE...]  radiation, a varying conductivity and 50 steps, against a linear solve", HeatBenchmark.Run),
     ("sweep", " ten values of a parameter, against one solve", SweepBenchmark.Run),

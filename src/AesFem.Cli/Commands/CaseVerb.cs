@@ -22,7 +22,8 @@ internal abstract class CaseVerb : Verb
         Add(set = new SetFlag(isSweep));
         mesh = Flag("--mesh", "FILE", "Use this mesh or CAD file in place of the case's own.");
         method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
-        order = Flag("--order", "K", "Cells of order 2, 3 or 4, or 1 for the nodal form. The default is 3, or 2 if large.");
+        order = Flag("--order", "K",
+            "Cells of order 2, 3 or 4, or 1 for the nodal form. The default is 3, or 2 if large.");
         degree = Flag("--degree", "P", "The nodal form, with fits of degree 2, 4 or 6.");
         threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
         engineFlag = Flag(

@@ -100,7 +100,8 @@ internal static class SolveOutput
 
     public static string Describe(Solution solution) =>
         Choices.Methods.WordFor(solution.Method)
-        + (solution.Order > 1 ? $", order {solution.Order}" : solution.Method == Method.Aes ? $", degree {solution.DegreeUsed}" : "")
+        + (solution.Order > 1 ? $", order {solution.Order}"
+            : solution.Method == Method.Aes ? $", degree {solution.DegreeUsed}" : "")
         + (solution.DegreeUsed < solution.Degree ? $", lowered from {solution.Degree}" : "");
 
     public static string Describe(SolverStatistics solver, Engine? engine) =>

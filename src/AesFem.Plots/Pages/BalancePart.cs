@@ -19,8 +19,10 @@ internal static class BalancePart
         string[] sinks =
         [
             .. solution.Time is null ? Array.Empty<string>() : ["stored"],
-            .. solution.Inner.Statement.Materials.All.Any(material => material.HasVelocity) ? ["carried"] : Array.Empty<string>(),
-            .. solution.Inner.Statement.Materials.All.Any(material => material.HasReaction) ? ["reacted"] : Array.Empty<string>(),
+            .. solution.Inner.Statement.Materials.All.Any(material => material.HasVelocity)
+                ? ["carried"] : Array.Empty<string>(),
+            .. solution.Inner.Statement.Materials.All.Any(material => material.HasReaction)
+                ? ["reacted"] : Array.Empty<string>(),
         ];
         string? rest = sinks.Length > 0 ? string.Join(" or ", sinks) : null;
         Band[] bands = [.. Bands(accounts, rest)];

@@ -39,7 +39,8 @@ internal static class CellsBenchmark
                 // The two differ only where cells are flat.
                 return figures is null ? double.NaN
                     : Math.Abs(figures[2] - one.Probes["p0"]) <= 1e-3 * Math.Abs(figures[2]) ? figures[0]
-                    : throw new InvalidOperationException($"DOLFINx gives {figures[2]}, and we give {one.Probes["p0"]}.");
+                    : throw new InvalidOperationException(
+                        $"DOLFINx gives {figures[2]}, and we give {one.Probes["p0"]}.");
             }
 
             (double ours, double hypre, double cholmod) = (Seconds(one), Theirs("hypre"), Theirs("cholmod"));

@@ -24,7 +24,8 @@ internal static class GrowthBenchmark
         double last = double.NaN;
         foreach (int cells in Sides)
         {
-            double[] own = Programs.Numbers(Programs.Output("dotnet", Programs.Self, "cells-growth", "--one", $"{cells}"));
+            double[] own =
+                Programs.Numbers(Programs.Output("dotnet", Programs.Self, "cells-growth", "--one", $"{cells}"));
             Console.WriteLine($"| {cells}³ | {own[0]:N0} | {own[1]} | {own[2]:F2} | {own[3] / 1e6:F0} "
                 + $"| {own[3] / own[0] / 1e3:F2} | {own[2] / last:F1} |");
             last = own[2];

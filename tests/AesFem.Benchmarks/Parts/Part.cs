@@ -128,7 +128,8 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
         }
 
         File.WriteAllText(
-            Path.Combine(folder, "part.json"), JsonSerializer.Serialize(new { mesh.Dimension, Tolerance = tolerance, Materials, Walls }));
+            Path.Combine(folder, "part.json"),
+                JsonSerializer.Serialize(new { mesh.Dimension, Tolerance = tolerance, Materials, Walls }));
         return folder;
     }
 

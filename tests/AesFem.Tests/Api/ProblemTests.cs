@@ -62,7 +62,8 @@ public class ProblemTests
         Assert.Throws<InvalidProblemException>(() => Heated.WithSource(_ => double.NaN).Assemble());
 
         var fault = Assert.Throws<ConvergenceException>(
-            () => Heated.Solve(new SolveOptions { Order = 1, Preconditioner = Preconditioner.None, MaxIterations = 2 }));
+            () => Heated.Solve(
+                new SolveOptions { Order = 1, Preconditioner = Preconditioner.None, MaxIterations = 2 }));
         Assert.Equal(2, fault.Iterations);
         Assert.InRange(fault.Residual, 1e-3, 1);
     }

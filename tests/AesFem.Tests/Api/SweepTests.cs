@@ -21,7 +21,8 @@ public sealed class SweepTests
     {
         Problem plate = new Problem(Mesh.Rectangle(40, 40)).WithSource(at => at.X).WithFlow("ymin", 1);
         var solver = new SweepSolver();
-        int[] iterations = [.. Enumerable.Range(10, 6).Select(h => solver.Solve(plate.WithTransfer("xmax", h, 0), new SolveOptions { Order = 1 }).Solver.Iterations)];
+        int[] iterations = [.. Enumerable.Range(10, 6).Select(h =>
+            solver.Solve(plate.WithTransfer("xmax", h, 0), new SolveOptions { Order = 1 }).Solver.Iterations)];
         Assert.True(2 * iterations[^1] <= iterations[0], string.Join(", ", iterations));
     }
 

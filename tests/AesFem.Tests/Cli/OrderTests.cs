@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace AesFem.Tests.Cli;
 
-/// <summary>The order of a case: how it is chosen and refused, and what it gives on real parts as they are meshed.</summary>
+/// <summary>The order of a case: how it is chosen and refused, and what it gives on real parts.</summary>
 public class OrderTests
 {
     private const string Heated = Tool.Fixed + "[equation]\nsource = 1\n";
@@ -17,7 +17,8 @@ public class OrderTests
     [InlineData("tests/data/cases/l-shape.toml", "integral", 0.2140758, 6e-4)]
     [InlineData("tests/data/cases/gear.toml", "min", 0.0580, 0.003)]
     [InlineData("tests/data/cases/gear.toml", "max", 0.0717, 0.003)]
-    public void The_default_gives_a_real_part_its_reference_value(string name, string quantity, double reference, double within)
+    public void The_default_gives_a_real_part_its_reference_value(
+        string name, string quantity, double reference, double within)
     {
         JsonNode answer = Tool.Json("solve", Repository.File(name), "--accuracy", "none");
 

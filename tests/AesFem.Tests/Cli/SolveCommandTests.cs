@@ -97,8 +97,10 @@ public class SolveCommandTests
         string[] lines = File.ReadAllLines(folder.File("one.csv"));
         Assert.Equal("x,y,z,u", lines[0]);
         Assert.All(
-            lines.Skip(1).Select(line => line.Split(',').Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray()),
-            row => Assert.Equal(Math.Sin((4 * row[0]) + 0.3) * Math.Sin((4 * row[1]) + 0.3), row[3], answer.At("error.max") + 1e-15));
+            lines.Skip(1)
+                .Select(line => line.Split(',').Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray()),
+            row => Assert.Equal(Math.Sin((4 * row[0]) + 0.3) * Math.Sin((4 * row[1]) + 0.3),
+                row[3], answer.At("error.max") + 1e-15));
         Assert.Equal(lines, File.ReadAllLines(folder.File("three.csv")));
     }
 

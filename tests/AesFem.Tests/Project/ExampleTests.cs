@@ -71,7 +71,8 @@ public sealed class ExampleTests
     public void The_box_rises_with_the_order_towards_its_converged_temperature()
     {
         double[] regulator = [.. Enumerable.Range(1, 4).Select(order =>
-            Tool.Json("solve", Repository.File("examples/box/box.toml"), "--order", $"{order}").At("probes.regulator"))];
+            Tool.Json("solve", Repository.File("examples/box/box.toml"), "--order", $"{order}")
+                .At("probes.regulator"))];
         Assert.Equal(regulator.Order(), regulator);
         Assert.All(regulator[2..], value => Assert.InRange(value, 100.27 - 5, 100.27));
         Assert.Equal(-6.9, Solve("box/box.toml").At("flows.skin"), 1e-8);
