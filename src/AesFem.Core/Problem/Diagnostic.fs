@@ -104,7 +104,7 @@ module internal Diagnostic =
             let shown = places |> List.truncate 5 |> List.map string |> String.concat ", "
 
             "tangled-mesh",
-            $"the mesh is too tangled to give a sound matrix: cells are inside out or flat, with too few sound ones"
+            "the mesh is too tangled to give a sound matrix: cells are inside out or flat, with too few sound ones"
             + $""" around them, at {shown}{if places.Length > 5 then $" and {places.Length - 5} more places" else ""}."""
             + " Smooth the mesh there, or make it again."
         | Diagnostic.OutOfMemory(order, unknowns, needed, available, fitting) ->

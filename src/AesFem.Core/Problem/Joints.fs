@@ -133,6 +133,22 @@ module internal Joints =
                     problem.Conditions
                     |> List.map (fun (name, group, condition) -> name, Option.map follow group, condition) }
 
+    /// Where parts meet along a curve, the end of one overlaps the other's opposite end in slivers, and those would bypass
+    /// the contact between them. So a periodic pair joins two parts only if they share most of some facet.
+    let private withoutSlivers (parted: Mesh) (joint: Joint) : Joint =
+        let partsOf (overlap: Overlap) = partAt overlap.First.Facet parted, partAt overlap.Second.Facet parted
+
+        let facing =
+            joint.Overlaps
+            |> Array.collect (fun overlap -> [| partsOf overlap, overlap.First; partsOf overlap, overlap.Second |])
+            |> Array.groupBy (fun (parts, piece) -> parts, piece.Facet)
+            |> Array.filter (fun (_, pieces) ->
+                Array.sumBy (snd >> FacetPart.share (Mesh.dimension parted)) pieces > 0.5)
+            |> Array.map (fst >> fst)
+            |> HashSet
+
+        { joint with Overlaps = joint.Overlaps |> Array.filter (partsOf >> facing.Contains) }
+
     /// A body of revolution repeats only along its axis.
     let private checkAxis (joint: Joint) : unit =
         match joint.Motion with
@@ -158,10 +174,15 @@ module internal Joints =
         else
             let own = stated problem
             let found = own @ ties own problem
-            let joints: Joint[] = found |> List.filter (fun joint -> joint.Overlaps.Length > 0) |> Array.ofList
-            if problem.Axisymmetric then Array.iter checkAxis joints
+            let meeting: Joint[] = found |> List.filter (fun joint -> joint.Overlaps.Length > 0) |> Array.ofList
+            if problem.Axisymmetric then Array.iter checkAxis meeting
+            let parted = cut meeting problem
+
+            let joints =
+                meeting
+                |> Array.map (fun joint -> if joint.Motion.IsSome then withoutSlivers parted.Mesh joint else joint)
+
             let left = exposed joints mesh
-            let parted = cut joints problem
 
             let isHeeded (warning: Warning) =
                 warning.Code = "periodic-ignored" && joints |> Array.exists _.Motion.IsSome

@@ -61,12 +61,15 @@ module internal Steady =
             let flows, imbalance = balance solver sources model (polished.Rounded, polished.Remainders) held
             let seconds = polished.Steps |> List.sumBy (fun step -> step.PreconditionerSeconds + step.SolverSeconds)
 
+            // Where nothing flows, the doubt is one rounding error over another.
+            let isStill = imbalance = 0.0 && Flows.isUniform flows
+
             polished.Rounded,
             flows,
             imbalance,
             { linear with
                 Residual =
-                    (if polished.Doubt > Diagnostic.stalled then
+                    (if polished.Doubt > Diagnostic.stalled && not isStill then
                          polished.Doubt
                      else
                          min linear.Residual polished.Doubt)

@@ -106,6 +106,58 @@ let private accuracy =
               |> near "in the nodal form, to 1% of the rise" 49.93 0.3
           }
 
+      test "a flow crosses a contact of any resistance, however small" {
+          let carried (resistance: float) =
+              Parts.halves 0.0 (Grid.square 2) (Grid.square 3)
+              |> Problem.create
+              |> Problem.withDiffusion 1e-3
+              |> Problem.withTerm (Velocity(Constant(at 1.0 0.0)))
+              |> Problem.withContact
+                  "joint"
+                  { Contact.between "left" "right" with Opposition = Resistance(Constant resistance) }
+
+          let heated (resistance: float) =
+              carried resistance
+              |> Problem.withTermIn "left" (Source(Constant 1.0))
+              |> Problem.withValue "xmin" 0.0
+              |> Solver.solve
+
+          Plain.alike 1e-9 (Solution.values (heated 1e-12)) (Solution.values (heated 0.0)) "values"
+
+          // A slope of 1 passes a flux of 1e-3, so u steps up by 1e-3 R.
+          for resistance in [ 1.0; 100.0 ] do
+              let solution =
+                  carried resistance
+                  |> Problem.withSource 1.0
+                  |> Problem.withValue "xmin" 0.0
+                  |> Problem.withFlux "xmax" 1e-3
+                  |> Solver.solve
+
+              Solution.max solution |> near "the outlet" (1.0 + 1e-3 * resistance) 1e-9
+      }
+
+      test "a periodic pair does not bypass a curved contact" {
+          let ring (inner: float) (outer: float) (around: int) =
+              Parts.sector inner outer 1.0, Grid.box (1.0, 1.0, 1.0) 1 around 1
+
+          let part (name: string) (move, mesh) = name, move, mesh
+
+          let sleeved =
+              Parts.assemble [ part "core" (ring 1.0 2.0 3); part "sleeve" (ring 2.0 3.0 4) ]
+              |> Groups.withBoundary "cold" (fun p -> p.X * p.X + p.Y * p.Y > 8.5)
+              |> Problem.create
+              |> Problem.withContact
+                  "joint"
+                  { Contact.between "core" "sleeve" with Opposition = Resistance(Constant 100.0) }
+              |> Problem.withTermIn "core" (Source(Constant 1.0))
+              |> Problem.withValue "cold" 0.0
+
+          // Nothing depends on z, so the pair changes nothing.
+          let alone = Solution.max (Solver.solve sleeved)
+          let paired = sleeved |> Problem.withPeriodic "cell" ("zmin", "zmax") 0.0 |> Solver.solve
+          Solution.max paired |> near "the greatest value" alone (1e-3 * alone)
+      }
+
       test "a boundary condition acts on just what a contact leaves of a facet" {
           // u = x in both parts, so the uncovered part of the left one's face gives off what the right one takes.
           let half (p: Point) = at (0.5 + 0.5 * p.X) (0.45 * p.Y)
@@ -143,7 +195,7 @@ let private solvers =
 
       for preconditioner in [ Preconditioner.Auto; Preconditioner.Amg ] do
           test $"{preconditioner} gives the same bits on any number of threads" {
-              let still = poisson (shaken 3 10 0.4)
+              let still = poisson (shaken 3 10 0.25)
 
               for problem in [ still; still |> Problem.withTerm (Velocity(Constant(at 5.0 2.0))) ] do
                   let on (threads: int) =

@@ -5,7 +5,8 @@
 ///     Q = (u_A − u_B + jump + r_A F_A + r_B F_B) / (R + r_A + r_B),
 ///
 /// and the symmetric form is Q (v_A − v_B + r_A F_A(v) + r_B F_B(v)) − r_A F_A F_A(v) − r_B F_B F_B(v).
-/// Where a velocity crosses a perfect joint, the side downstream is also drawn to the value upstream.
+/// Where a velocity crosses, the side downstream is also drawn to the value upstream, less the drop R Q. That fades as R
+/// passes r_A + r_B, and the resistance takes over.
 module internal AesFem.Core.Cells.JointTerms
 
 open System.Collections.Generic
@@ -113,21 +114,29 @@ let private across (side: JointSide -> Side) (joint: Joint) (pieces: Overlap[]) 
             if here.Weight > 0.0 && there.Weight > 0.0 && resistance < infinity then
                 let a, b = side here, side there
 
-                let total =
-                    max
-                        (2.0 * resistance / (here.Weight + there.Weight) + a.Lent + b.Lent)
-                        (if a.Lent + b.Lent > 0.0 then 0.0 else a.Floor + b.Floor)
-
+                let own = 2.0 * resistance / (here.Weight + there.Weight)
+                let total = max (own + a.Lent + b.Lent) (if a.Lent + b.Lent > 0.0 then 0.0 else a.Floor + b.Floor)
                 let drop = Array.map2 (+) (both 1.0 a.Values -1.0 b.Values) (both a.Lent a.Flows -b.Lent b.Flows)
-                rows.Add((drop |> Array.map (fun own -> own / total), drop, joint.Jump))
+                rows.Add((drop |> Array.map (fun term -> term / total), drop, joint.Jump))
                 rows.Add((both -a.Lent a.Flows 0.0 b.Flows, both 1.0 a.Flows 0.0 b.Flows, 0.0))
                 rows.Add((both 0.0 a.Flows -b.Lent b.Flows, both 0.0 a.Flows 1.0 b.Flows, 0.0))
 
-                if resistance = 0.0 && a.Inflow > 0.0 then
-                    intoFirst.Add((both a.Inflow a.Values 0.0 b.Values, both 1.0 a.Values -1.0 b.Values, joint.Jump))
+                let resisted = own / total
 
-                if resistance = 0.0 && b.Inflow > 0.0 then
-                    intoSecond.Add((both b.Inflow b.Values 0.0 a.Values, both 1.0 b.Values -1.0 a.Values, -joint.Jump))
+                /// The mismatch that the resistance does not explain, on the functions of A and then B.
+                let excess (weight: float) =
+                    Array.map2
+                        (fun jump term -> weight * (jump - resisted * term))
+                        (both 1.0 a.Values -1.0 b.Values)
+                        drop
+
+                if a.Inflow > 0.0 then
+                    intoFirst.Add((both a.Inflow a.Values 0.0 b.Values, excess (1.0 - resisted), joint.Jump))
+
+                if b.Inflow > 0.0 then
+                    let reversed = excess (resisted - 1.0)
+                    let trial = Array.append reversed[count..] reversed[.. count - 1]
+                    intoSecond.Add((both b.Inflow b.Values 0.0 a.Values, trial, -joint.Jump))
 
     coupled (first, second) (rows.ToArray()) (2 * count),
     [| if intoFirst.Count > 0 then
