@@ -6,7 +6,7 @@ namespace AesFem.Cli.Commands;
 /// </summary>
 internal static class Rehearsal
 {
-    /// <summary>The fewest cells a side whose system has a coarse level in multigrid.</summary>
+    /// <summary>Enough cells a side for fronts that use every dense kernel.</summary>
     private const int Side = 5;
 
     /// <summary>Starts one before a solve, unless the arguments ration the cores.</summary>

@@ -29,6 +29,16 @@ let private moment (basis: Bernstein) (index: int) (place: Point) (at: Mapped) :
         [ for a in 0 .. basis.Dimension ->
               polynomial basis index a place * [| at.Vectors.A; at.Vectors.B; at.Vectors.C; at.Vectors.D |][a] ]
 
+/// Whether a cell has collapsed to a line, or onto the axis.
+let private isNeedle (cell: int) (space: Space) : bool =
+    let size, halves =
+        Shape.size cell space.Topology, [ 0 .. space.Dimension ] |> List.map ((+) (cell * (space.Dimension + 1)))
+
+    let area = halves |> List.map (fun half -> Point.length (Topology.facetVector half space.Topology)) |> List.max
+
+    area / float space.Dimension < 1e-3 * pown size (space.Dimension - 1)
+    || space.Measure.Axisymmetric && (Topology.centroid cell space.Topology).X < 1e-3 * size
+
 /// The rows of ∫ ∇v·κ∇u + r u v over a field. A flat cell has the form with w = u − q, for its lenders' fit q:
 /// ∫ ∇q_v·κ∇q_u + ∇w_v·κ∇q_u + ∇q_v·κ∇w_u, and the cell's own matrix on w with the floored volume.
 let rows (statement: Statement) (field: Field) : float[] =
@@ -65,7 +75,36 @@ let rows (statement: Statement) (field: Field) : float[] =
                 [| for index, number in Array.indexed own do
                        number, value space.Basis index place, Point.zero, moment space.Basis index place at
                    for j, number in Array.indexed lent do
-                       number, 0.0, fitted j, -at.Volume * fitted j |]
+                       let slope = fitted j
+                       number, 0.0, slope, -at.Volume * slope |]
+
+            // A needle also has the energy of w's slopes along its edges, in the volume that it borrowed.
+            if loan.IsSome && isNeedle cell space then
+                let size = Shape.size cell space.Topology
+
+                let departure (index: int) (_, _, g: Point, _) =
+                    let along (a: int) =
+                        if a > space.Dimension then
+                            0.0
+                        elif index < own.Length then
+                            polynomial space.Basis index a place - polynomial space.Basis index 0 place
+                        else
+                            -Point.dot g ([| at.Tangent.B; at.Tangent.C; at.Tangent.D |][a - 1] - at.Tangent.A)
+
+                    (1.0 / size) * Point.create (along 1) (along 2) (along 3)
+
+                let departures, numbers = Array.mapi departure functions, Array.append own lent
+
+                let total =
+                    Array.map2 (fun number (d: Point) -> field.Values[number] * d) numbers departures
+                    |> Array.reduce (+)
+
+                let ring = if space.Measure.Axisymmetric then 2.0 * System.Math.PI * max size at.Position.X else 1.0
+
+                for number, d in Array.zip numbers departures do
+                    found[number] <-
+                        found[number]
+                        + space.Rule.Weights[q] * ring * loan.Value.Volume * Point.dot d (Tensor.apply diffusion total)
 
             let u = functions |> Array.sumBy (fun (number, value, _, _) -> field.Values[number] * value)
 

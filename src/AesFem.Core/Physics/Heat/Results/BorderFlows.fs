@@ -60,13 +60,17 @@ let private divide
     // What is left enters at a point or on a line, and feeds each side as readily as that conducts.
     let left = if Array.sum strengths > 0.0 then Array.sum needs / Array.sum strengths else 0.0
 
+    // A facet of no area still passes what the collapsed cells behind it tie together.
+    let easiest = facets |> Array.map (fun facet -> let _, _, ease = gates[facet] in ease) |> Array.fold max 0.0
+    let least = if easiest > 0.0 then 1e-6 * easiest else 1.0
+
     let gate (facet: int) =
         let coefficients, guesses, ease = gates[facet]
 
         { Into = sideOf facet
           From = sideOf topology.Siblings[facet]
           Guess = guesses[System.Array.IndexOf(coefficients, coefficient)]
-          Ease = ease }
+          Ease = if ease > 0.0 then ease else least }
 
     facets,
     Junction.divide
