@@ -2,7 +2,6 @@ namespace AesFem.Core.Cells
 
 open System
 open AesFem.Core
-open AesFem.Core.Sparse
 
 /// The numbers of the coefficients of a continuous field. Each belongs to the lowest node of the vertex, edge, face or
 /// cell that it lies in, and those of a node are consecutive, so neighbours stay close in memory.
@@ -20,6 +19,8 @@ module internal Numbering =
     let supports (basis: Bernstein) : int[] =
         Array.init basis.Count (fun index ->
             Array.init 4 (fun vertex -> sign (Bernstein.power index vertex basis) <<< vertex) |> Array.sum)
+
+    let inline private oneIf (condition: bool) : int = Convert.ToInt32 condition
 
     /// Gives a number to one function of a cell, and to the same function in the cells that lie on from it through a
     /// facet, round its edge. Cells that meet only along an edge, or across a crack, so share nothing there.

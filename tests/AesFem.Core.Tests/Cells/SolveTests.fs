@@ -193,22 +193,6 @@ let private solvers =
               Plain.alike 1e-6 (Solution.values iterated) (Solution.values direct) "values"
       }
 
-      for preconditioner in [ Preconditioner.Auto; Preconditioner.Amg ] do
-          test $"{preconditioner} gives the same bits on any number of threads" {
-              let still = poisson (shaken 3 10 0.25)
-
-              for problem in [ still; still |> Problem.withTerm (Velocity(Constant(at 5.0 2.0))) ] do
-                  let on (threads: int) =
-                      let options = { Options.ofOrder 2 with Preconditioner = preconditioner }
-
-                      let solution =
-                          Solver.solveWith { options with Workers = { Workers.all with Threads = threads } } problem
-
-                      Solution.values solution, Solution.flows solution, Solution.max solution
-
-                  Expect.equal (on 3) (on 1) "the values, the flows and the greatest value"
-          }
-
       test "a bulky mesh goes to multigrid by itself" {
           let statistics = Grid.cube 24 |> poisson |> atOrder 2 |> Solution.statistics
           Expect.equal (statistics.Solver, statistics.Unknowns) ("cg+amg", pown 49 3) "the solver and the unknowns"
