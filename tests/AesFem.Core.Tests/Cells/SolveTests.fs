@@ -193,6 +193,14 @@ let private solvers =
               Plain.alike 1e-6 (Solution.values iterated) (Solution.values direct) "values"
       }
 
+      test "so they do with a velocity, in several blocks" {
+          let problem = poisson (shaken 3 10 0.25) |> Problem.withVelocity (at 5.0 2.0)
+          let iterated = byMultigrid 2 problem
+          Expect.equal (Solution.statistics iterated).Solver "gmres+amg" "the solver"
+          Expect.isLessThanOrEqual (Solution.statistics iterated).Iterations 30 "iterations"
+          Plain.alike 1e-6 (Solution.values iterated) (Solution.values (atOrder 2 problem)) "values"
+      }
+
       test "a bulky mesh goes to multigrid by itself" {
           let statistics = Grid.cube 24 |> poisson |> atOrder 2 |> Solution.statistics
           Expect.equal (statistics.Solver, statistics.Unknowns) ("cg+amg", pown 49 3) "the solver and the unknowns"

@@ -38,7 +38,12 @@ let private extend (run: Run) (basis: ResizeArray<float[]>) (lengths: ResizeArra
                 Vectors.combine (-products[index] / lengths[index] / lengths[index]) basis[index] 1.0 next first last)
 
     let factor = 1.0 / lengths[count - 1]
-    let once = project (sweep (fun first last -> run.Matrix.Multiply(factor, preconditioned, next, first, last)))
+
+    // A matrix multiplies in its own blocks, which may be larger than a sweep's.
+    Workers.ranges run.Workers run.Matrix.BlockSize run.Matrix.Rows (fun _ first last ->
+        run.Matrix.Multiply(factor, preconditioned, next, first, last))
+
+    let once = project (sweep (fun _ _ -> ()))
     let mutable overlap = 0.0
 
     for index in 0 .. count - 1 do
