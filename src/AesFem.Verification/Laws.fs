@@ -138,7 +138,7 @@ module Laws =
             Model.create options { problem with Terms = diffusion; Conditions = []; AtMarks = []; Powers = [] }
 
         let model, _, constrained =
-            Assembly.constrain (Communicator.alone options) options (Constraints.none unfitted.Mesh) unfitted
+            Assembly.constrain Team.alone options (Constraints.none unfitted.Mesh) unfitted
 
         let matrix = LinearSystem.matrix (Assembly.asGiven options.Workers [] constrained)
         let sums = Array.zeroCreate<float> (SparseMatrix.columns matrix)

@@ -17,7 +17,7 @@ module StressLaws =
                 (nameof problem)
                 "A body of revolution moves rigidly only along its axis. Check it as a flat one."
 
-        let alone, free = Communicator.alone options, { problem with Supports = []; Loads = [] }
+        let alone, free = Ranks.alone options, { problem with Supports = []; Loads = [] }
         let model = StressModel.create options free |> StressAssembly.fitted alone options
         let matrix, _, _ = StressAssembly.unheld alone options model
         model, BlockMatrix.expand matrix

@@ -25,15 +25,32 @@ let private rounding = 1e-10
 
 let private mostLenders, mostSearched = 4, 200
 
-/// Columns that would take the fit's condition past this are left out. Sound lenders never come near it.
+/// Columns that would take the fit's condition past this are left out. Only rigid motions do.
 let private conditionLimit = 1e12
 
-/// The rows Lᵀ of Cholesky's factor of a tensor, so that |Lᵀ g|² = g·κg.
-let private root (dimension: int) (t: Tensor) : Point[] =
-    let first = (1.0 / sqrt t.XX) * Point.create t.XX t.XY t.XZ
-    let rest = Tensor.addScaled t -1.0 (Tensor.outer first)
-    let second = (1.0 / sqrt rest.YY) * Point.create 0.0 rest.YY rest.YZ
-    Array.take dimension [| first; second; Point.create 0.0 0.0 (sqrt (rest.ZZ - second.Z * second.Z)) |]
+/// The energy of a form, as a sum of squares.
+[<NoEquality; NoComparison>]
+type Energy =
+    {
+        /// In a cell and at a position, given some functions' values and gradients: rows over each function's components,
+        /// whose squares sum to the energy's density.
+        Roots: int -> Point -> float[] -> Point[] -> float[][]
+        /// Whether its data are the same all over each cell.
+        IsUniform: bool
+    }
+
+/// The energy g·κg of a scalar field, by the rows Lᵀ of Cholesky's factor of κ.
+let diffusion (dimension: int) (tensorIn: int -> Point -> Tensor, isUniform: bool) : Energy =
+    let roots (cell: int) (position: Point) (_: float[]) (gradients: Point[]) =
+        let t = tensorIn cell position
+        let first = (1.0 / sqrt t.XX) * Point.create t.XX t.XY t.XZ
+        let rest = Tensor.addScaled t -1.0 (Tensor.outer first)
+        let second = (1.0 / sqrt rest.YY) * Point.create 0.0 rest.YY rest.YZ
+
+        Array.take dimension [| first; second; Point.create 0.0 0.0 (sqrt (rest.ZZ - second.Z * second.Z)) |]
+        |> Array.map (fun row -> gradients |> Array.map (fun gradient -> Point.dot row gradient))
+
+    { Roots = roots; IsUniform = isUniform }
 
 /// The monomials in coordinates in which some cells' vertices are spread evenly in all directions.
 let private roundOver (cells: int[]) (space: Space) : LocalMonomials =
@@ -49,45 +66,47 @@ let private roundOver (cells: int[]) (space: Space) : LocalMonomials =
 
     { Centre = centre
       Axes = axes.ToColumnArrays() |> Array.map (fun axis -> Point.ofArray (Array.append axis [| 0.0 |]))
-      Basis = space.Basis }
+      Basis = space.Basis
+      // About an axis, an even radial displacement is a strain.
+      First = if space.Components > 1 && space.Measure.Axisymmetric then 0 else 1 }
 
-/// A matrix that takes some functions' coefficients to their gradients at a cell's quadrature points, weighted so that
-/// the squares sum to ∫ weight ∇v·κ∇v over the cell of unit volume.
+/// A matrix that takes some functions' coefficients to the energy's roots at a cell's quadrature points, weighted so
+/// that the squares sum to ∫ weight × energy over the cell of unit volume.
 let private weightedGradients
-    (rule: Rule, diffusion: int -> Point -> Tensor, space: Space)
+    (rule: Rule, energy: Energy, space: Space)
     (cell: int, weight: Mapped -> float)
-    (gradients: Point -> Mapped -> Point[])
+    (functions: Point -> Mapped -> float[] * Point[])
     : Matrix<float> =
     Array.init rule.Weights.Length (fun q ->
         let place = Quadrature.place q rule
         let at = Shape.at cell place space.Topology
 
-        let scale, own =
-            sqrt (rule.Weights[q] * abs (Measure.weightAt at.Position space.Measure) * weight at), gradients place at
-
-        root space.Dimension (diffusion cell at.Position)
-        |> Array.map (fun row -> own |> Array.map (fun g -> scale * Point.dot row g)))
+        let scale = sqrt (rule.Weights[q] * abs (Measure.weightAt at.Position space.Measure) * weight at)
+        functions place at ||> energy.Roots cell at.Position |> Array.map (Array.map (fun root -> scale * root)))
     |> Array.concat
     |> Matrix<float>.Build.DenseOfRowArrays
 
 /// Fits a polynomial to the field in the lenders, by weighted least squares on the gradient (Conley et al., §3.2 and
 /// §5.3). Each lender comes with its weight. The result takes their coefficients to the polynomial's. With it comes Λ,
 /// the largest ratio, over all polynomials, of the mean energy density in the flat cell to the weighted energy lent.
-let fit (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int) (lenders: (int * float)[]) =
+let fit (rule: Rule, energy: Energy, space: Space) (cell: int) (lenders: (int * float)[]) =
     let monomials = roundOver (Array.map fst lenders) space
-    let ofMonomials (_: Point) (at: Mapped) = LocalMonomials.gradientsAt at.Position monomials
+    let ofMonomials (_: Point) (at: Mapped) =
+        LocalMonomials.valuesAt at.Position monomials, LocalMonomials.gradientsAt at.Position monomials
 
     let ofBasis (place: Point) (at: Mapped) =
+        Bernstein.valuesAt place space.Basis,
         Bernstein.gradientsAt place at.Vectors space.Basis
         |> Array.map (fun moment -> (1.0 / at.Volume) * moment)
 
-    let inLenders (gradients: Point -> Mapped -> Point[]) =
+    let inLenders (functions: Point -> Mapped -> float[] * Point[]) =
         lenders
         |> Array.map (fun (lender, weight) ->
-            weightedGradients (rule, diffusion, space) (lender, (fun at -> weight * at.Volume)) gradients)
+            weightedGradients (rule, energy, space) (lender, (fun at -> weight * at.Volume)) functions)
 
     let vandermonde = inLenders ofMonomials |> Array.reduce (fun above below -> above.Stack below)
-    let solution = vandermonde |> Qrcp.factor conditionLimit (LocalMonomials.degrees monomials) |> Qrcp.pseudoInverse
+    let degrees = LocalMonomials.degrees monomials |> Array.collect (Array.create space.Components)
+    let solution = vandermonde |> Qrcp.factor conditionLimit degrees |> Qrcp.pseudoInverse
 
     let coefficients =
         inLenders ofBasis
@@ -95,7 +114,7 @@ let fit (rule: Rule, diffusion: int -> Point -> Tensor, space: Space) (cell: int
             solution.SubMatrix(0, solution.RowCount, index * data.RowCount, data.RowCount) * data)
         |> Array.reduce (fun left right -> left.Append right)
 
-    let density = (weightedGradients (rule, diffusion, space) (cell, (fun _ -> 1.0)) ofMonomials).QR().R
+    let density = (weightedGradients (rule, energy, space) (cell, (fun _ -> 1.0)) ofMonomials).QR().R
     let reach = density * solution
     let ratio = reach.TransposeAndMultiply(reach).Evd(Symmetricity.Symmetric).D.Diagonal().Maximum()
     monomials, coefficients.ToRowArrays(), ratio
@@ -128,7 +147,7 @@ let private lendersOf (mayCross: int -> bool) (cell: int) (space: Space) : int[]
 
 /// The loan that brings a flat cell's volume as near to sound as its lenders can spare, unless that is not worth it.
 let private borrow
-    (rule: Rule, diffusion: int -> Point -> Tensor, space: Space)
+    (rule: Rule, energy: Energy, space: Space)
     (cell: int)
     (lenders: (int * float)[])
     =
@@ -143,7 +162,7 @@ let private borrow
               IsOverdrawn = isOverdrawn }
 
     if lenders.Length > 0 then
-        let monomials, coefficients, ratio = fit (rule, diffusion, space) cell lenders
+        let monomials, coefficients, ratio = fit (rule, energy, space) cell lenders
         let volume = min (sound * right) (own + spared / ratio)
 
         if own < -rounding * right && volume < 1e-3 * sound * right then
@@ -154,7 +173,7 @@ let private borrow
             loan monomials coefficients (max volume (rounding * right)) false
     elif own < rounding * right then
         // With no lender, a cell of no volume only ties its sides together.
-        let none = { Centre = Point.zero; Axes = [||]; Basis = Bernstein.create space.Dimension 0 }
+        let none = { Centre = Point.zero; Axes = [||]; Basis = Bernstein.create space.Dimension 0; First = 1 }
         loan none [||] (rounding * right) (own < -rounding * right)
     else
         None
@@ -166,19 +185,23 @@ let private needsLoan (cell: int) (space: Space) : bool =
     volume <= longest * longest * (if space.Dimension = 2 then 0.5 else longest / 6.0)
     && volume < Shape.rightVolume cell space.Topology
 
-/// The space with a loan for each flat cell. Lenders are sought across the half-facets that `mayCross` passes, and
-/// `diffusion` gives the tensor of the energy at a position in a cell. It is uniform if it is the same all over each.
-let lend
-    (workers: Workers)
-    (mayCross: int -> bool)
-    (diffusion: int -> Point -> Tensor, isUniform: bool)
-    (space: Space)
-    : Space =
+/// The rings of a halo within which all the loans that reach a rank's own rows are those of the whole mesh.
+let private lendingLayers = 8
+
+/// The space with a loan for each flat cell. Lenders are sought across the half-facets that are not among the kinks.
+let lend (workers: Workers) (kinks: int[]) (energy: Energy) (space: Space) : Space =
+    let barriers = HashSet kinks
+    let mayCross (half: int) = not (barriers.Contains(Topology.facetOf half space.Topology))
     let isFlat = Workers.init workers (Mesh.cellCount space.Mesh) (fun cell -> needsLoan cell space)
 
     let flat =
         [| for cell in 0 .. isFlat.Length - 1 do
                if isFlat[cell] then cell |]
+
+    match space.Subdomain with
+    | Some own when own.Team.Size > 1 && own.Layers < lendingLayers && Across.any space.Subdomain (flat.Length > 0) ->
+        raise (HaloException())
+    | _ -> ()
 
     let lenders, served = Workers.map workers (fun cell -> lendersOf mayCross cell space) flat, Dictionary<int, int>()
 
@@ -188,7 +211,7 @@ let lend
     // Gradients are of one order less than the field, so with uniform data fewer points give the same energy.
     let rule =
         if
-            isUniform
+            energy.IsUniform
             && flat.Length > 0
             && not (Topology.hasCurves space.Topology || space.Measure.Axisymmetric)
         then
@@ -200,6 +223,6 @@ let lend
 
     Workers.run workers flat.Length (fun _ index ->
         let weighted = lenders[index] |> Array.map (fun lender -> lender, 1.0 / float served[lender])
-        loans[flat[index]] <- borrow (rule, diffusion, space) flat[index] weighted)
+        loans[flat[index]] <- borrow (rule, energy, space) flat[index] weighted)
 
-    { space with Loans = loans }
+    { space with Loans = if Array.exists Option.isSome loans then loans else [||] }

@@ -62,7 +62,7 @@ module internal Numbering =
 
         bits
 
-    let create (workers: Workers) (basis: Bernstein) (topology: Topology) : Numbering =
+    let private aboveLinear (workers: Workers) (basis: Bernstein) (topology: Topology) : Numbering =
         let size, nodes, supports = topology.Dimension + 1, Topology.nodeCount topology, supports basis
         let numbers, firstAt = Array.create (Topology.cellCount topology * basis.Count) -1, Array.zeroCreate (nodes + 1)
 
@@ -112,6 +112,12 @@ module internal Numbering =
                         numbers[cell * basis.Count + index] <- numbers[cell * basis.Count + index] + firstAt[node])
 
         { OfCells = numbers; FirstAt = firstAt }
+
+    let create (workers: Workers) (basis: Bernstein) (topology: Topology) : Numbering =
+        if basis.Order = 1 then
+            { OfCells = topology.Cells; FirstAt = Array.init (Topology.nodeCount topology + 1) id }
+        else
+            aboveLinear workers basis topology
 
     /// The number of coefficients at an order, but for the few that cracks and pinched edges add.
     let count (order: int) (topology: Topology) : float =

@@ -24,13 +24,9 @@ module internal Slot =
 /// The quadrature points of one cell or facet after another, with the functions there. It is one thread's workbench.
 ///
 /// A flat cell has its lenders' functions too, and its points twice: once with the volume J + s and the gradient ĝ, and
-/// once with −s and the fit's gradient (see `FlatCells`). So a term need know nothing of flat cells.
+/// once with −s and the fit's gradient (see `FlatCells`). So a term of a scalar field need know nothing of flat cells.
 [<Sealed>]
 type internal Points(space: Space) =
-    /// A cell whose facets all have less than this share of the area that its size suggests has collapsed to a line.
-    [<Literal>]
-    static let Needle = 1e-3
-
     let topology, dimension, basis, rule = space.Topology, space.Dimension, space.Basis, space.Rule
 
     let inCell, onFacet =
@@ -42,16 +38,24 @@ type internal Points(space: Space) =
     let factors = Array.zeroCreate<float> (9 * ruleCount)
 
     let mutable positions: Point[] = [||]
+    let mutable normals: Point[] = [||]
     let mutable weights: float[] = [||]
     let mutable jets: float[] = [||]
     let mutable scratch: float[] = [||]
     let mutable onlyThese: int[] = null
+    let mutable loaded = 0
     let mutable count = 0
     let mutable functions = 0
     let mutable width = 0
 
+    /// The cell that was last loaded.
+    member _.Cell: int = loaded
+
     member _.Count: int = count
     member _.Positions: Point[] = positions
+    /// On a facet: outwards, of any length.
+    member _.Normals: Point[] = normals
+
     member _.Weights: float[] = weights
     member _.Functions: int = functions
     member _.Width: int = width
@@ -77,6 +81,7 @@ type internal Points(space: Space) =
 
         if positions.Length < points then
             positions <- Array.zeroCreate points
+            normals <- Array.zeroCreate points
             weights <- Array.zeroCreate points
 
         if jets.Length < Slot.Count * points * width then
@@ -174,13 +179,7 @@ type internal Points(space: Space) =
                 SmallMatrix.addScaledRows (along, 0) (this.From(Slot.Gradient + x, ruleCount)) (ruleCount, width) target
 
     member private this.LoadFlat(cell: int, loan: Loan) : unit =
-        let vectors = Simplex.areaVectors dimension (Topology.simplex cell topology)
-        let largest = List.max [ for vertex in 0..dimension -> Point.length (Simplex.item vertex vectors) ]
-        let size, radius = Shape.size cell topology, (Topology.centroid cell topology).X
-
-        let isNeedle =
-            largest < Needle * pown size (dimension - 1) || space.Measure.Axisymmetric && radius < Needle * size
-
+        let isNeedle = Space.isNeedle cell space
         this.Start((if isNeedle then 3 else 2) * ruleCount, basis.Count * (1 + loan.Lenders.Length), Slot.Count)
         this.Place(cell, loan.Volume, true)
 
@@ -197,6 +196,7 @@ type internal Points(space: Space) =
     /// Without gradients, a flat cell is taken as it is, with its signed volume.
     member this.LoadCell(cell: int, withGradients: bool) : unit =
         onlyThese <- null
+        loaded <- cell
 
         match Space.loan cell space with
         | Some loan when withGradients -> this.LoadFlat(cell, loan)
@@ -254,8 +254,8 @@ type internal Points(space: Space) =
             else
                 [||]
 
-        let own, s, area =
-            facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetArea half topology
+        let own, s, outward = facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetVector half topology
+        let area = Topology.facetArea half topology
 
         onlyThese <- Space.onFacet half space
         this.Start(own * (1 + covered.Length), onlyThese.Length, (if covered.Length > 0 then 1 else 0))
@@ -278,9 +278,11 @@ type internal Points(space: Space) =
                     Topology.onWall half (Point.create (CellMap.hat 0 place) place.X place.Y) topology
 
                 positions[index] <- position
+                normals[index] <- vector
                 weights[index] <- weight * Point.length vector * Measure.weightAt position space.Measure
             else
                 positions[index] <- s.A + place.X * (s.B - s.A) + place.Y * (s.C - s.A)
+                normals[index] <- outward
                 weights[index] <- weight * area * Measure.weightAt positions[index] space.Measure
 
         if covered.Length > 0 then

@@ -23,6 +23,8 @@ module internal ReferenceCell =
     let private tables = ConcurrentDictionary<struct (int * int * int), Tabulated>()
     let private stiffnesses = ConcurrentDictionary<struct (int * int), float[]>()
 
+    let private meanProducts = ConcurrentDictionary<struct (int * int * int), float[]>()
+
     let private tabulateAfresh (rule: Rule) (basis: Bernstein) : Tabulated =
         let count, width = rule.Weights.Length, Elements.stride basis.Count
         let values, slopes = Array.zeroCreate<float> (count * width), Array.zeroCreate<float> (3 * count * width)
@@ -46,6 +48,30 @@ module internal ReferenceCell =
     /// Rules are told apart by their number of points.
     let tabulate (rule: Rule) (basis: Bernstein) : Tabulated =
         tables.GetOrAdd(struct (basis.Dimension, basis.Order, rule.Weights.Length), fun _ -> tabulateAfresh rule basis)
+
+    /// The means of the products of two of a basis's tables, such as its values, for each pair in turn, row by row.
+    let private products (pick: Tabulated -> float[]) (count: int) (basis: Bernstein) : float[] =
+        let afresh _ =
+            let rule, width = Quadrature.create basis.Dimension (2 * basis.Order), Elements.stride basis.Count
+            let values, size, points = pick (tabulate rule basis), basis.Count * width, rule.Weights.Length
+            let weighted, means = values |> Array.mapi (fun index value -> rule.Weights[index / width % points] * value), Array.zeroCreate<float> (count * count * size)
+
+            for pair in 0 .. count * count - 1 do
+                SmallMatrix.addProduct
+                    (SmallMatrix.rows weighted (pair / count * points * width) 1, width)
+                    (SmallMatrix.rows values (pair % count * points * width) width)
+                    (basis.Count, points, width)
+                    (SmallMatrix.rows means (pair * size) width)
+
+            means
+
+        meanProducts.GetOrAdd(struct (basis.Dimension, basis.Order, count), afresh)
+
+    /// The means of B_i B_j.
+    let mass (basis: Bernstein) : float[] = products _.Values 1 basis
+
+    /// The means of ∂_a B_i ∂_b B_j, by a place's own coordinates, for each a and then each b.
+    let slopeProducts (basis: Bernstein) : float[] = products _.Slopes basis.Dimension basis
 
     let private stiffnessAfresh (basis: Bernstein) : float[] =
         let lower, width = basis.Lower.Value, Elements.stride basis.Count

@@ -8,7 +8,7 @@ open AesFem.Core.Cells
 /// The least and the greatest value, each with its position in space.
 type Range = (float * Point) * (float * Point)
 
-/// ∫u over each cell.
+/// ∫u over each cell. All else here is of the whole mesh, over all its ranks.
 let integrals (workers: Workers) (field: Field) : float[] =
     let space = field.Space
 
@@ -40,7 +40,7 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
     let space, sums = field.Space, [| 0.0; 0.0 |]
     let table = ReferenceCell.tabulate measure.FacetRule (Space.facetBasis space)
 
-    for facet in facets do
+    for facet in Mesh.ownFacets facets space.Mesh do
         let coefficients = Space.ofFacet facet space
 
         Measure.overFacet facet measure (fun q _ weight ->
@@ -53,6 +53,7 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
                       * table.Values[q * table.Width + index]
                       * field.Values[space.Components * coefficients[index]])
 
+    Across.sums space.Subdomain sums |> ignore
     sums[0], sums[1]
 
 /// The highest point on some simplices of a basis, or with the sign -1 the lowest. `piece` gives the cell of each, and
@@ -84,30 +85,45 @@ let extreme
         | Some vertex -> space.Mesh.Positions[space.Topology.Cells[cell * size + vertex]]
         | None -> Frame.toSpace space.Mesh.Frame (Shape.at cell place space.Topology).Position
 
-let inCells (cells: int[]) (field: Field) (sign: float) : float * Point =
-    let all = Array.init field.Space.Basis.Count id
+let private across (sign: float) (field: Field) (found: float * Point) : float * Point =
+    (if sign > 0.0 then Across.highest else Across.lowest) field.Space.Subdomain found
 
-    extreme
-        sign
-        (field.Space.Basis, cells.Length, Func<_, _>(fun index -> struct (cells[index], all)))
-        (fun _ place -> place)
-        field
+let inCells (cells: int[]) (field: Field) (sign: float) : float * Point =
+    let all, own = Array.init field.Space.Basis.Count id, Mesh.ownCells cells field.Space.Mesh
+
+    extreme sign (field.Space.Basis, own.Length, Func<_, _>(fun index -> struct (own[index], all))) (fun _ place -> place) field
+    |> across sign field
 
 let everywhere (field: Field) (sign: float) : float * Point =
-    let all, count = Array.init field.Space.Basis.Count id, Mesh.cellCount field.Space.Mesh
-    extreme sign (field.Space.Basis, count, Func<_, _>(fun cell -> struct (cell, all))) (fun _ place -> place) field
+    let all, own = Array.init field.Space.Basis.Count id, field.Space.Mesh.OwnCells
+
+    extreme sign (field.Space.Basis, own.Count, Func<_, _>(fun cell -> struct (own.First + cell, all))) (fun _ place -> place) field
+    |> across sign field
 
 let onFacets (facets: int[]) (field: Field) (sign: float) : float * Point =
-    let space = field.Space
+    let space, own = field.Space, Mesh.ownFacets facets field.Space.Mesh
+    let piece = Func<_, _>(fun index -> struct (Topology.cellOf space.Dimension own[index], Space.onFacet own[index] space))
 
-    let piece =
-        Func<_, _>(fun index ->
-            struct (Topology.cellOf space.Dimension facets[index], Space.onFacet facets[index] space))
-
-    extreme
-        sign
-        (Space.facetBasis space, facets.Length, piece)
-        (fun index place -> Space.fromFacet facets[index] place space)
-        field
+    extreme sign (Space.facetBasis space, own.Length, piece) (fun index place -> Space.fromFacet own[index] place space) field
+    |> across sign field
 
 let range (extreme: float -> float * Point) : Range = extreme -1.0, extreme 1.0
+
+/// The highest that a smooth function of the place rises in a cell, from a start, by a search along the edges with steps
+/// that halve. It gives the height and the place.
+let climb (dimension: int) (height: Point -> float) (start: Point) : float * Point =
+    let ways = Parents.edgesOf dimension |> Array.collect (fun (a, b) -> [| a, b; b, a |])
+
+    let rec from (best: float, place: Point) (step: float) =
+        let tried =
+            ways
+            |> Array.map (fun (a, b) ->
+                let next = place + min step (CellMap.hat a place) * (CellMap.vertex b - CellMap.vertex a)
+                (if CellMap.hat a place > 1e-12 then height next else best), next)
+            |> Array.maxBy fst
+
+        if fst tried > best + 1e-10 * abs best then from tried step
+        elif step > 1e-3 then from (best, place) (0.5 * step)
+        else best, place
+
+    from (height start, start) 0.25

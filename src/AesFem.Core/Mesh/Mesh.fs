@@ -154,6 +154,13 @@ module Mesh =
 
             labels[cell] <- moves[labels[cell]]
 
+    let internal cellsByLabel (count: int) (labels: int[]) (mesh: Mesh) : int[][] =
+        if count = 1 then
+            [| Array.init (cellCount mesh) id |]
+        else
+            let table = Table.invert count labels
+            Array.init count (fun label -> Table.row label table)
+
     let node (index: int) (mesh: Mesh) : Point = mesh.Positions[mesh.NodeOf[index]]
 
     let nodes (mesh: Mesh) : Point[] = mesh.NodeOf |> Array.map (fun node -> mesh.Positions[node])

@@ -101,6 +101,9 @@ module Mesh =
     /// have on any rank, so the ranks keep the same list of labels.
     val internal relabel: count: int -> labels: int[] -> cells: int[] -> mesh: Mesh -> change: (int -> int) -> unit
 
+    /// The cells that have each of some labels. If there is just one, the labels are not read.
+    val internal cellsByLabel: count: int -> labels: int[] -> mesh: Mesh -> int[][]
+
     /// Where a node is.
     val node: index: int -> mesh: Mesh -> Point
 

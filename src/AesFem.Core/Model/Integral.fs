@@ -16,6 +16,7 @@ type internal Sample(local: Local) =
 
     let isAdded = Array.zeroCreate<bool> terms.Length
     let mutable scratch: float[] = [||]
+    let mutable rates: float[] = [||]
     let mutable q = 0
 
     member _.Index: int = q
@@ -33,14 +34,35 @@ type internal Sample(local: Local) =
     member this.Gradient: Point =
         Point.create (this.Field Slot.Gradient) (this.Field(Slot.Gradient + 1)) (this.Field(Slot.Gradient + 2))
 
-    member inline this.Of(coefficient: Coefficient<'T>) : 'T =
-        Coefficient.at this.Position this.Time (if coefficient.IsOfState then this.Value else 0.0) coefficient
+    member this.Component(own: int) : float = local.Levels[own] + this.Field(own * Slot.Count)
 
-    /// A coefficient's derivative by u.
-    member inline this.SlopeOf(coefficient: Coefficient<'T>) : 'T =
-        Coefficient.slope this.Position this.Time (if coefficient.IsOfState then this.Value else 0.0) coefficient
+    /// How fast the first component changes, where the integrand reads the divergence; and the derivative of that by u.
+    member _.Rate: float = if local.Weight > 0.0 then rates[q] else 0.0
 
+    member _.RateSlope: float = local.Weight
     member _.Time: float = local.Time
+
+    member inline this.Of(datum: Datum<'T>) : 'T =
+        match datum with
+        | Constant own -> own
+        | Varying own -> own this.Position
+        | OfState law -> law.At.Invoke(this.Position, this.Time, this.Value)
+
+    /// A datum's derivative by u, as a central difference that leaves about ten digits. `quotient a b h` is (a − b) / h.
+    member inline this.Slope(datum: Datum<'T>, [<InlineIfLambda>] quotient: 'T -> 'T -> float -> 'T) : 'T =
+        match datum with
+        | OfState law when law.Outline.Reads.HasFlag Dependence.Value ->
+            let h = 1e-7 * (abs this.Value + 1.0)
+            let above = law.At.Invoke(this.Position, this.Time, this.Value + h)
+            quotient above (law.At.Invoke(this.Position, this.Time, this.Value - h)) (2.0 * h)
+        | _ -> Unchecked.defaultof<'T>
+
+    member this.SlopeOf(datum: Datum<float>) : float = this.Slope(datum, fun a b h -> (a - b) / h)
+    member this.SlopeOf(datum: Datum<Point>) : Point = this.Slope(datum, fun a b h -> (1.0 / h) * (a - b))
+
+    member this.SlopeOf(datum: Datum<Tensor>) : Tensor =
+        this.Slope(datum, fun a b h -> Tensor.scale (1.0 / h) (Tensor.addScaled a -1.0 b))
+
     member _.Dimension: int = local.Space.Dimension
 
     member private _.Begin(index: int) : unit =
@@ -93,6 +115,17 @@ type internal Sample(local: Local) =
                     field[index] <- Array.zeroCreate points.Count
 
                 SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
+
+    member this.InterpolateRate() : unit =
+        let own = this.Cleared points.Width
+
+        if rates.Length < points.Count then
+            rates <- Array.zeroCreate points.Count
+
+        for index in 0 .. points.Functions - 1 do
+            own[index] <- local.Rate(components * points.Local index)
+
+        SmallMatrix.multiply (points.Rows Slot.Value) own (points.Count, points.Width) (rates, 0)
 
     member this.Visit(integrand: Sample -> unit) : unit =
         Jit.optimise ()
@@ -153,14 +186,15 @@ type internal Sample(local: Local) =
 type internal Reads =
     | Values
     | Gradients
-    /// The gradients, and ∇·(κ∇u) in a cell that has no loan.
-    | Divergence of diffusion: Coefficient<Tensor>
+    /// The gradients, the rate of change, and ∇·(κ∇u) in a cell that has no loan.
+    | Divergence of diffusion: Datum<Tensor>
 
 /// A term, point by point.
 [<NoEquality; NoComparison>]
 type internal Integrand =
     { Reads: Reads
       Linearity: Linearity
+      ReadsTime: bool
       IsSymmetric: bool
       Residual: Sample -> unit
       Jacobian: Sample -> unit }
@@ -186,6 +220,7 @@ module internal Integral =
                     local.Points.AddDivergence diffusions.Value
 
                 at.Interpolate Slot.Count
+                if local.Weight > 0.0 then at.InterpolateRate()
             | _ -> ()
 
         { Residual =
@@ -202,12 +237,9 @@ module internal Integral =
                     at.IntegrateJacobian(pair / components, pair % components) }
 
     let private term (cells: int[]) (integrand: Integrand) (load: Points -> int -> unit) : Term =
-        { Cells = cells
-          Partners = [||]
-          Linearity = integrand.Linearity
-          IsSymmetric = integrand.IsSymmetric
-          Conserves = false
-          Kernel = kernel integrand load }
+        { Term.create integrand.Linearity cells (kernel integrand load) with
+            ReadsTime = integrand.ReadsTime
+            IsSymmetric = integrand.IsSymmetric }
 
     let overCells (cells: int[]) (integrand: Integrand) : Term =
         term cells integrand (fun points item -> points.LoadCell(cells[item], not integrand.Reads.IsValues))
@@ -218,6 +250,18 @@ module internal Integral =
         term (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half)) integrand (fun points item ->
             points.LoadFacet(halves[item], (if space.Topology.Siblings[halves[item]] < 0 then 1.0 else 0.5)))
 
-    /// Nonlinear if any of some data reads u, and otherwise as given.
-    let linearity (plain: Linearity) (readsValue: bool list) : Linearity =
-        if List.contains true readsValue then Linearity.Nonlinear else plain
+    /// A symmetric integrand, given what the data that multiply u depend on, and what its loads do. With none of the
+    /// first it is a load.
+    let create (reads: Reads) (factors: Outline list, loads: Outline list) (residual: Sample -> unit) (jacobian: Sample -> unit) : Integrand =
+        let any (what: Dependence) = List.exists (fun (outline: Outline) -> outline.Reads.HasFlag what)
+
+        { Reads = reads
+          Linearity =
+            if any Dependence.Value (factors @ loads) then Linearity.Nonlinear
+            elif any Dependence.Time factors then Linearity.Changing
+            elif factors.IsEmpty then Linearity.Constant
+            else Linearity.Linear
+          ReadsTime = any Dependence.Time (factors @ loads)
+          IsSymmetric = true
+          Residual = residual
+          Jacobian = jacobian }

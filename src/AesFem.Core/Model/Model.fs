@@ -4,19 +4,43 @@ open System
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// Equations for a field, with no trace of the physics that built them: the terms' residual is zero at each unknown
-/// that is not fixed.
+/// A value that is wanted at a place in a cell at each time, and the unknown that is fixed to give it.
+[<NoEquality; NoComparison>]
+type internal Target = { Holder: int; Cell: int; Place: Point; Wanted: float -> float }
+
+/// A part on which some shapes may be added to the field with no change to the residual: a constant, or rigid motions.
+[<NoEquality; NoComparison>]
+type internal FreePart =
+    {
+        /// Those of this rank's unknowns that lie in it.
+        Unknowns: int[]
+        /// Each shape's value at those.
+        Shapes: float[][]
+        /// An unknown for each shape, which are fixed so that they just stop them. -1 where another rank has it.
+        Pins: int[]
+    }
+
+/// Equations for a field, with no trace of the physics that built them. At each unknown that is not fixed, the terms'
+/// residual and the rate of change of the storage terms sum to zero.
 [<NoEquality; NoComparison>]
 type internal Model =
     {
         Space: Space
-        Time: float
+        /// Those of storage come first.
         Terms: Term[]
-        /// Loads that belong to an unknown, and to no one cell.
-        Loads: (int * float)[]
-        /// The value of each unknown, or NaN where it is free.
+        /// At a time, the loads that belong to an unknown, and to no one cell.
+        Loads: float -> (int * float)[]
+        /// The value of each unknown at the start, or NaN where it is free.
         Fixed: float[]
+        /// The same at any time, if these or the loads depend on it.
+        FixedAt: (float -> float[]) option
+        Targets: Target[]
+        NullSpace: FreePart[]
     }
+
+/// Some of a model's terms, and the sites at which this rank needs them.
+[<NoEquality; NoComparison>]
+type internal Selection = { IsChosen: bool[]; At: int[] }
 
 /// The sites of a model: first each cell with its lenders, and then each item of a term that couples two cells.
 [<NoEquality; NoComparison>]
@@ -34,6 +58,20 @@ type internal Sites =
     }
 
 module internal Model =
+    /// Terms alone, with nothing fixed.
+    let create (space: Space) (terms: Term[]) : Model =
+        { Space = space
+          Terms = terms
+          Loads = fun _ -> [||]
+          Fixed = Array.create space.Unknowns nan
+          FixedAt = None
+          Targets = [||]
+          NullSpace = [||] }
+
+    /// Whether its Jacobian is the same at every field and time.
+    let isSteadfast (model: Model) : bool =
+        model.Terms |> Array.forall (fun term -> term.Linearity.IsLinear || term.Linearity.IsConstant)
+
     let isLinear (model: Model) : bool = model.Terms |> Array.forall (fun term -> not term.Linearity.IsNonlinear)
 
     let isSymmetric (model: Model) : bool = model.Terms |> Array.forall _.IsSymmetric
@@ -44,6 +82,19 @@ module internal Model =
             model.Fixed |> Array.mapi (fun unknown value -> if Double.IsNaN value then level unknown else value)
 
         Field.create values model.Space
+
+    /// A field with the fixed values of a time. The holders of targets stay as they are.
+    let holding (time: float) (model: Model) (field: Field) : Field =
+        let known = model.FixedAt |> Option.fold (fun _ at -> at time) model.Fixed
+        let values, remainders = Array.copy field.Values, Array.copy field.Remainders
+
+        for unknown in 0 .. known.Length - 1 do
+            if not (Double.IsNaN known[unknown]) then
+                values[unknown] <- known[unknown]
+                remainders[unknown] <- 0.0
+
+        model.Targets |> Array.iter (fun target -> values[target.Holder] <- field.Values[target.Holder])
+        { field with Values = values; Remainders = remainders }
 
 module internal Sites =
     let create (model: Model) : Sites =
@@ -114,3 +165,18 @@ module internal Sites =
                     count <- count + 1
 
         count
+
+    let select (isChosen: Term -> bool) (sites: Sites) : Selection =
+        let chosen, own, found = Array.map isChosen sites.Model.Terms, sites.Model.Space.Own, ResizeArray<int>()
+        let scratch, isWhole = Array.zeroCreate<int> sites.Widest, sites.Model.Space.Subdomain.IsNone
+
+        for site in 0 .. (if Array.contains true chosen then count sites - 1 else -1) do
+            let mutable isWanted = false
+
+            for item in Table.span site sites.Items do
+                isWanted <- isWanted || chosen[termOf item sites]
+
+            if isWanted && (isWhole || Array.exists own.Has scratch[.. unknowns site scratch sites - 1]) then
+                found.Add site
+
+        { IsChosen = chosen; At = found.ToArray() }

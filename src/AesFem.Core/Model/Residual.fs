@@ -12,18 +12,18 @@ type internal Residual =
         Rows: float[]
         /// The sum of the magnitudes of all that went into the rows.
         Scale: float
-        /// For each term and item, the sum of the rows of its own cell: what the item takes out of that cell. A term
-        /// that conserves has none.
+        /// For each term, item and component, the sum of the rows of its own cell: what the item takes out of that cell. A
+        /// term that conserves has none.
         Sums: float[][]
     }
 
 /// Runs a model's terms at one site after another, on one thread.
 [<Sealed>]
-type internal Evaluator(sites: Sites) =
+type internal Evaluator(sites: Sites, instant: Instant) =
     let model = sites.Model
-    let local = Local(model.Space, model.Time, sites.Widest)
+    let local = Local(model.Space, instant, sites.Widest)
     let kernels = Array.zeroCreate<Kernel> model.Terms.Length
-    let ownRows, isLinear = model.Space.Basis.Count * model.Space.Components, Model.isLinear model
+    let functions, components, isSteadfast = model.Space.Basis.Count, model.Space.Components, Model.isSteadfast model
 
     member _.Local: Local = local
 
@@ -55,48 +55,55 @@ type internal Evaluator(sites: Sites) =
                     total[start + index] <- total[start + index] + rows[index]
                     scale <- scale + abs rows[index]
 
-                if not model.Terms[term].Conserves then
+                for own in 0 .. (if model.Terms[term].Conserves then -1 else components - 1) do
                     let mutable sum = 0.0
 
-                    for index in 0 .. ownRows - 1 do
-                        sum <- sum + rows[index]
+                    for index in 0 .. functions - 1 do
+                        sum <- sum + rows[components * index + own]
 
-                    sums.[term].[item - sites.FirstItem[term]] <- sum
+                    sums.[term].[components * (item - sites.FirstItem[term]) + own] <- sum
 
         scale
 
-    /// The site's matrix, which holds until the next call.
-    member this.Jacobian(site: int, field: Field) : float[] =
+    /// The site's matrix, which holds until the next call. Storage counts with the instant's weight, and the other terms
+    /// if they are asked for.
+    member this.Jacobian(site: int, field: Field, withOthers: bool) : float[] =
         Jit.optimise ()
         local.Take(Sites.unknowns site local.Unknowns sites)
-        if not isLinear then local.Read field
-        Array.Clear(local.Jacobian, 0, local.Count * local.Stride)
+        if not isSteadfast then local.Read field
+        local.ClearJacobian()
 
         for item in Table.span site sites.Items do
-            let term = Sites.termOf item sites
+            let index = Sites.termOf item sites
+            let term = model.Terms[index]
 
-            if not model.Terms[term].Linearity.IsConstant then
-                (this.KernelOf term).Jacobian(item - sites.FirstItem[term])
+            if not term.Linearity.IsConstant && (if term.IsStorage then instant.Weight > 0.0 else withOthers) then
+                (this.KernelOf index).Jacobian(item - sites.FirstItem[index])
+
+                // A cell has one storage term, which comes first.
+                if term.IsStorage then
+                    Sparse.Vectors.combine 0.0 local.Jacobian instant.Weight local.Jacobian 0 (local.Count * local.Stride - 1)
 
         local.Jacobian
 
 /// Sums residuals. Sites are worked out side by side, and added up in order, so the bits do not depend on the threads.
 module internal Residual =
-    let private blockSites, waveBlocks = 128, 32
+    let private blockSites, waveBlocks = 128, 16
 
-    let private sumsFor (term: Term) : float[] = Array.zeroCreate (if term.Conserves then 0 else term.Cells.Length)
+    let private sumsFor (selection: Selection) (sites: Sites) : float[][] =
+        (selection.IsChosen, sites.Model.Terms)
+        ||> Array.map2 (fun isChosen term ->
+            if not isChosen then null
+            else Array.zeroCreate (if term.Conserves then 0 else sites.Model.Space.Components * term.Cells.Length))
 
-    /// `earlier` with the terms that pass a test added. It takes over its rows.
-    let private add
-        (workers: Workers)
-        (isWanted: Term -> bool)
-        (sites: Sites)
-        (field: Field)
-        (earlier: Residual)
-        : Residual =
-        let terms, rows, scale = sites.Model.Terms, earlier.Rows, ref earlier.Scale
-        let sums = terms |> Array.map (fun term -> if isWanted term then sumsFor term else null)
-        let evaluators, scales = Workers.scratch workers (fun () -> Evaluator sites), Array.zeroCreate<float> waveBlocks
+    let zero (sites: Sites) : Residual =
+        { Rows = Array.zeroCreate sites.Model.Space.Unknowns; Scale = 0.0; Sums = Array.zeroCreate sites.Model.Terms.Length }
+
+    /// An earlier residual with some terms added, whose sums take the place of any that it has. On a subdomain, only the
+    /// own rows are whole.
+    let add (workers: Workers) (sites: Sites, selection: Selection) (instant: Instant) (field: Field) (earlier: Residual) : Residual =
+        let rows, scale, sums, chosen = Array.copy earlier.Rows, ref earlier.Scale, sumsFor selection sites, selection.At
+        let evaluators, scales = Workers.scratch workers (fun () -> Evaluator(sites, instant)), Array.zeroCreate<float> waveBlocks
         let values, unknowns = Array.create<float[]> waveBlocks [||], Array.create<int[]> waveBlocks [||]
         let counts = Array.zeroCreate<int> waveBlocks
 
@@ -106,7 +113,7 @@ module internal Residual =
             let mutable total = 0.0
             Array.Clear values[block]
 
-            for site in first..last do
+            for site in ReadOnlySpan(chosen, first, last - first + 1) do
                 if count + sites.Widest > values[block].Length then
                     Array.Resize(&values[block], 2 * (count + sites.Widest))
                     Array.Resize(&unknowns[block], values[block].Length)
@@ -126,8 +133,8 @@ module internal Residual =
             for index in 0 .. counts[block] - 1 do
                 rows[unknowns[index]] <- rows[unknowns[index]] + values[index]
 
-        for start in 0 .. blockSites * waveBlocks .. (if Array.exists isWanted terms then Sites.count sites - 1 else -1) do
-            let size = min (blockSites * waveBlocks) (Sites.count sites - start)
+        for start in 0 .. blockSites * waveBlocks .. chosen.Length - 1 do
+            let size = min (blockSites * waveBlocks) (chosen.Length - start)
 
             Workers.ranges workers blockSites size (fun worker first last ->
                 evaluate (evaluators worker) (first / blockSites) (start + first) (start + last))
@@ -139,25 +146,17 @@ module internal Residual =
           Scale = scale.Value
           Sums = Array.map2 (fun own kept -> if isNull own then kept else own) sums earlier.Sums }
 
-    /// The part that does not depend on the field, to be kept.
-    let ofLoads (workers: Workers) (sites: Sites) (field: Field) : Residual =
-        let model, rows = sites.Model, Array.zeroCreate<float> field.Values.Length
+    /// The residual of some terms alone.
+    let ofTerms (workers: Workers) (space: Space) (terms: Term[]) : Instant -> Field -> Residual =
+        let sites = Sites.create (Model.create space terms)
+        let all = Sites.select (fun _ -> true) sites
+        fun instant field -> add workers (sites, all) instant field (zero sites)
 
-        for unknown, load in model.Loads do
-            rows[unknown] <- rows[unknown] - load
-
-        { Rows = rows
-          Scale = model.Loads |> Array.sumBy (snd >> abs)
-          Sums = Array.zeroCreate model.Terms.Length }
-        |> add workers _.Linearity.IsConstant sites field
-
-    /// The whole residual, given that part.
-    let at (workers: Workers) (sites: Sites) (loads: Residual) (field: Field) : Residual =
-        add workers (fun term -> not term.Linearity.IsConstant) sites field { loads with Rows = Array.copy loads.Rows }
-
-    /// For each of some cells, its own share of the rows of its unknowns. Diffusion's shares sum to zero in every cell.
-    let shares (workers: Workers) (sites: Sites) (field: Field) (cells: int[]) : Dictionary<int, float[]> =
-        let size, found = field.Space.Basis.Count * field.Space.Components, Dictionary<int, float[]>()
+    /// For each of some cells, its own share of the rows of its unknowns, given each site's rows. Diffusion's shares sum
+    /// to zero in every cell.
+    let gather (sites: Sites) (rowsAt: int[] -> float[][]) (cells: int[]) : Dictionary<int, float[]> =
+        let space = sites.Model.Space
+        let size, found = space.Basis.Count * space.Components, Dictionary<int, float[]>()
         cells |> Array.iter (fun cell -> found[cell] <- Array.zeroCreate size)
         let cellsOf (site: int) = Array.init (Sites.cellCount site sites) (fun index -> Sites.cell site index sites)
 
@@ -166,17 +165,36 @@ module internal Residual =
             || Sites.cellCount site sites > 1 && Array.exists found.ContainsKey (cellsOf site)
 
         let reaching = Array.init (Sites.count sites) id |> Array.filter reaches
-        let sums = sites.Model.Terms |> Array.map sumsFor
-        let rows = reaching |> Array.map (fun site -> Array.zeroCreate<float> (size * Sites.cellCount site sites))
-        let evaluators = Workers.scratch workers (fun () -> Evaluator sites)
 
-        Workers.ranges workers blockSites reaching.Length (fun worker first last ->
-            for index in first..last do
-                (evaluators worker).Residual(reaching[index], field, sums, rows[index], 0) |> ignore)
-
-        for site, own in Array.zip reaching rows do
+        for site, own in Array.zip reaching (rowsAt reaching) do
             for index, cell in Array.indexed (cellsOf site) do
                 if found.ContainsKey cell then
-                    found[cell] <- found[cell] |> Array.mapi (fun row sum -> sum + own[index * size + row])
+                    let sums = found[cell]
+
+                    for row in 0 .. size - 1 do
+                        sums[row] <- sums[row] + own[index * size + row]
 
         found
+
+    /// The rows of each of some sites, with what is being stored there.
+    let atSites (workers: Workers) (sites: Sites) (instant: Instant) (field: Field) (chosen: int[]) : float[][] =
+        let size = field.Space.Basis.Count * field.Space.Components
+        let sums = sumsFor { IsChosen = sites.Model.Terms |> Array.map (_.IsStorage >> not); At = chosen } sites
+        let rows = chosen |> Array.map (fun site -> Array.zeroCreate<float> (size * Sites.cellCount site sites))
+        let evaluators = Workers.scratch workers (fun () -> Evaluator(sites, instant))
+
+        Workers.ranges workers blockSites chosen.Length (fun worker first last ->
+            let evaluator = evaluators worker
+
+            for index in first..last do
+                evaluator.Residual(chosen[index], field, sums, rows[index], 0) |> ignore
+
+                if instant.Past.Length > 0 then
+                    let local, storage = evaluator.Local, evaluator.Jacobian(chosen[index], field, false)
+                    local.Read field
+                    let lags = Array.init size (fun column -> local.Rate column / instant.Weight)
+
+                    for row in 0 .. size - 1 do
+                        rows.[index].[row] <- rows.[index].[row] + Simd.dotOf (Array.sub storage (row * local.Stride) size) lags)
+
+        rows

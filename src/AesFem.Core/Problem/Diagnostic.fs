@@ -9,6 +9,28 @@ type internal Leak =
     | LooseSolve
     | Method
 
+/// Why a solver gave up.
+[<RequireQualifiedAccess>]
+type internal Impasse =
+    | Singular
+    | NoSteadyState of iterations: int * change: float
+    | Runaway of place: Point
+    | StepShrank of step: float * time: float * isUnsolved: bool * range: struct (float * float)
+    | ModesUnsettled
+
+/// What a stress analysis has to say.
+[<RequireQualifiedAccess>]
+type internal StressDoubt =
+    | RoughStiffness of place: Point
+    | LooseBody of part: Point option * motions: string list * others: int
+    | DrivenBody of part: Point option * motion: string
+    | SupportOnPoint of name: string * share: float
+    | LargeStrain of strain: float * place: Point
+    | LargeTurn of angle: float * place: Point
+    | Locking of place: Point
+    | TooManyModes of modes: int * freedoms: int
+    | Massless
+
 /// What a solve has to say about a problem or its answer, as data. Words are made only in the module below.
 /// A part is known by a place in it, or by none if it is the whole domain.
 [<RequireQualifiedAccess>]
@@ -26,6 +48,11 @@ type internal Diagnostic =
     | Tangled of places: Point list
     | OutOfMemory of order: int * unknowns: float * needed: float * available: float * fitting: int option
     | Overflow
+    | NoLevel of place: Point
+    | NoCapacity of place: Point option
+    | NoStart of place: Point option
+    | Solver of Impasse
+    | Stress of StressDoubt
 
 module internal Diagnostic =
     /// An imbalance worth a warning.
@@ -50,6 +77,14 @@ module internal Diagnostic =
         (part |> Option.fold (fun _ place -> $"the part that holds {place}") "the domain")
         + " has no fixed value, transfer or reaction"
 
+    let private body (part: Point option) : string =
+        part |> Option.fold (fun _ place -> $"the part that holds {place}") "the body"
+
+    let private beyondLinear (what: string) (place: Point) : string * string =
+        "large-deformation",
+        $"{what} at {place}, which is too much for linear theory."
+        + " Check the loads and their units; if they are right, the part needs a nonlinear analysis."
+
     let private remedy (cause: Leak) : string =
         match cause with
         | Leak.FloatingPart -> "Check the sources and fluxes of the part that has no fixed level."
@@ -57,8 +92,69 @@ module internal Diagnostic =
             "The linear system was not solved closely enough: lower the tolerance, and check the data's scales."
         | Leak.Method -> "This method does not conserve; the method aes does."
 
+    let private ofImpasse (impasse: Impasse) : string * string =
+        match impasse with
+        | Impasse.Singular ->
+            "singular-system",
+            "the linear solver did not converge: the system is singular to working precision. Check that every part has"
+            + " a support, a fixed value, a transfer or a reaction that is not negligible."
+        | Impasse.NoSteadyState(iterations, change) ->
+            "no-steady-state",
+            $"no steady state was found: the nonlinear iteration did not converge, and after {iterations} iterations "
+            + (if Double.IsFinite change then text $"u still wants to change by {change:g3}." else "its equations are singular.")
+            + " There may be no stable one, as in a runaway, where a source grows with u faster than its heat can leave."
+            + " Give an initial value nearer the answer, or run the case over time to see where it goes."
+        | Impasse.Runaway place ->
+            "runaway",
+            $"there is no stable steady state to converge to: near {place} a source grows with u faster than its heat"
+            + " can leave, which is a runaway. Lower the source or cool it better, or run the case over time to see how"
+            + " fast u rises."
+        | Impasse.StepShrank(step, time, isUnsolved, struct (least, greatest)) ->
+            "step-shrank",
+            text $"the time step shrank to nothing, {step:g2}, at t = {time:g6}, and "
+            + (if isUnsolved then "the nonlinear iteration does not converge even then." else "its error stays above the tolerance.")
+            + text $" u reaches from {least:g4} to {greatest:g4}."
+            + " It may be running away, or a datum may jump back and forth as u changes; if so, smooth the jump."
+        | Impasse.ModesUnsettled ->
+            "modes-unsettled",
+            "the natural frequencies did not converge. Ask for fewer modes, or check the density and the mesh."
+
+    let private ofStress (doubt: StressDoubt) : string * string =
+        match doubt with
+        | StressDoubt.RoughStiffness place ->
+            "rough-stiffness",
+            $"the stiffness changes abruptly inside cells, for one near {place}, so the result is only first-order"
+            + " accurate. Make the mesh follow the change, or refine it there."
+        | StressDoubt.LooseBody(part, motions, others) ->
+            "floating-part",
+            $"""{body part} is free to {String.Join(", ", motions)}. Its loads balance, so it has a stress, but its"""
+            + " position is arbitrary: this is the displacement with no rigid motion."
+            + (if others > 0 then $" The same holds for {others} more parts." else "")
+        | StressDoubt.DrivenBody(part, motion) ->
+            "driven-body",
+            $"{body part} is free to {motion} as a rigid body, and its loads drive it that way, so it cannot be at rest."
+            + " Add a support that stops this motion, or make the loads balance."
+        | StressDoubt.SupportOnPoint(name, share) ->
+            "support-on-point",
+            $"the support \"{name}\" has no area to bear its force, so the result depends on the mesh: each halving of"
+            + text $" the cells there adds some {100.0 * share:g2}%% to the displacements, which no error bar covers."
+            + " Hold a face of its true size."
+        | StressDoubt.LargeStrain(strain, place) -> beyondLinear (text $"the strain reaches {strain:g3}") place
+        | StressDoubt.LargeTurn(angle, place) -> beyondLinear (text $"the body turns by {angle:g3} radians") place
+        | StressDoubt.Locking place ->
+            "nearly-incompressible",
+            $"Poisson's ratio is over 0.49, as at {place}. Linear elements lock there; use the method aes."
+        | StressDoubt.TooManyModes(modes, freedoms) ->
+            "too-many-modes",
+            $"{modes} modes are too many for a mesh with {freedoms} free displacements. Ask for fewer, or refine it."
+        | StressDoubt.Massless ->
+            "massless",
+            "a part that can move has a density of zero throughout, and so no natural frequency. Give it a density."
+
     let private codeAndMessage (diagnostic: Diagnostic) : string * string =
         match diagnostic with
+        | Diagnostic.Solver impasse -> ofImpasse impasse
+        | Diagnostic.Stress doubt -> ofStress doubt
         | Diagnostic.NetInflow(part, net) ->
             "net-inflow",
             text $"{unanchored part}, and its sources and fluxes do not balance: the net flow in is {net:g6}, so there"
@@ -113,6 +209,20 @@ module internal Diagnostic =
             + text $" {available / 1e9:g3} GB. "
             + (fitting |> Option.fold (fun _ lower -> $"Order {lower} would fit.") "Use a coarser mesh.")
         | Diagnostic.Overflow -> "overflow", "the solution overflows. Choose units that bring the data nearer to 1."
+        | Diagnostic.NoLevel place ->
+            "no-level",
+            $"the part that holds {place} has no fixed value, transfer, radiation or reaction, so nothing sets the"
+            + " level of its steady state. Give it one of them, or run it over time from an initial value."
+        | Diagnostic.NoCapacity place ->
+            "no-capacity",
+            "a run over time needs a capacity, and there is none"
+            + (place |> Option.fold (fun _ at -> $" at {at}") "")
+            + ". Give the capacity for each unit of volume, or the density and the specific_heat."
+        | Diagnostic.NoStart place ->
+            "no-start",
+            "a run over time needs a start, and there is none"
+            + (place |> Option.fold (fun _ at -> $" at {at}") "")
+            + ". Give an initial value, or \"steady\"."
 
     let warning (diagnostic: Diagnostic) : Warning =
         let code, message = codeAndMessage diagnostic
@@ -120,3 +230,7 @@ module internal Diagnostic =
 
     /// Ends a solve.
     let refuse (diagnostic: Diagnostic) : 'T = raise (ProblemException(snd (codeAndMessage diagnostic)))
+
+    /// Ends a solve that got nowhere, after some iterations and at a relative residual.
+    let giveUp (iterations: int, residual: float) (impasse: Impasse) : 'T =
+        raise (SolverException(snd (ofImpasse impasse), iterations, residual))

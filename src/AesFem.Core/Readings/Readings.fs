@@ -37,8 +37,7 @@ type internal IReadings =
     /// That of the polynomials that it reproduces.
     abstract Degree: int
 
-    /// The topology, cut wherever the gradient may jump.
-    abstract Smooth: Topology
+    abstract Sampled: Sampled
 
     /// At a position in space, or NaN outside the mesh.
     abstract ValueAt: position: Point -> float

@@ -1,21 +1,9 @@
 namespace AesFem.Core
 
 open System
+open AesFem.Core.Cells
 
 type Norms = { L2: float; Max: float }
-
-type Statistics =
-    { Unknowns: int
-      Solver: string
-      Iterations: int
-      Residual: float
-      History: float list
-      Condition: float option
-      Ranks: int
-      InitialisationSeconds: float
-      AssemblySeconds: float
-      PreconditionerSeconds: float
-      SolverSeconds: float }
 
 [<NoEquality; NoComparison>]
 type internal Route = { Time: float option; Steps: int; Iterations: int; Unit: TemperatureUnit option }
@@ -27,19 +15,20 @@ module internal Route =
 type Solution =
     internal
         { Mesh: Mesh
-          Values: float[]
+          AtNodes: Lazy<float[]>
           Statement: Statement
           Readings: IReadings
           Imbalance: float
           Difference: float[] option
-          Convergence: Convergence<Solution> option
+          Bars: Lazy<Bars<Solution> * Sampled list> option
+          Passes: Pass list
           Route: Route
           Statistics: Statistics
-          Warnings: Warning list
+          Doubts: Lazy<Warning list>
           Workers: Workers }
 
-    member internal this.Nodal: NodalReadings = this.Readings :?> NodalReadings
-    member internal this.Model: Model = this.Nodal.Flows.Model
+    member internal this.Values: float[] = this.AtNodes.Value
+    member internal this.Warnings: Warning list = this.Doubts.Value
     member private this.Display = this.ToString()
 
     override this.ToString() : string =
@@ -76,13 +65,15 @@ module Solution =
 
     let degree (solution: Solution) : int = solution.Readings.Degree
 
-    let passes (solution: Solution) : Pass list = solution.Convergence |> Option.map _.Passes |> Option.defaultValue []
+    let passes (solution: Solution) : Pass list = solution.Passes
 
-    let uncertainties (solution: Solution) : (string list * float) list =
-        solution.Convergence |> Option.map _.Bars |> Option.defaultValue []
+    let internal errorBars (solution: Solution) : (string list * float * float) list =
+        solution.Bars |> Option.fold (fun _ bars -> Bars.listed (fst bars.Value)) []
+
+    let uncertainties (solution: Solution) : (string list * float) list = [ for path, _, bar in errorBars solution -> path, bar ]
 
     let uncertaintyOf (quantity: Solution -> float) (solution: Solution) : float option =
-        solution.Convergence |> Option.map (Convergence.barOf quantity solution)
+        solution.Bars |> Option.map (fun bars -> Bars.ofReading quantity (fst bars.Value))
 
     let valueAt (position: Point) (solution: Solution) : float =
         Mesh.inside position (solution.Readings.ValueAt position) solution.Mesh

@@ -1,27 +1,9 @@
 namespace AesFem.Core
 
+open AesFem.Core.Cells
+
 /// The size of a difference at the nodes: the root of Σ lumped volume × square, and the largest magnitude.
 type Norms = { L2: float; Max: float }
-
-/// How a solve went. Times are in seconds.
-type Statistics =
-    {
-        Unknowns: int
-        /// The Krylov method and its preconditioner, such as "gmres+amg".
-        Solver: string
-        Iterations: int
-        Residual: float
-        /// The relative residual, iteration by iteration.
-        History: float list
-        /// The 1-norm condition number, if it was asked for.
-        Condition: float option
-        /// The processes that shared the work.
-        Ranks: int
-        InitialisationSeconds: float
-        AssemblySeconds: float
-        PreconditionerSeconds: float
-        SolverSeconds: float
-    }
 
 /// How a solution was reached, beyond one linear solve.
 [<NoEquality; NoComparison>]
@@ -45,25 +27,24 @@ type Solution =
         {
             Mesh: Mesh
             /// At the topology's nodes.
-            Values: float[]
+            AtNodes: Lazy<float[]>
             Statement: Statement
             Readings: IReadings
             Imbalance: float
             /// The values less those of the neighbouring order or degree, at the topology's nodes.
             Difference: float[] option
-            /// With an accuracy, how the passes settled.
-            Convergence: Convergence<Solution> option
+            /// Above order 1, unless they were turned off; and the fields that stray from this one as far as it may be off.
+            Bars: Lazy<Bars<Solution> * Sampled list> option
+            Passes: Pass list
             Route: Route
             Statistics: Statistics
-            Warnings: Warning list
+            Doubts: Lazy<Warning list>
             /// For the work that is put off until it is asked for.
             Workers: Workers
         }
 
-    /// For the drivers that make only solutions of the nodal form.
-    member internal Nodal: NodalReadings
-
-    member internal Model: Model
+    member internal Values: float[]
+    member internal Warnings: Warning list
 
     /// The range, the solver and the codes of any warnings.
     override ToString: unit -> string
@@ -77,7 +58,7 @@ module Solution =
     /// The value at each node.
     val values: solution: Solution -> float[]
 
-    /// The least value of the whole field. In the nodal form without an accuracy, it is the least at a node.
+    /// The least value of the whole field. In the nodal form, it is the least at a node.
     val min: solution: Solution -> float
 
     /// The greatest value, in the same way.
@@ -86,19 +67,21 @@ module Solution =
     /// The order of its cells, or 1 for the nodal form.
     val order: solution: Solution -> int
 
-    /// The degree of its polynomials: the order, or that of the nodal fits, which a fallback may lower and an accuracy
-    /// may raise.
+    /// The degree of its polynomials: the order, or that of the nodal fits, which a fallback may lower.
     val degree: solution: Solution -> int
 
     /// The passes of a solve to an accuracy, the last being this solution's; none without an accuracy.
     val passes: solution: Solution -> Pass list
 
+    /// Each reported number by its path in the JSON, with its value and its error bar.
+    val internal errorBars: solution: Solution -> (string list * float * float) list
+
     /// The error bar of each reported number, by its path in the JSON, such as `[ "flows"; "air" ]`. That of a singular
-    /// number is infinite. There are none without an accuracy.
+    /// number is infinite. They are worked out when first asked for, and the nodal form has none.
     val uncertainties: solution: Solution -> (string list * float) list
 
-    /// The error bar of any number that is read from the solution, if it was solved to an accuracy. For a number that
-    /// is not among `uncertainties`, the last few passes are solved again, once, and the last at another degree.
+    /// The error bar of any number that is read from the solution, if that has bars. The function is called on a dozen
+    /// nearby solutions. Its bar may be wider than that of the same number among `uncertainties`.
     val uncertaintyOf: quantity: (Solution -> float) -> solution: Solution -> float option
 
     /// The value at any position in the mesh, to the method's full order.

@@ -17,6 +17,14 @@ type internal ITeam =
 type internal Parcels<'T> = { Items: 'T[]; Counts: int[] }
 
 module internal Team =
+    let alone: ITeam =
+        { new ITeam with
+            member _.Rank = 0
+            member _.Size = 1
+            member _.Sum _ = ()
+            member _.Exchange(sent, _, received, _) = sent.CopyTo received
+            member _.Together work = work.Invoke() }
+
     let summed (team: ITeam) (values: float[]) : float[] =
         team.Sum values
         values

@@ -22,6 +22,9 @@ type internal Parcels<'T> = { Items: 'T[]; Counts: int[] }
 
 /// Messages among ranks. Items are plain data, of whole 32-bit words.
 module internal Team =
+    /// This process by itself.
+    val alone: ITeam
+
     /// The sums over the ranks, in the same array.
     val summed: team: ITeam -> values: float[] -> float[]
 

@@ -1,7 +1,6 @@
 namespace AesFem.Core.Cells
 
 open System
-open System.Diagnostics
 open AesFem.Core
 open AesFem.Core.Cells
 
@@ -11,244 +10,168 @@ type internal Linear =
     {
         /// Whether it has factors, with which a further solve costs little.
         IsDirect: bool
-        /// Solves for some loads, by row. A correction may end wherever rounding stops it, since its caller judges it.
-        Solve: bool -> float[][] -> LinearSolution[]
+        /// Solves for some loads, to a relative residual unless it is direct. Loads and solutions are by unknown, and the
+        /// fixed ones do not move. A correction may end wherever rounding stops it, since its caller judges it.
+        Solve: Spending -> struct (float * bool) -> float[][] -> LinearSolution[]
     }
 
-/// What a solve has spent, in seconds. It is for one thread.
-[<Sealed>]
-type internal Spending() =
-    member val Assembly: float = 0.0 with get, set
-    member val Preconditioner: float = 0.0 with get, set
-    member val Solver: float = 0.0 with get, set
-
-    /// Does some work, and tells what it took.
-    static member Time(work: unit -> 'T, record: float -> unit) : 'T =
-        let clock = Stopwatch.StartNew()
-        let result = work ()
-        record clock.Elapsed.TotalSeconds
-        result
-
-/// What every linear solve of one model shares.
-[<NoEquality; NoComparison>]
-type internal Setting =
-    { Communicator: ICommunicator
-      Options: Options
-      Sites: Sites
-      Free: Free
-      Spent: Spending }
-
-/// Chooses between factors and multigrid, before any memory is spent on either.
-///
-/// Real parts are thin, so their factors are cheap, and then contrast and stretched cells cost nothing. Past a budget,
-/// a Krylov method smooths at the cells' order around multigrid on the linear cells.
+/// Solves with a model's Jacobian: by its factors, or past their budget by a Krylov method that smooths at the cells'
+/// order around a solve on the linear cells. With an engine, each rank assembles the rows of its own range of nodes.
 module internal Linear =
-    /// Factors may take this many operations for each unknown, times the cube of the order. That is about three times
-    /// what multigrid costs on a cube, where it does best.
-    let private flopsBudget = 2e4
+    /// The factors, as a solver of loads by row; or else the row whose pivot failed.
+    let private factor (isSymmetric: bool) (fronts: Sparse.Fronts) (setting: Setting) (elements: IElements) : Result<float[][] -> float[][], int> =
+        let workers, progress = setting.Workers, setting.Options.Progress Stage.Solving
 
-    /// They may take this share of the memory, and no more bytes than this.
-    let private memoryShare, mostBytes = 0.4, 8e9
+        setting.Spent.Factoring(fun () -> Sparse.Multifrontal.factor workers progress isSymmetric fronts elements)
+        |> Result.map (Sparse.Substitution.solve { workers with Cancellation = Threading.CancellationToken.None })
 
-    /// A leaf of the dissection holds cells with about this many functions in all.
-    let private leafFunctions = 200
+    let private direct (isSymmetric: bool) (fronts: Sparse.Fronts) (setting: Setting) (elements: IElements) : Linear option =
+        let name, free = (if isSymmetric then "cholesky" else "lu"), setting.Free
 
-    let private memory () : float = float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        let solve (substitute: float[][] -> float[][]) (spent: Spending) _ (loads: float[][]) =
+            spent.Name <- name
+            spent.Iterations <- spent.Iterations + 1
 
-    /// About the bytes that multigrid needs, from the entries in a row of the matrix.
-    let private bytesAt (order: int) (topology: Topology) : float =
-        let entries =
-            if topology.Dimension = 2 then
-                [| 7.0; 12.0; 17.0; 24.0 |]
-            else
-                [| 15.0; 29.0; 48.0; 75.0 |]
-
-        Numbering.count order topology * (20.0 * entries[order - 1] + 250.0)
-
-    /// Refuses an order that cannot fit in memory, or whose matrix has more entries than an array can hold.
-    let checkRoom (order: int) (topology: Topology) : unit =
-        let available = min (memory ()) (20.0 * float Array.MaxLength)
-
-        if bytesAt order topology > available then
-            let fitting = [ order - 1 .. -1 .. 1 ] |> List.tryFind (fun lower -> bytesAt lower topology <= available)
-
-            Diagnostic.OutOfMemory(order, Numbering.count order topology, bytesAt order topology, available, fitting)
-            |> Diagnostic.refuse
-
-    /// The plan of the factors, if they take no more than these operations, and fit.
-    let private plan (mostFlops: float) (workers: Workers) (sites: Sites) (elements: IElements) : Sparse.Fronts option =
-        let space, graph = sites.Model.Space, Jacobian.graph workers sites
-        let triangles = if Model.isSymmetric sites.Model then 1.0 else 2.0
-        let room = min mostBytes (memoryShare * memory ()) / triangles
-
-        // The first cut alone shows a bulky mesh for what it is.
-        let isHopeless () =
-            let onFacet = if space.Dimension = 2 then float space.Order else 0.5 * float (space.Order * space.Order)
-            let unknowns = float (Sparse.CellTree.firstCut graph * space.Components) * onFacet
-            triangles * unknowns ** 3.0 > mostFlops || 8.0 * unknowns * unknowns > room
-
-        if graph.Centres.Length > 20_000 && isHopeless () then
-            None
-        else
-            let tree = Sparse.CellTree.dissect workers (leafFunctions / space.Basis.Count) graph
-
-            Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
-            |> Option.filter (fun fronts ->
-                triangles * Sparse.Fronts.flops fronts <= mostFlops && Sparse.Fronts.bytes fronts <= room)
-
-    let private direct
-        (isSymmetric: bool)
-        (fronts: Sparse.Fronts)
-        (setting: Setting)
-        (elements: IElements)
-        : Linear option =
-        let workers, spent = setting.Options.Workers, setting.Spent
-
-        let solve (factors: Sparse.FrontalFactors) (_: bool) (loads: float[][]) =
-            Spending.Time(
-                (fun () -> Sparse.Substitution.solve workers factors loads),
-                fun s -> spent.Solver <- spent.Solver + s
-            )
+            Spending.Time((fun () -> substitute (Array.map (Free.restrict free) loads)), fun s -> spent.Solver <- spent.Solver + s)
             |> Array.map (fun values ->
-                { Values = values
-                  Name = if isSymmetric then "cholesky" else "lu"
+                { Values = Free.extend free values
+                  Name = name
                   Iterations = 1
                   Residual = nan
                   History = [||]
                   PreconditionerSeconds = 0.0
                   SolverSeconds = 0.0 })
 
-        let factor () =
-            Sparse.Multifrontal.factor workers (setting.Options.Progress Stage.Solving) isSymmetric fronts elements
+        factor isSymmetric fronts setting elements |> Result.toOption |> Option.map (fun own -> { IsDirect = true; Solve = solve own })
 
-        Spending.Time(factor, fun s -> spent.Preconditioner <- spent.Preconditioner + s)
-        |> Result.toOption
-        |> Option.map (fun factors -> { IsDirect = true; Solve = solve factors })
+    /// The factors of a Jacobian at any cost, unless they would not fit; or else the row whose pivot failed.
+    let private atAnyCost (setting: Setting) (elements: IElements) : Result<float[][] -> float[][], int> option =
+        let quiet = { setting with Spent = Spending(); Options = { setting.Options with Progress = fun _ _ -> () } }
 
-    /// Cholesky's method as a test of a symmetric linear model: whether its Jacobian is positive definite, or else an
-    /// unknown whose pivot is not positive. It gives none if the factors would not fit.
-    let definiteness (workers: Workers) (model: Model) : Result<unit, int> option =
-        let sites, free = Sites.create model, Free.create model
-        let elements = Jacobian.at sites free (Model.start (fun _ -> 0.0) model)
+        Setting.plan infinity setting.Workers setting.Sites setting.Free
+        |> Option.map (fun fronts -> factor (Model.isSymmetric setting.Model) fronts quiet elements)
 
-        plan infinity workers sites elements
-        |> Option.map (fun fronts -> Sparse.Multifrontal.factor workers ignore true fronts elements)
-        |> Option.map (Result.map ignore >> Result.mapError (fun row -> free.Unknowns[row]))
+    /// Cholesky's method as a test of whether a symmetric model's Jacobian is positive definite.
+    let isDefinite (options: Options) (instant: Instant) (field: Field) (model: Model) : bool =
+        let setting = Setting.create options 1 model
+        atAnyCost setting (Jacobian.at setting.Sites setting.Free instant field) |> Option.exists Result.isOk
 
-    /// Factors as a preconditioner, for when multigrid stalls.
-    let private asRung (setting: Setting) (elements: IElements) : Sparse.Rung =
-        let isSymmetric = Model.isSymmetric setting.Sites.Model
+    let private inverse (setting: Setting) (elements: IElements) : Sparse.Inverse option =
+        atAnyCost setting elements |> Option.bind Result.toOption |> Option.map (fun solve (load: float[]) -> (solve [| load |])[0])
 
-        let build () =
-            let quiet =
-                { setting with
-                    Spent = Spending()
-                    Options = { setting.Options with Progress = fun _ _ -> () } }
+    /// The linear cells within a model's space, and the setting of their model.
+    let private linearCells (setting: Setting) (instant: Instant) (field: Field) : Elevation * Setting =
+        let elevation = Elevation.create setting.Workers 1 setting.Space
+        elevation, Setting.create setting.Options 1 (Elevation.project setting.Sites instant field elevation)
 
-            plan infinity quiet.Options.Workers quiet.Sites elements
-            |> Option.bind (fun fronts -> direct isSymmetric fronts quiet elements)
-            |> Option.map (fun linear -> fun (load: float[]) -> (linear.Solve true [| load |]).[0].Values)
-            |> Option.defaultWith (fun () -> raise (Sparse.TooMuchFillException()))
-
-        { Label = (if isSymmetric then "cholesky" else "lu")
-          KeepsSymmetry = isSymmetric
-          IsExact = false
-          Restart = 30
-          Build = build }
-
-    let private managed (withFactors: bool) (setting: Setting) (field: Field) (elements: IElements) : IRowSolver =
-        let options, model, workers = setting.Options, setting.Sites.Model, setting.Options.Workers
-        let settings, isSymmetric = Options.solverSettings options, Model.isSymmetric model
+    let private managed (withFactors: bool) (setting: Setting) (instant: Instant, field: Field) (elements: IElements) : IRowSolver =
+        let options, workers = setting.Options, setting.Workers
+        let settings, isSymmetric = Options.solverSettings options, Model.isSymmetric setting.Model
         let full = lazy (Elements.assemble workers 0 elements.Rows elements)
 
         match settings.Preconditioner with
         | Preconditioner.Auto
-        | Preconditioner.Amg ->
+        | Preconditioner.Amg when setting.Space.Order > 1 ->
             LinearSolver.check settings isSymmetric
+            let matrix = Sparse.MirroredMatrix.assemble workers isSymmetric elements
+            let elevation, linear = linearCells setting instant field
 
-            let matrix, linear =
-                Sparse.MirroredMatrix.assemble workers isSymmetric elements, CoarseSpace.create model.Space setting.Free
-
+            // Scalar multigrid knows nothing of rigid motions, and the linear cells have few unknowns.
             let coarse () =
-                Elements.assemble workers 0 linear.Unknowns (CoarseSpace.jacobian setting.Sites field linear)
+                let own = Jacobian.at linear.Sites linear.Free instant field
 
-            let rungs =
-                [ if withFactors then asRung setting elements ]
-                |> Sparse.Preconditioners.twoLevel
-                    workers
-                    settings
-                    isSymmetric
-                    (matrix, full)
-                    (CoarseSpace.prolongation (0, matrix.Rows) linear, coarse)
+                (if setting.Space.Components > 1 then inverse linear own else None)
+                |> Option.defaultWith (fun () -> Sparse.Preconditioners.cycle workers isSymmetric (Elements.assemble workers 0 own.Rows own))
+
+            let factors: Sparse.Rung =
+                { Label = (if isSymmetric then "cholesky" else "lu")
+                  KeepsSymmetry = isSymmetric
+                  IsExact = false
+                  Restart = 30
+                  Build = fun () -> inverse setting elements |> Option.defaultWith (fun () -> raise (Sparse.TooMuchFillException())) }
+
+            let prolongation = Elevation.prolongation (0, matrix.Rows) (setting.Free, linear.Free) elevation
+            let rungs = Sparse.Preconditioners.twoLevel workers settings isSymmetric (matrix, full) (prolongation, coarse) [ if withFactors then factors ]
 
             { Rows = matrix.Rows
               Settings = settings
               Ladder = Sparse.Ladder(workers, settings, isSymmetric, Sparse.MirroredMatrix.asMap matrix, rungs) }
         | _ -> LinearSolver.prepare workers settings isSymmetric full.Value
-        |> Communicator.rowSolver options
+        |> Ranks.rowSolver options
 
-    /// Each process assembles and solves for the rows of its own range of nodes, and all get the whole solution.
-    let private iterative (withFactors: bool) (setting: Setting) (field: Field) (elements: IElements) : Linear =
-        let space, free, spent, communicator =
-            setting.Sites.Model.Space, setting.Free, setting.Spent, setting.Communicator
-
-        let nodes, tolerance =
-            Communicator.range space.Mesh communicator, (Options.solverSettings setting.Options).Tolerance
-
+    /// This rank's rows; the number of the first among those of all the ranks; and what renumbers a matrix's columns so.
+    let private share (setting: Setting) : NodeRange * int * (SparseMatrix -> SparseMatrix) =
+        let space, free, nodes = setting.Space, setting.Free, Ranks.range setting.Space.Mesh (Ranks.team setting.Options)
         let rowAt (node: int) = Free.rowFrom (space.Components * space.Numbering.FirstAt[node]) free
-        let first, limit = rowAt nodes.First, rowAt nodes.Limit
+        let rows = { First = rowAt nodes.First; Limit = rowAt nodes.Limit }
 
-        let prepare () =
-            match communicator with
-            | :? ITwoLevel as engine ->
-                let rows, linear =
-                    Elements.assemble setting.Options.Workers first limit elements, CoarseSpace.create space free
+        if space.Subdomain.IsNone then
+            rows, rows.First, id
+        else
+            let first, total = Across.before space.Subdomain rows.Count, Across.count space.Subdomain rows.Count
+            let numbers = free.RowOf |> Array.map (fun row -> float (first + row - rows.First)) |> Unknowns.complete space
 
-                engine.PrepareTwoLevel(
-                    first,
-                    rows,
-                    CoarseSpace.prolongation (first, limit) linear,
-                    CoarseSpace.unknownsIn nodes linear
-                )
-            | _ -> managed withFactors setting field elements
+            let renumber (matrix: SparseMatrix) =
+                for entry in 0 .. SparseMatrix.entryCount matrix - 1 do
+                    matrix.ColumnIndex[entry] <- int numbers[free.Unknowns[matrix.ColumnIndex[entry]]]
 
-        let solver = Spending.Time(prepare, fun s -> spent.Assembly <- spent.Assembly + s)
+                { matrix with Columns = total }
 
-        let solve (isCorrection: bool) (load: float[]) =
-            let own = if communicator.Size = 1 then load else load[first .. limit - 1]
+            rows, first, renumber
+
+    let private iterative (withFactors: bool) (setting: Setting) (instant: Instant, field: Field) (elements: IElements) : Linear =
+        let space, free, team = setting.Space, setting.Free, Ranks.team setting.Options
+        let rows, first, renumber = share setting
+
+        let shared (engine: Engine) =
+            let coarse () =
+                let elevation, linear = linearCells setting instant field
+                let own, _, renumberCoarse = share linear
+                renumberCoarse (Elevation.prolongation (rows.First, rows.Limit) (free, linear.Free) elevation), own.Count
+
+            engine.Prepare.Invoke
+                { FirstRow = first
+                  Matrix = renumber (Elements.assemble setting.Workers rows.First rows.Limit elements)
+                  Coarse = if space.Order > 1 then Some(coarse ()) else None
+                  Components = space.Components
+                  Progress = Action<_>(setting.Options.Progress Stage.Solving) }
+
+        let solver =
+            setting.Spent.Assembling(fun () ->
+                match setting.Options.Engine with
+                | Some engine -> shared engine
+                | None -> managed withFactors setting (instant, field) elements)
+
+        let solve (spent: Spending) (struct (tolerance: float, isCorrection: bool)) (load: float[]) =
+            let own, whole = (Free.restrict free load)[rows.First .. rows.Limit - 1], Array.zeroCreate<float> free.Unknowns.Length
             let found = if isCorrection then solver.Correct(tolerance, own) else solver.Solve(tolerance, own)
             spent.Preconditioner <- spent.Preconditioner + found.PreconditionerSeconds
             spent.Solver <- spent.Solver + found.SolverSeconds
+            spent.Iterations <- spent.Iterations + found.Iterations
+            spent.Name <- found.Name
+            Array.Copy(found.Values, 0, whole, rows.First, rows.Count)
+            { found with Values = Free.extend free (Ranks.terms space.Mesh team whole) |> Unknowns.complete space }
 
-            if communicator.Size = 1 then
-                found
-            else
-                let whole = Array.zeroCreate<float> load.Length
-                found.Values.CopyTo(whole, first)
-                { found with Values = Communicator.summed communicator whole }
-
-        { IsDirect = false; Solve = fun isCorrection -> Array.map (solve isCorrection) }
+        { IsDirect = false; Solve = fun spent aim -> Array.map (solve spent aim) }
 
     /// The ways to solve with the Jacobian at a field, the best first. Each is made ready when it is asked for, and
     /// one whose pivots fail is passed over.
-    let candidates (setting: Setting) (field: Field) : Linear seq =
-        let model, elements = setting.Sites.Model, Jacobian.at setting.Sites setting.Free field
+    let candidates (setting: Setting) (instant: Instant) (field: Field) : Linear seq =
+        let elements = Jacobian.at setting.Sites setting.Free instant field
 
         seq {
-            let isOurs = setting.Options.Preconditioner = Preconditioner.Auto && not (setting.Communicator :? ITwoLevel)
-            let budget = flopsBudget * float model.Space.Order ** 3.0 * float elements.Rows
+            for fronts in Option.toList setting.Plan.Value do
+                if Model.isSymmetric setting.Model then
+                    yield! Option.toList (direct true fronts setting elements)
 
-            let fronts =
-                Spending.Time(
-                    (fun () -> if isOurs then plan budget setting.Options.Workers setting.Sites elements else None),
-                    fun s -> setting.Spent.Preconditioner <- setting.Spent.Preconditioner + s
-                )
+                yield! Option.toList (direct false fronts setting elements)
 
-            for own in Option.toList fronts do
-                if Model.isSymmetric model then
-                    yield! Option.toList (direct true own setting elements)
-
-                yield! Option.toList (direct false own setting elements)
-
-            iterative fronts.IsNone setting field elements
+            iterative setting.Plan.Value.IsNone setting (instant, field) elements
         }
+
+    let create (setting: Setting) (instant: Instant) (field: Field) : Linear = Seq.head (candidates setting instant field)
+
+    /// The solutions for some loads, to a relative residual.
+    let solve (setting: Setting) (tolerance: float) (linear: Linear) (loads: float[][]) : float[][] =
+        setting.Workers.Cancellation.ThrowIfCancellationRequested()
+        linear.Solve setting.Spent (struct (tolerance, true)) loads |> Array.map _.Values

@@ -9,7 +9,8 @@ module internal CrossCheck =
 
     /// Whether the degree is high and some fits were strained, or some rows weak.
     let isSuspect (solution: Solution) : bool =
-        solution.Model.Space.Degree > 2 && solution.Model.Space.Fits |> Option.exists _.IsStrained
+        let space = (solution.Readings :?> NodalReadings).Flows.Model.Space
+        space.Degree > 2 && space.Fits |> Option.exists _.IsStrained
 
     /// The degree whose solve gives the estimate.
     let neighbour (degree: int) : int = if degree = 4 then 6 else 4
@@ -37,7 +38,7 @@ module internal CrossCheck =
 
     /// The same for the order that estimates the error of another.
     let optionsBeside (order: int) (options: Options) : Options =
-        { optionsAt 0 options with Order = Some(if order = 4 then 3 else order + 1) }
+        { optionsAt 0 options with Accuracy = None; Bars = Some false; Order = Some(if order = 4 then 3 else order + 1) }
 
     /// The guard judges one node at a time, and on a hostile mesh fits that each pass can still add up to an unstable
     /// system. Degree 2 has small stencils and stays sound there, so it stands in if the two are far apart.
@@ -61,7 +62,7 @@ module internal CrossCheck =
                 + " This is the result of degree 2, the safer one. Make a mesh with more nodes inside the part."
 
             let others = quadratic.Warnings |> List.filter (fun warning -> warning.Code <> "degree-lowered")
-            { quadratic with Warnings = others @ [ { Code = "degree-lowered"; Message = message } ] }
+            { quadratic with Doubts = lazy (others @ [ { Code = "degree-lowered"; Message = message } ]) }
 
     /// Adds the difference from the neighbouring degree, and the doubts that only its solve raised.
     let withEstimate (neighbour: Solution) (solution: Solution) : Solution =
@@ -76,4 +77,4 @@ module internal CrossCheck =
 
         { solution with
             Difference = Some(Array.map2 (-) solution.Values neighbour.Values)
-            Warnings = solution.Warnings @ doubts }
+            Doubts = lazy (solution.Warnings @ doubts) }

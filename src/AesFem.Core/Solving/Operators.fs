@@ -15,7 +15,7 @@ module Space =
     /// A problem's equation, with every node free.
     let private unconstrained (options: Options) (problem: Problem) (space: Space) : Constrained =
         let model = KeptSpace.model options.Workers space problem
-        let _, _, system = Assembly.constrain (Communicator.alone options) options (Constraints.none space.Mesh) model
+        let _, _, system = Assembly.constrain Team.alone options (Constraints.none space.Mesh) model
         system
 
     let private matrixOf (options: Options) (term: FormTerm) (space: Space) : SparseMatrix =
@@ -23,7 +23,7 @@ module Space =
 
         let ofForms (forms: BoundForm[]) =
             let scheme, free = Conservative.onFits forms (fun _ _ -> 0.0) space, Constraints.none space.Mesh
-            (Assembled.create (Communicator.alone options) options free scheme space).Operator.Free
+            (Assembled.create Team.alone options free scheme space).Operator.Free
 
         match term with
         | FormTerm.Equation problem -> (unconstrained options problem space).Operator.Free

@@ -2,118 +2,58 @@ namespace AesFem.Core
 
 [<RequireQualifiedAccess>]
 module Solver =
-    let internal crossChecked
-        (communicatorFor: Options -> ICommunicator)
-        (options: Options)
-        (problem: Problem)
-        (first: Solution)
-        : Solution =
+    /// Solves in the nodal form as `state` models a problem, with the second solves that check that or estimate its error.
+    let private nodal (options: Options) (state: Problem -> Model) (problem: Problem) : Solution =
+        let first, degree = NodalSteady.solve options (fun () -> state problem), Options.degree options
+
         let atDegree (degree: int) =
             let other = CrossCheck.optionsAt degree options
-            fst (Once.solve (communicatorFor other) other None (Model.create other) problem)
+            NodalSteady.solve other (fun () -> Model.create other problem)
 
-        let solution =
-            if CrossCheck.isSuspect first then
-                CrossCheck.sounder (Options.degree options) first (atDegree 2)
-            else
-                first
+        let solution = if CrossCheck.isSuspect first then CrossCheck.sounder degree first (atDegree 2) else first
+        if options.Estimate then CrossCheck.withEstimate (atDegree (CrossCheck.neighbour degree)) solution else solution
 
-        if options.Estimate then
-            CrossCheck.withEstimate (atDegree (CrossCheck.neighbour (Options.degree options))) solution
-        else
-            solution
-
-    let private checkCondition (communicatorFor: Options -> ICommunicator) (options: Options) : unit =
-        if options.Condition && (communicatorFor options).Size > 1 then
-            "the condition number is estimated on one process only. Run without MPI, or leave it out."
-            |> ProblemException
-            |> raise
-
-    let internal solveModel
-        (communicatorFor: Options -> ICommunicator)
-        (options: Options)
-        (state: Problem -> Model)
-        (problem: Problem)
-        : Solution =
-        checkCondition communicatorFor options
-
-        Once.solve (communicatorFor options) options None state problem
-        |> fst
-        |> crossChecked communicatorFor options problem
-
-    let internal isOnCells (options: Options) (problem: Problem) : bool =
+    let internal onCells (options: Options) (problem: Problem) : Options option =
         Options.check options
 
-        if Pinning.isLive problem then
-            Options.refuseOrder "a problem whose data depend on u" options
-            false
-        elif problem.Mesh.Subdomain.IsSome then
-            if options.Order <> Some 1 then
-                Options.refuseOrder "a distributed mesh" options
+        if (Levels.outline problem).Reads.HasFlag Dependence.Time then
+            raise (ProblemException "the data depend on t, so there is no one steady state. Run the problem over time.")
 
-            false
-        else
-            Options.wantsCells options
+        if options.Accuracy.IsSome then Some(Options.onCells "a solve to an accuracy" options)
+        elif Levels.readsState problem then Some(Options.onCells "a problem that radiates or whose data depend on u" options)
+        elif Options.wantsNodal options then None
+        else Some options
 
-    let private onCells (communicatorFor: Options -> ICommunicator) (options: Options) (problem: Problem) : Solution =
-        checkCondition communicatorFor options
-        let solution = SteadyCells.solve communicatorFor options problem
+    let internal solveAfter (earlier: Earlier option) (options: Options) (problem: Problem) : Solution * Earlier option =
+        let once (earlier: Earlier option) (own: Options) (stated: Problem) = Problem.withHalo 2 stated (Steady.solve (fun _ -> []) earlier own)
 
-        if options.Estimate then
-            let other = CrossCheck.optionsBeside (Solution.order solution) options
-            CrossCheck.withEstimate (SteadyCells.solve communicatorFor other problem) solution
-        else
-            solution
+        match onCells options problem with
+        | None -> Problem.withHalo (CrossCheck.highest options) problem (nodal options (Model.create options)), None
+        | Some own ->
+            let solution, next =
+                match own.Accuracy with
+                | Some accuracy -> Accurate.solve accuracy own problem, None
+                | None -> once earlier own problem |> fun (found, left) -> found, Some left
 
-    let internal solveIn (communicatorFor: Options -> ICommunicator) (options: Options) (problem: Problem) : Solution =
-        if isOnCells options problem then
-            onCells communicatorFor options problem
-        else
-            Problem.withHalo (CrossCheck.highest options) problem (fun deep ->
-                solveModel communicatorFor options (Model.create options) deep)
+            let beside () =
+                let mesh = if own.Accuracy.IsSome || problem.Mesh.Subdomain.IsSome then solution.Statement.Joints.Whole else problem.Mesh
+                fst (once None (CrossCheck.optionsBeside (Solution.order solution) own) (Problem.onMesh mesh problem))
 
-    let solveWith (options: Options) (problem: Problem) : Solution = solveIn Communicator.alone options problem
+            (if own.Estimate then CrossCheck.withEstimate (beside ()) solution else solution), next
+
+    let solveWith (options: Options) (problem: Problem) : Solution = fst (solveAfter None options problem)
 
     let solve (problem: Problem) : Solution = solveWith Options.standard problem
 
-    let internal solveToIn
-        (communicatorFor: Options -> ICommunicator)
-        (accuracy: Accuracy)
-        (options: Options)
-        (problem: Problem)
-        : Solution =
-        Across.refuse problem.Mesh.Subdomain "an accuracy"
-
-        let solution =
-            Accurate.solve
-                communicatorFor
-                accuracy
-                options
-                (fun communicator each -> Accurate.attempt communicator each problem)
-                problem
-
-        if options.Condition || options.Estimate then
-            let again =
-                solveIn
-                    communicatorFor
-                    { options with Degree = Solution.degree solution }
-                    (Problem.onMesh solution.Mesh problem)
-
-            { solution with
-                Difference = again.Difference
-                Statistics = { solution.Statistics with Condition = again.Statistics.Condition } }
-        else
-            solution
-
     let solveTo (accuracy: Accuracy) (options: Options) (problem: Problem) : Solution =
-        solveToIn Communicator.alone accuracy options problem
+        solveWith { options with Accuracy = Some accuracy } problem
 
     let solveOnWith (options: Options) (space: Space) (problem: Problem) : Solution =
         Options.check options
 
-        if options.Method <> Method.Aes || (Options.degree options) <> space.Degree then
+        if options.Method <> Method.Aes || (Options.degree options) <> space.Degree || options.Accuracy.IsSome then
             raise (ProblemException $"the space is of the method aes and degree {space.Degree}. Give options to match.")
 
-        solveModel Communicator.alone options (KeptSpace.model options.Workers space) problem
+        nodal options (KeptSpace.model options.Workers space) problem
 
     let solveOn (space: Space) (problem: Problem) : Solution = solveOnWith (Options.ofDegree space.Degree) space problem

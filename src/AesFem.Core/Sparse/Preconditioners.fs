@@ -21,6 +21,10 @@ module internal Preconditioners =
     /// The multigrid smoother leaves out entries below this share of the diagonal; the coarse levels still see them.
     let private smootherDrop = 0.01
 
+    /// One cycle of algebraic multigrid.
+    let cycle (workers: Workers) (symmetric: bool) (matrix: SparseMatrix) : Inverse =
+        Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers symmetric) matrix
+
     let private deferred
         (workers: Workers)
         (settings: SolverSettings)
@@ -68,24 +72,22 @@ module internal Preconditioners =
         : Rung list =
         match settings.Preconditioner, ladder workers settings false matrix with
         | (Preconditioner.Auto | Preconditioner.Amg), (amg :: _ as rungs) when matrix.Rows > Multigrid.mostDenseRows ->
-            let build () = Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers false) guide.Value
+            let build () = cycle workers false guide.Value
             { amg with Build = build } :: rungs
         | _, rungs -> rungs
 
     /// The same for cells of order 2 or more, if the settings ask for multigrid: smoothing at that order, around
-    /// multigrid on the linear cells. Where that stalls, `direct` factorises, if the factors fit; and only after that is
+    /// a solve on the linear cells. Where that stalls, `direct` factorises, if the factors fit; and only after that is
     /// the matrix assembled in full.
     let twoLevel
         (workers: Workers)
         (settings: SolverSettings)
         (symmetric: bool)
         (matrix: MirroredMatrix, full: Lazy<SparseMatrix>)
-        (prolongation: SparseMatrix, coarse: unit -> SparseMatrix)
+        (prolongation: SparseMatrix, coarse: unit -> Inverse)
         (direct: Rung list)
         : Rung list =
-        let build () =
-            Multigrid.inverse workers (GaussSeidel.smoother smootherDrop workers symmetric) (coarse ())
-            |> TwoLevel.inverse workers symmetric matrix prolongation
+        let build () = TwoLevel.inverse workers symmetric matrix prolongation (coarse ())
 
         match deferred workers settings symmetric full with
         | [ amg ] -> [ { amg with Build = build } ]

@@ -8,7 +8,7 @@ open AesFem.Core.Tests.Solving.Cases
 let private system (method: Method) (problem: Problem) =
     let options = Options.ofMethod method
     let model = Model.create options problem
-    Assembly.constrain (Communicator.alone options) options (Constraints.ofKnown model.Mesh model.Fixed) model
+    Assembly.constrain Team.alone options (Constraints.ofKnown model.Mesh model.Fixed) model
 
 let private guideOf (problem: Problem) : SparseMatrix * Constrained =
     let _, assembled, constrained = system Method.Aes problem

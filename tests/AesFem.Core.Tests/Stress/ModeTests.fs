@@ -20,7 +20,7 @@ let private boxedFrequencies = [| 0.5; 0.5; 0.5; sqrt 0.5; sqrt 0.625; sqrt 0.62
 
 /// All the frequencies of a free body, from its dense matrices.
 let private denseFrequencies (options: Options) (model: StressModel) : float[] =
-    let d, alone, build = model.Dimension, Communicator.alone options, Matrix<float>.Build
+    let d, alone, build = model.Dimension, Ranks.alone options, Matrix<float>.Build
 
     let dense (matrix: SparseMatrix) =
         build.DenseOfIndexed(

@@ -154,7 +154,7 @@ let private supports =
               problem |> StressProblem.withTemperature (Varying(fun p -> p.X ** 3.0)) 0.0 |> StressSolver.solve
 
           let model = solution.Model
-          let matrix, _, _ = StressAssembly.unheld (Communicator.alone options) options model
+          let matrix, _, _ = StressAssembly.unheld Team.alone options model
 
           let left =
               Array.map2

@@ -126,7 +126,7 @@ let private matchesFormula (options: Options) (recipe: MeshRecipe) =
         else
             body 0.3 bent
 
-    let alone, random = Communicator.alone options, Random recipe.Seed
+    let alone, random = Ranks.alone options, Random recipe.Seed
     let model = StressModel.create options (mixed recipe.Seed problem) |> StressAssembly.fitted alone options
     let matrix, _, _ = StressAssembly.unheld alone options model
     let values = Array.init (matrix.Size * matrix.Blocks.Rows) (fun _ -> random.NextDouble() - 0.5)

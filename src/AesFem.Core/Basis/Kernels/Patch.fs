@@ -23,7 +23,6 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
     let facetSampler = Sampler(measure.FacetRule, fitter.Monomials)
     let curvedFacets = lazy CurvedSampler(dimension, measure.FacetRule, fitter.Monomials)
     let stable = StableMatrix dimension
-    let blocks = lazy BlockTerms(topology, fitter.Monomials, star, stable)
     let samples = Array.zeroCreate<Tensor> measure.CurvedRule.Weights.Length
     let momentMemory = Scratch()
     let entryMemory = Scratch()
@@ -39,7 +38,6 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
     /// The values in an entry: one, or d² if the unknowns are vectors. Row j is then the rows from j·d².
     member val Planes: int = 1 with get, set
 
-    member _.Blocks: BlockTerms = blocks.Value
     member _.Slots: int[] = slots
     member _.Sampler: Sampler = sampler
     member _.NodeFitter: NodeFitter = nodeFitter
@@ -83,7 +81,6 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
 
         if spreads then
             stable.Clear(rows, spacing)
-            if this.Planes > 1 then blocks.Value.Start(rows, spacing)
 
             for t in 0 .. star.Count - 1 do
                 let corner = star.Corner t
@@ -166,12 +163,8 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
         struct (total, tolerance = infinity || nodeFitter.Misfit fitter.Count < tolerance)
 
     /// Ends the forms of a patch that spreads, by subtracting S p. Gives Σ|S|.
-    member this.CloseStable() : float =
-        if this.Planes > 1 then
-            blocks.Value.Close(fitter.Map, momentMemory.Start)
-        else
-            stable.Complete momentMemory.Start
-
+    member _.CloseStable() : float =
+        stable.Complete momentMemory.Start
         stable.SubtractFitted(fitter.Table, fitter.Stride, fitter.Monomials.Count, momentMemory.Start)
         stable.Size
 

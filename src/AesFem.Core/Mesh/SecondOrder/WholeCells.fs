@@ -90,6 +90,11 @@ module internal WholeCells =
         |> Option.orElseWith (fun () -> Array.tryFind isBeside halves)
         |> Option.defaultValue -1
 
+    /// That for each half-facet of the whole cells, given the split mesh's node for each of theirs.
+    let facetsIn (workers: Workers) (split: Topology, splitNode: int[]) (parentOf: int -> Parent) (whole: Topology) : int[] =
+        Workers.init workers whole.Cells.Length (fun half ->
+            Topology.facetNodes half whole |> Array.map (fun node -> splitNode[node]) |> facetIn split (parentOf (Topology.cellOf whole.Dimension half)))
+
     /// A line's two halves of an edge that is whole become that edge.
     let private markOn (numberOf: int[]) (split: Mesh) (mark: Mark) : Mark =
         let nodes = mark.Label.Members |> Array.map (fun node -> split.NodeOf[node])
@@ -149,11 +154,7 @@ module internal WholeCells =
         let splitCell = Mesh.givenCells bare |> Array.map (fun given -> children[given])
         let parentOfCell = splitCell |> Array.map (fun cell -> parentOf[cell])
 
-        let splitFacet =
-            Workers.init workers bare.Topology.Cells.Length (fun half ->
-                Topology.facetNodes half bare.Topology
-                |> Array.map (fun node -> splitNode[node])
-                |> facetIn topology parents[parentOfCell[Topology.cellOf dimension half]])
+        let splitFacet = facetsIn workers (topology, splitNode) (fun cell -> parents[parentOfCell[cell]]) bare.Topology
 
         let among (splitOf: int -> int) (count: int) (group: Group) =
             let members = HashSet group.Members
@@ -174,6 +175,7 @@ module internal WholeCells =
                 Boundaries = split.Boundaries |> Array.map (among facetOf splitFacet.Length)
                 Marks = split.Marks |> Array.map (markOn numberOf split)
                 Ties = split.Ties
+                WallsAreStated = split.WallsAreStated
                 // The split mesh's warnings stand for both.
                 Pinch = lazy -1
                 Touches = lazy [||] }

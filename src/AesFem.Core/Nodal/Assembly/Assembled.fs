@@ -13,7 +13,7 @@ type internal Assembled =
 module internal Assembled =
     /// The space with the fits that a scheme chose for it.
     let private fitted
-        (communicator: ICommunicator)
+        (team: ITeam)
         (scheme: Scheme)
         (summed: Summed)
         (quality: FitQuality[])
@@ -29,8 +29,8 @@ module internal Assembled =
 
         let fits (settings: FitSettings) =
             { Settings = settings
-              Counts = Communicator.joined space communicator float int summed.Counts
-              Degrees = Communicator.joined space communicator float byte summed.Degrees
+              Counts = SplitValues.joined space team float int summed.Counts
+              Degrees = SplitValues.joined space team float byte summed.Degrees
               Kept = scheme.Kept
               Spreads = scheme.Spreads
               IsStrained =
@@ -46,13 +46,13 @@ module internal Assembled =
                 ) }
 
     let rec create
-        (communicator: ICommunicator)
+        (team: ITeam)
         (options: Options)
         (constraints: Constraints)
         (scheme: Scheme)
         (space: Space)
         : Assembled =
-        let range = Communicator.range space.Mesh communicator
+        let range = Ranks.range space.Mesh team
         let own, count = space.OwnSplitNodes, Across.count space.Mesh.Subdomain
         let patience = if scheme.Fallback.IsSome then count own.Count / 100 else Int32.MaxValue
         let assembler = Assembler(options.Workers, space.SplitNodes, scheme, constraints, range)
@@ -62,9 +62,9 @@ module internal Assembled =
             if space.Fits.IsSome then
                 summed.Quality
             else
-                Communicator.joined
+                SplitValues.joined
                     space
-                    communicator
+                    team
                     (byte >> float)
                     (byte >> LanguagePrimitives.EnumOfValue)
                     summed.Quality
@@ -73,12 +73,12 @@ module internal Assembled =
         | Some fallback when
             count (MemoryExtensions.Count(ReadOnlySpan(quality, own.First, own.Count), FitQuality.Doubtful)) > patience
             ->
-            create communicator options constraints fallback space
+            create team options constraints fallback space
         | _ ->
             let stiffness, operator = scheme.Stiffness, summed.Operator
             let guide = lazy (Guide.create options.Workers stiffness space.SplitNodes constraints operator)
 
-            { Space = if space.Fits.IsSome then space else fitted communicator scheme summed quality space
+            { Space = if space.Fits.IsSome then space else fitted team scheme summed quality space
               Operator = operator
               Loads = summed.Loads
               Sources = summed.Sources

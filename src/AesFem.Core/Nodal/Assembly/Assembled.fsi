@@ -17,7 +17,7 @@ type internal Assembled =
 module internal Assembled =
     /// Assembles this process's rows. On a space that has no fits yet, the same pass chooses them.
     val create:
-        communicator: ICommunicator ->
+        team: ITeam ->
         options: Options ->
         constraints: Constraints ->
         scheme: Scheme ->

@@ -11,7 +11,7 @@ module internal Dominance =
 
     /// Whether any process has a free row whose diagonal has less.
     let private hasWeakRow
-        (communicator: ICommunicator)
+        (team: ITeam)
         (workers: Workers)
         (system: Constrained)
         (model: Model)
@@ -35,11 +35,11 @@ module internal Dominance =
             diagonal < least * size && isDiffusive nodes[row] model
 
         let here = Workers.init workers nodes.Length isWeak |> Array.contains true
-        (Communicator.summed communicator [| (if here then 1.0 else 0.0) |])[0] > 0.0
+        (Team.summed team [| (if here then 1.0 else 0.0) |])[0] > 0.0
 
-    let judge (communicator: ICommunicator) (workers: Workers) (system: Constrained) (model: Model) : Space =
+    let judge (team: ITeam) (workers: Workers) (system: Constrained) (model: Model) : Space =
         match model.Space.Fits with
         | Some fits when fits.Spreads && model.Space.Degree > 2 && not fits.IsStrained ->
             { model.Space with
-                Fits = Some { fits with IsStrained = hasWeakRow communicator workers system model } }
+                Fits = Some { fits with IsStrained = hasWeakRow team workers system model } }
         | _ -> model.Space

@@ -5,4 +5,4 @@ namespace AesFem.Core
 module internal Dominance =
     /// The model's space, marked as strained if it has a high degree and its system such a row. Rows in which convection
     /// or reaction outweighs diffusion have small diagonals on any mesh, and do not count.
-    val judge: communicator: ICommunicator -> workers: Workers -> system: Constrained -> model: Model -> Space
+    val judge: team: ITeam -> workers: Workers -> system: Constrained -> model: Model -> Space

@@ -50,7 +50,7 @@ module Assembly =
             Joined.operator workers constraints (JointForm.rows workers operator.Range model) operator
 
     let internal complete
-        (communicator: ICommunicator)
+        (team: ITeam)
         (workers: Workers)
         (constraints: Constraints)
         (model: Model)
@@ -59,16 +59,16 @@ module Assembly =
         let assembled = { inner with Operator = withJoints workers constraints model inner.Operator }
         let loads = LoadForm.total workers assembled.Operator.Range assembled.Loads model
         let system = Constrained.create workers constraints loads assembled.Operator
-        { model with Space = Dominance.judge communicator workers system model }, assembled, system
+        { model with Space = Dominance.judge team workers system model }, assembled, system
 
     let internal constrain
-        (communicator: ICommunicator)
+        (team: ITeam)
         (options: Options)
         (constraints: Constraints)
         (model: Model)
         : Model * Assembled * Constrained =
-        let inner = Assembled.create communicator options constraints (schemeOf options model) model.Space
-        complete communicator options.Workers constraints { model with Space = inner.Space } inner
+        let inner = Assembled.create team options constraints (schemeOf options model) model.Space
+        complete team options.Workers constraints { model with Space = inner.Space } inner
 
     let internal asGiven (workers: Workers) (warnings: Warning list) (system: Constrained) : LinearSystem =
         let mesh, constraints = system.Constraints.Mesh, system.Constraints
@@ -87,7 +87,7 @@ module Assembly =
     let assemble (options: Options) (problem: Problem) : LinearSystem =
         let unfitted = Model.create options problem
         let constraints = Constraints.ofKnown unfitted.Mesh unfitted.Fixed
-        let model, _, system = constrain (Communicator.alone options) options constraints unfitted
+        let model, _, system = constrain Team.alone options constraints unfitted
         asGiven options.Workers (model.Warnings @ model.Space.Warnings) system
 
 [<RequireQualifiedAccess>]

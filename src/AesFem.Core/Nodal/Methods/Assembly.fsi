@@ -31,7 +31,7 @@ module Assembly =
 
     /// Adds the joints and the loads to what was assembled for a model that has its fits, and judges the rows.
     val internal complete:
-        communicator: ICommunicator ->
+        team: ITeam ->
         workers: Workers ->
         constraints: Constraints ->
         model: Model ->
@@ -40,7 +40,7 @@ module Assembly =
 
     /// A model's equation with these constraints, and the model with its fits chosen.
     val internal constrain:
-        communicator: ICommunicator ->
+        team: ITeam ->
         options: Options ->
         constraints: Constraints ->
         model: Model ->

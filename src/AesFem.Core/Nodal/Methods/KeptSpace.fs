@@ -9,7 +9,7 @@ module internal KeptSpace =
 
         let model = Model.create options problem
         let constraints, scheme = Constraints.ofKnown model.Mesh model.Fixed, Conservative.choosing true model
-        (Assembled.create (Communicator.alone options) options constraints scheme model.Space).Space
+        (Assembled.create Team.alone options constraints scheme model.Space).Space
 
     let private refuse (cause: string) (splitNode: int) (model: Model) : unit =
         $"the space does not suit this problem: {cause} at {Model.placeOf splitNode model}."

@@ -3,18 +3,6 @@ namespace AesFem.Core
 open System
 open System.Collections.Generic
 
-/// What the rows of a run or a nonlinear solve hold that a linear model cannot say.
-[<NoEquality; NoComparison>]
-type internal Evolved =
-    {
-        /// What a cell's diffusion adds to the rows of its vertices.
-        Diffused: Lazy<int -> float[]>
-        /// The rate at which each node gains heat. Empty in a steady state.
-        Gains: float[]
-        /// A node's gain, divided among its corners.
-        Stored: int -> float[]
-    }
-
 /// What enters the domain, and where.
 [<NoEquality; NoComparison>]
 type internal Flows =
@@ -30,7 +18,6 @@ type internal Flows =
         /// The facets with a value, each once, by node.
         Valued: Lazy<FacetUses>
         Joints: Lazy<JointFlows>
-        Evolved: Evolved option
     }
 
 /// What enters a fixed node through one of its facets: the gradient's flow, and its part of what that leaves over.
@@ -88,7 +75,6 @@ module internal Flows =
           Exchanged = exchanged workers model field
           Sources = sources
           Reactions = reactions
-          Evolved = None
           Valued = lazy (valued ())
           Joints = lazy (JointFlows.create { workers with Cancellation = Threading.CancellationToken.None } model field) }
 

@@ -59,10 +59,6 @@ module internal InteriorFlows =
         | [||] -> enter -1 flows.Reactions[node]
         | valued -> valued |> Array.iter (fun share -> through share.Facet (share.Estimate + share.Rest))
 
-        for evolved in Option.toList flows.Evolved do
-            for corner, gain in Seq.zip (Table.row node model.Mesh.Topology.Corners) (evolved.Stored node) do
-                enter (cellOf corner) -gain
-
         for load in atSpots[node] do
             enter load.Cell load.Amount
 
@@ -132,11 +128,7 @@ module internal InteriorFlows =
             let cells = nodes |> Array.collect (fun node -> Topology.cellsAt node topology) |> Array.distinct
             let diffusion = Array.zeroCreate<float[]> zoneOf.Length
 
-            let ofCell =
-                match flows.Evolved with
-                | Some evolved -> evolved.Diffused.Value
-                | None -> Shares.diffusion model flows.Field
-
+            let ofCell = Shares.diffusion model flows.Field
             let atSpots = Linq.Enumerable.ToLookup(model.Spots |> Array.collect _.Loads, fun load -> load.Node)
             let found = Array.zeroCreate<int[] * float[]> nodes.Length
             Flows.prepare flows

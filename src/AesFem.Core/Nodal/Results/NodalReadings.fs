@@ -10,7 +10,6 @@ type internal Parts =
         Integrals: Lazy<float[]>
         Integral: Lazy<float>
         Interior: Lazy<Interior>
-        Search: Search
         Regions: Lazy<RegionSummary[] * Exchanges>
         Crossings: Lazy<(string * Crossing) list>
     }
@@ -18,28 +17,22 @@ type internal Parts =
 module internal Parts =
     /// Processes that each have the whole mesh must take the integrals now, while they are in step. Each finds the rest
     /// by itself, `later`. On a distributed mesh they stay in step.
-    let create (communicator: ICommunicator) (now: Workers) (later: Workers) (flows: Flows) : Parts =
-        let range, subdomain = Communicator.range flows.Model.Mesh communicator, flows.Model.Subdomain
+    let create (team: ITeam) (now: Workers) (later: Workers) (flows: Flows) : Parts =
+        let range, subdomain = Ranks.range flows.Model.Mesh team, flows.Model.Subdomain
 
         let integrals =
-            if communicator.Size = 1 || subdomain.IsSome then
+            if team.Size = 1 || subdomain.IsSome then
                 lazy (flows.Field.Integrals(later, range))
             else
-                Lazy<float[]>(Communicator.summed communicator (flows.Field.Integrals(now, range)))
+                Lazy<float[]>(Team.summed team (flows.Field.Integrals(now, range)))
 
         let interior = lazy (InteriorFlows.create later flows)
 
         { Integrals = integrals
           Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
           Interior = interior
-          Search = Search.AtNodes
-          Regions = lazy (Summaries.regions Search.AtNodes integrals interior flows)
-          Crossings = lazy (Exchanges.crossings interior (Flows.passed flows) (Model.statement flows.Model)) }
-
-    let searching (search: Search) (flows: Flows) (parts: Parts) : Parts =
-        { parts with
-            Search = search
-            Regions = lazy (Summaries.regions search parts.Integrals parts.Interior flows) }
+          Regions = lazy (Summaries.regions integrals interior flows)
+          Crossings = lazy (Exchanges.crossings interior (Flows.passed flows) flows.Model.Statement) }
 
 /// A solution of the nodal form.
 [<NoEquality; NoComparison>]
@@ -49,8 +42,6 @@ type internal NodalReadings =
         Values: float[]
         Flows: Flows
         Parts: Parts
-        /// With an accuracy, the field's lowest and highest point. Otherwise the extremes are those at the nodes.
-        Peaks: (Peak * Peak) option
         Workers: Workers
     }
 
@@ -64,7 +55,16 @@ type internal NodalReadings =
     interface IReadings with
         member _.Order = 1
         member this.Degree = this.Flows.Model.Space.Degree
-        member this.Smooth = this.Flows.Field.Space.Measure.Topology
+
+        member this.Sampled =
+            let field, mesh = this.Flows.Field, this.Flows.Model.Mesh
+
+            { Cells = mesh.Topology
+              Layers = mesh.Subdomain |> Option.fold (fun _ own -> own.Layers) 0
+              IsAxisymmetric = field.Space.Measure.Axisymmetric
+              InCell = Func<_, _, _, _>(fun cell hats position -> (this :> IReadings).ValueIn(cell, hats, position))
+              Anywhere = fun position -> field.ValueAt(Frame.toSpace mesh.Frame position) }
+
         member this.ValueAt position = this.Flows.Field.ValueAt position
 
         member this.ValueIn(cell, hats, position) =
@@ -84,13 +84,7 @@ type internal NodalReadings =
             Flows.prepare this.Flows
             fun node -> Fluxes.atNode node this.Flows
 
-        member this.Extremes =
-            match this.Peaks with
-            | Some(low, high) ->
-                let inSpace = Frame.toSpace this.Flows.Model.Mesh.Frame
-                (-low.Height, inSpace low.At), (high.Height, inSpace high.At)
-            | None -> this.AtNodes -1.0, this.AtNodes 1.0
-
+        member this.Extremes = this.AtNodes -1.0, this.AtNodes 1.0
         member this.Integral = this.Parts.Integral.Value
         member this.Power = Across.sum this.Flows.Model.Subdomain (Array.sum this.Flows.Sources)
         member this.IsUniform = Flows.isUniform this.Flows
@@ -105,6 +99,6 @@ type internal NodalReadings =
                    around node, this.Flows.Reactions[node] |]
 
         member this.Regions = this.Parts.Regions.Value
-        member this.OnBoundary boundary = Summaries.ofBoundary this.Workers this.Parts.Search boundary this.Flows
+        member this.OnBoundary boundary = Summaries.ofBoundary this.Workers boundary this.Flows
         member this.OnMark mark = Summaries.ofMark mark this.Flows.Model this.Flows.Field
         member this.Crossings = this.Parts.Crossings.Value

@@ -68,13 +68,7 @@ module internal Shares =
 
             shares
 
-        // Where the diffusion depends on u, each vertex has seen it through its own fit.
-        fun cell ->
-            if model.Materials.Near.IsSome then
-                Array.init size (fun a -> byFits a a (Model.materialAt topology.Cells[cell * size + a] model) cell)
-                |> Array.reduce (Array.map2 (+))
-            else
-                byFits 0 (size - 1) (Materials.ofCell cell model.Materials) cell
+        fun cell -> byFits 0 (size - 1) (Materials.ofCell cell model.Materials) cell
 
     /// ∫ψ g over the cell of a corner.
     let inline overHat (corner: int) (measure: Measure) ([<InlineIfLambda>] integrand: Point -> float) : float =
@@ -112,8 +106,8 @@ module internal Shares =
 
         match (Model.materialAt splitNode model).Source with
         | Constant source -> corners |> Array.map (fun corner -> source * Measure.hatVolume corner model.Measure)
-        | Varying source ->
-            let sampled = corners |> Array.map (fun corner -> overHat corner model.Measure source)
+        | source ->
+            let sampled = corners |> Array.map (fun corner -> overHat corner model.Measure (fun at -> Datum.at at source))
             let sizes = Array.map abs sampled
             let weights = if Array.sum sizes > 0.0 then sizes else Array.create corners.Length 1.0
             let rest = (total - Array.sum sampled) / Array.sum weights

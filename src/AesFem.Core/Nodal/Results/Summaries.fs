@@ -2,12 +2,6 @@ namespace AesFem.Core
 
 open System.Collections.Generic
 
-/// Where extremes are sought: at the nodes, or between them too, from the split nodes that pass a test.
-[<NoEquality; NoComparison; RequireQualifiedAccess>]
-type internal Search =
-    | AtNodes
-    | Between of (int -> bool)
-
 /// Means and extremes over regions and boundaries. A mean is that of Σ ψ_a p_a, so it has the method's order.
 module internal Summaries =
     /// ∫ψ p over the cell of a corner, for the corner's own polynomial.
@@ -32,36 +26,19 @@ module internal Summaries =
         else
             (value low, place low), (value high, place high)
 
-    /// The same for the field at some split nodes. `around` and `counts` are as for `Peaks.among`.
-    let private extremes
-        (search: Search)
-        (splitNodes: int[])
-        (around: int -> int[][])
-        (counts: int -> bool)
-        (flows: Flows)
-        : (float * Point) * (float * Point) =
-        let model = flows.Model
+    /// The same for the field at some split nodes.
+    let private extremes (splitNodes: int[]) (flows: Flows) : (float * Point) * (float * Point) =
+        let low, high =
+            range splitNodes.Length (fun index -> flows.Field.Values[splitNodes[index]]) (fun index ->
+                Model.placeOf splitNodes[index] flows.Model)
 
-        match search with
-        | Search.Between trusted when Array.exists trusted splitNodes ->
-            let peak (sign: float) =
-                let found = Peaks.among sign (Array.filter trusted splitNodes) around counts flows
-                sign * found.Height, Frame.toSpace model.Mesh.Frame found.At
-
-            peak -1.0, peak 1.0
-        | _ ->
-            let low, high =
-                range splitNodes.Length (fun index -> flows.Field.Values[splitNodes[index]]) (fun index ->
-                    Model.placeOf splitNodes[index] model)
-
-            Across.lowest model.Subdomain low, Across.highest model.Subdomain high
+        Across.lowest flows.Model.Subdomain low, Across.highest flows.Model.Subdomain high
 
     let private volumeOf (cells: int[]) (measure: Measure) : float =
         cells |> Array.sumBy (fun cell -> Measure.cellVolume cell measure)
 
     /// `counts` is zero before and after. A split node whose cells all lie in the region adds its whole integral.
     let private region
-        (search: Search)
         (integrals: float[])
         (counts: int[])
         (flows: Flows)
@@ -102,12 +79,7 @@ module internal Summaries =
                 [| volumeOf (Mesh.ownCells group.Members model.Mesh) model.Measure; power; integral |]
 
         let (low, lowAt), (high, highAt) =
-            extremes
-                search
-                (splitNodes.ToArray())
-                (Peaks.cellsAround holds topology)
-                (fun facet -> holds (facet / size))
-                flows
+            extremes (splitNodes.ToArray()) flows
 
         { Volume = sums[0]
           Power = sums[1]
@@ -120,7 +92,6 @@ module internal Summaries =
 
     /// Each of the mesh's regions, and the flows between them. `integrals` are those of `Field.Integrals`.
     let regions
-        (search: Search)
         (integrals: Lazy<float[]>)
         (interior: Lazy<Interior>)
         (flows: Flows)
@@ -129,14 +100,14 @@ module internal Summaries =
         | [||] -> [||], { Pairs = Dictionary(); Inflows = [||] }
         | groups ->
             let found =
-                groups |> Array.map (region search integrals.Value (Array.zeroCreate integrals.Value.Length) flows)
+                groups |> Array.map (region integrals.Value (Array.zeroCreate integrals.Value.Length) flows)
 
             let exchanges =
                 Exchanges.create
                     (Array.map _.Volume found)
                     interior.Value
                     (Flows.passed flows)
-                    (Model.statement flows.Model)
+                    flows.Model.Statement
 
             Array.map2 (fun summary inflow -> { summary with Inflow = inflow }) found exchanges.Inflows, exchanges
 
@@ -161,14 +132,13 @@ module internal Summaries =
         sums[0], sums[1]
 
     /// With no facets, as when other conditions leave none to `all`, the values are not numbers.
-    let ofBoundary (workers: Workers) (search: Search) (group: Group option) (flows: Flows) : BoundarySummary =
+    let ofBoundary (workers: Workers) (group: Group option) (flows: Flows) : BoundarySummary =
         let model, field = flows.Model, flows.Field
         let topology = Model.topology model
 
-        let facets = Statement.facetsOf group (Model.statement model)
-        let holds (half: int) = System.Array.BinarySearch(facets, Topology.facetOf half model.Mesh.Topology) >= 0
+        let facets = Statement.facetsOf group model.Statement
         let splitNodes = facets |> Array.collect (fun facet -> Topology.facetNodes facet topology) |> Array.distinct
-        let found = extremes search splitNodes (Peaks.facetsAround holds topology) holds flows
+        let found = extremes splitNodes flows
 
         if not (Across.any model.Subdomain (facets.Length > 0)) then
             BoundarySummary.create 0.0 nan found

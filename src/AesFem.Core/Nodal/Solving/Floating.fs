@@ -98,7 +98,7 @@ module internal Floating =
         (system: Constrained)
         (pinned: float[])
         : float[] * Warning * float =
-        let mesh, communicator = coupled model, solver.Communicator
+        let mesh, team = coupled model, solver.Team
         let floats = Array.zeroCreate<bool> (Mesh.partCount mesh)
         pins |> Array.iter (fun pin -> floats[pin.Part] <- true)
 
@@ -109,10 +109,10 @@ module internal Floating =
                 model.SplitNodes
             |> Array.mapi (fun node volume -> if floats[mesh.PartOf[node]] then volume else 0.0)
 
-        let partVolumes, loads = byPart mesh volumes, NodalSolve.loads communicator system
+        let partVolumes, loads = byPart mesh volumes, NodalSolve.loads team system
         let response, _ = NodalSolve.response solver volumes
-        let defects = NodalSolve.reactions communicator workers system pinned
-        let responseRows = NodalSolve.heldRows communicator workers system response
+        let defects = NodalSolve.reactions team workers system pinned
+        let responseRows = NodalSolve.heldRows team workers system response
         let excess = Array.zeroCreate<float> floats.Length
 
         for pin in pins do
@@ -135,7 +135,7 @@ module internal Floating =
 
         let values = pinned |> Array.mapi (fun node value -> value - excess[mesh.PartOf[node]] * response[node])
         let integrals = Field(model.Space, values).Integrals(workers, system.Operator.Range)
-        let totals = byPart mesh (SplitNodes.gather (Communicator.terms mesh communicator integrals) model.SplitNodes)
+        let totals = byPart mesh (SplitNodes.gather (Ranks.terms mesh team integrals) model.SplitNodes)
 
         let centred (node: int) (value: float) =
             let part = mesh.PartOf[node]

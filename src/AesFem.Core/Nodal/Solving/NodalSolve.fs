@@ -6,7 +6,7 @@ open System
 [<NoEquality; NoComparison>]
 type internal NodalSolver =
     {
-        Communicator: ICommunicator
+        Team: ITeam
         Workers: Workers
         Mesh: Mesh
         Operator: Operator
@@ -24,18 +24,29 @@ module internal NodalSolve =
 
     let private prepareWith
         (guide: Lazy<SparseMatrix> option)
-        (communicator: ICommunicator)
+        (team: ITeam)
         (options: Options)
         (system: Constrained)
         : NodalSolver =
         let operator, settings = system.Operator, Options.solverSettings options
 
         let prepare (firstRow: int) (rows: SparseMatrix) =
-            match guide, communicator with
-            | Some sparser, (:? IGuided as alone) -> alone.PrepareGuided(settings, rows, sparser)
-            | _ -> communicator.Prepare(settings, operator.IsSymmetric, firstRow, rows)
+            match options.Engine, guide with
+            | Some engine, _ ->
+                engine.Prepare.Invoke
+                    { FirstRow = firstRow
+                      Matrix = rows
+                      Coarse = None
+                      Components = 1
+                      Progress = System.Action<_>(options.Progress Stage.Solving) }
+            | None, Some sparser ->
+                Sparse.Preconditioners.guided options.Workers settings sparser rows
+                |> LinearSolver.prepareOn options.Workers settings false rows
+                |> Ranks.rowSolver options
+            | None, None ->
+                Ranks.rowSolver options (LinearSolver.prepare options.Workers settings operator.IsSymmetric rows)
 
-        { Communicator = communicator
+        { Team = team
           Workers = options.Workers
           Mesh = system.Constraints.Mesh
           Operator = operator
@@ -43,40 +54,40 @@ module internal NodalSolve =
           Rows = Numbering.solver system.Constraints operator.Range operator.Free prepare
           Tolerance = settings.Tolerance }
 
-    let prepare (communicator: ICommunicator) (options: Options) (system: Constrained) : NodalSolver =
-        prepareWith None communicator options system
+    let prepare (team: ITeam) (options: Options) (system: Constrained) : NodalSolver =
+        prepareWith None team options system
 
     /// The same for a system as it was assembled, with multigrid on linear elements if the assembly noted them.
     let prepareAssembled
-        (communicator: ICommunicator)
+        (team: ITeam)
         (options: Options)
         (assembled: Assembled)
         (system: Constrained)
         : NodalSolver =
-        prepareWith assembled.Guide communicator options system
+        prepareWith assembled.Guide team options system
 
     /// Puts each process's terms of some nodes into an array over all the nodes.
-    let private scatter (communicator: ICommunicator) (mesh: Mesh) (nodes: int[]) (terms: float[]) : float[] =
+    let private scatter (team: ITeam) (mesh: Mesh) (nodes: int[]) (terms: float[]) : float[] =
         let result = Array.zeroCreate<float> (Mesh.nodeCount mesh)
 
         for index in 0 .. nodes.Length - 1 do
             result[nodes[index]] <- terms[index]
 
-        Communicator.nodal mesh communicator result
+        Ranks.nodal mesh team result
 
-    let private scatterOf (communicator: ICommunicator) (free: bool) (system: Constrained) (terms: float[]) : float[] =
+    let private scatterOf (team: ITeam) (free: bool) (system: Constrained) (terms: float[]) : float[] =
         scatter
-            communicator
+            team
             system.Constraints.Mesh
             (Constraints.nodesIn system.Operator.Range free system.Constraints)
             terms
 
     /// The load of every node.
-    let loads (communicator: ICommunicator) (system: Constrained) : float[] =
+    let loads (team: ITeam) (system: Constrained) : float[] =
         Array.map2
             (+)
-            (scatterOf communicator true system system.Load)
-            (scatterOf communicator false system system.HeldLoad)
+            (scatterOf team true system system.Load)
+            (scatterOf team false system system.HeldLoad)
 
     /// The constant that best solves the system, and the load that it leaves. Solving for the departure from it keeps
     /// the tolerance meaningful when the values are 293.15 ± 0.01.
@@ -90,7 +101,7 @@ module internal NodalSolve =
             products[0] <- products[0] + sums[row] * load[row]
             products[1] <- products[1] + sums[row] * sums[row]
 
-        solver.Communicator.Sum products
+        solver.Team.Sum products
 
         if products[2] > 0.0 then
             raise (
@@ -109,7 +120,7 @@ module internal NodalSolve =
     let private forLoad (solver: NodalSolver) (load: float[]) : float[] * LinearSolution =
         let constant, rest = level solver load
         let solved = solver.Rows.Solve(solver.Tolerance, rest)
-        solved.Values |> Array.map ((+) constant) |> scatter solver.Communicator solver.Mesh solver.Free, solved
+        solved.Values |> Array.map ((+) constant) |> scatter solver.Team solver.Mesh solver.Free, solved
 
     /// The values that a load at the nodes gives, with zero at the fixed nodes.
     let response (solver: NodalSolver) (loads: float[]) : float[] * LinearSolution =
@@ -118,7 +129,7 @@ module internal NodalSolve =
     /// `response` to a tolerance, or as near to that as rounding allows.
     let correction (tolerance: float) (solver: NodalSolver) (loads: float[]) : float[] * LinearSolution =
         let solved = solver.Rows.Correct(tolerance, solver.Free |> Array.map (fun node -> loads[node]))
-        scatter solver.Communicator solver.Mesh solver.Free solved.Values, solved
+        scatter solver.Team solver.Mesh solver.Free solved.Values, solved
 
     /// Puts the fixed values into an array of nodal values.
     let private withKnown (system: Constrained) (values: float[]) : float[] =
@@ -143,29 +154,29 @@ module internal NodalSolve =
         let square (terms: float[]) = Sparse.Vectors.dot terms terms 0 (terms.Length - 1)
 
         let squares =
-            Communicator.summed solver.Communicator [| square (snd (level solver system.Load)); square residual |]
+            Team.summed solver.Team [| square (snd (level solver system.Load)); square residual |]
 
         let left = sqrt (squares[1] / squares[0])
 
         if left < 1e3 then
             let solved = solver.Rows.Solve(min loosest (solver.Tolerance / left), residual)
-            let change = scatter solver.Communicator solver.Mesh solver.Free solved.Values
+            let change = scatter solver.Team solver.Mesh solver.Free solved.Values
             withKnown system (Array.map2 (+) guess change), { solved with Residual = left * solved.Residual }
         else
             solve solver system
 
     /// The rows of the fixed nodes, times nodal values; zero at the other nodes.
-    let heldRows (communicator: ICommunicator) (workers: Workers) (system: Constrained) (values: float[]) : float[] =
-        SparseMatrix.multiply workers system.Operator.Held values |> scatterOf communicator false system
+    let heldRows (team: ITeam) (workers: Workers) (system: Constrained) (values: float[]) : float[] =
+        SparseMatrix.multiply workers system.Operator.Held values |> scatterOf team false system
 
     /// The residual of the rows of the fixed nodes; zero at the other nodes.
-    let reactions (communicator: ICommunicator) (workers: Workers) (system: Constrained) (values: float[]) : float[] =
+    let reactions (team: ITeam) (workers: Workers) (system: Constrained) (values: float[]) : float[] =
         Array.map2 (-) (SparseMatrix.multiply workers system.Operator.Held values) system.HeldLoad
-        |> scatterOf communicator false system
+        |> scatterOf team false system
 
     /// What was kept aside of every row, times nodal values.
     let aside
-        (communicator: ICommunicator)
+        (team: ITeam)
         (workers: Workers)
         (mesh: Mesh)
         (operator: Operator)
@@ -173,10 +184,10 @@ module internal NodalSolve =
         : float[] =
         let own, result = SparseMatrix.multiply workers operator.Aside values, Array.zeroCreate<float> values.Length
         own.CopyTo(result, operator.Range.First)
-        Communicator.nodal mesh communicator result
+        Ranks.nodal mesh team result
 
     /// Σ|entry × value| over the fixed rows and what was kept aside: the scale of their rounding errors.
-    let scale (communicator: ICommunicator) (operator: Operator) (values: float[]) : float =
+    let scale (team: ITeam) (operator: Operator) (values: float[]) : float =
         Jit.optimise ()
         let mutable total = 0.0
 
@@ -184,4 +195,4 @@ module internal NodalSolve =
             for index in 0 .. rows.RowStart[rows.Rows] - 1 do
                 total <- total + abs (rows.Values[index] * values[rows.ColumnIndex[index]])
 
-        (Communicator.summed communicator [| total |])[0]
+        (Team.summed team [| total |])[0]

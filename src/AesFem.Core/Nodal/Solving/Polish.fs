@@ -34,7 +34,7 @@ module internal Polish =
     let isNeeded (solver: NodalSolver) (values: float[]) (turnover: float) : bool =
         let largest (matrix: SparseMatrix) = Sparse.Vectors.largestIn matrix.Values 0 (matrix.RowStart[matrix.Rows] - 1)
         let own = [| max (largest solver.Operator.Free) (largest solver.Operator.Held) |]
-        let entry = (Communicator.summed solver.Communicator own)[0]
+        let entry = (Team.summed solver.Team own)[0]
 
         let size = Across.largest solver.Mesh.Subdomain (Sparse.Vectors.largest values)
 
@@ -44,7 +44,7 @@ module internal Polish =
     /// What each row gives for u = 1: its transfers and its reaction. Diffusion adds nothing to that but rounding.
     let private rowSums (solver: NodalSolver) (model: Model) : float[] =
         let ones = Array.create (Mesh.nodeCount model.Mesh) 1.0
-        let sums = NodalSolve.aside solver.Communicator solver.Workers solver.Mesh solver.Operator ones
+        let sums = NodalSolve.aside solver.Team solver.Workers solver.Mesh solver.Operator ones
         let topology, measure = model.Mesh.Topology, model.Measure
 
         for boundary in model.Boundaries do
@@ -90,12 +90,12 @@ module internal Polish =
         add solver.Free unknowns operator.Free
         add solver.Free null operator.Coupling
         add held null operator.Held
-        Communicator.nodal solver.Mesh solver.Communicator result
+        Ranks.nodal solver.Mesh solver.Team result
 
     /// Improves a solution of a system for as long as that pays.
     let refine (solver: NodalSolver) (system: Constrained) (model: Model) (values: float[]) : Polished =
         let sums, loads =
-            rowSums solver model, Communicator.terms solver.Mesh solver.Communicator (Array.copy system.NodeLoads)
+            rowSums solver model, Ranks.terms solver.Mesh solver.Team (Array.copy system.NodeLoads)
 
         let isFree (node: int) = system.Constraints.UnknownOf[node] >= 0
 

@@ -45,12 +45,13 @@ module Constraints =
         ofKnown mesh known
 
     let ofProblem (stated: Problem) : Constraints =
+        if Levels.readsState stated then Datum.refuseState ()
         let problem, joints = Joints.resolve stated
         let topology = problem.Mesh.Topology
         let measure = { Measure.create 2 problem.Axisymmetric topology with Exposed = joints.Exposed }
-        let known = Boundaries.fixedValues topology (Boundaries.resolve measure problem)
+        let known = Boundaries.fixedValues nan topology (Boundaries.resolve measure problem)
 
-        for spot in Spots.resolve measure problem known do
+        for spot in Spots.resolve nan measure problem known do
             if spot.Aims.Length > 0 then
                 raise (
                     ProblemException

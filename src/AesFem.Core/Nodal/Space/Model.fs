@@ -9,8 +9,7 @@ type internal Model =
       Boundaries: Boundary[]
       Joints: Joints
       Spots: Spot[]
-      Probes: (string * Point) list
-      Lines: (string * Line) list
+      Statement: Statement
       Exchanges: FacetUses
       Fixed: float[]
       Sources: Sources
@@ -121,18 +120,6 @@ module internal Model =
 
         total
 
-    let statement (model: Model) : Statement =
-        { Mesh = model.Mesh
-          Measure = { model.Measure with Topology = model.Mesh.Topology }
-          Materials = model.Materials
-          Boundaries = model.Boundaries
-          Joints = model.Joints
-          Spots = model.Spots
-          Fixed = model.Fixed
-          Probes = model.Probes
-          Lines = model.Lines
-          Warnings = model.Warnings }
-
     /// States a problem on the space that `spaceFor` gives for its materials and the facets that it needs cut.
     let private resolve
         (workers: Workers)
@@ -140,16 +127,16 @@ module internal Model =
         (spaceFor: Mesh -> Measure -> Materials -> int[] -> Space)
         (stated: Problem)
         : Model =
-        let problem, statement = Statement.resolve (Measure.create degree) stated
+        if Levels.readsState stated then Datum.refuseState ()
+        let statement = Statement.resolve (Measure.create degree) (nan, Levels.none) stated
         let mesh, materials, boundaries = statement.Mesh, statement.Materials, statement.Boundaries
         let kinks, rough = Statement.kinks workers statement
-        let space = spaceFor mesh statement.Measure materials (Array.append kinks (Stores.borders problem))
+        let space = spaceFor mesh statement.Measure materials kinks
         let parted = space.SplitNodes.Topology
 
         { Space = space
+          Statement = statement
           Spots = statement.Spots
-          Probes = statement.Probes
-          Lines = statement.Lines
           Materials = materials
           Boundaries = boundaries
           Joints = statement.Joints
@@ -158,7 +145,7 @@ module internal Model =
           Fixed = statement.Fixed
           Sources = Sources.sample workers materials mesh parted
           HasLowerOrder = materials.All |> Array.exists (fun material -> material.HasVelocity || material.HasReaction)
-          Warnings = statement.Warnings @ rough @ Spots.unaimed statement.Spots mesh }
+          Warnings = statement.Warnings @ rough }
 
     /// Heat spreads as far across a poor conductor's short distance as along a good one's long one, so fits measure
     /// distance by κ⁻¹.
@@ -168,7 +155,7 @@ module internal Model =
         let mayHaveDirection (material: Material) =
             match material.Diffusion with
             | Constant tensor -> (LocalMap.ofTensor dimension tensor).IsSome
-            | Varying _ -> material.IsTensor
+            | _ -> material.IsTensor
 
         if Array.exists mayHaveDirection model.Materials.All then
             Workers.init workers (SplitNodes.count model.SplitNodes) (fun splitNode ->
@@ -176,28 +163,10 @@ module internal Model =
         else
             [||]
 
-    let withMetrics (workers: Workers) (model: Model) : Model =
-        if model.Space.Metrics.Length > 0 then
-            model
-        else
-            { model with Space = { model.Space with Metrics = metrics workers model } }
-
-    /// Linear elements cannot follow a curved cell, since its hat functions hold no linear field.
-    let private withoutCurves (problem: Problem) : Problem =
-        let message =
-            "the method fem takes straight cells, so this is the answer on flat facets in place of the curved walls."
-            + " Use the method aes, or set curved = false."
-
-        let doubts = problem.Mesh.ReaderWarnings @ [ { Code = "flat-facets"; Message = message } ]
-        { problem with Mesh = { Walls.flat problem.Mesh with ReaderWarnings = doubts } }
-
-    let createCut (options: Options) (more: int[]) (given: Problem) : Model =
-        let isLinear = options.Method = Method.Fem
-        let problem = if isLinear && Topology.hasCurves given.Mesh.Topology then withoutCurves given else given
+    let create (options: Options) (problem: Problem) : Model =
+        let problem = if options.Method = Method.Fem then Problem.withoutCurves problem else problem
 
         let spaceFor (mesh: Mesh) (measure: Measure) (materials: Materials) (cuts: int[]) =
-            let cuts = Array.append cuts (more |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0))
-
             Unfitted.space
                 options.Workers
                 (Options.degree options)
@@ -208,13 +177,11 @@ module internal Model =
         Options.checkNodal options
         let model = resolve options.Workers (Options.degree options) spaceFor problem
 
-        // On a mesh that was not refined by κ⁻¹, the wide stencils of a higher degree would reach far along one direction.
+        // The wide stencils of a higher degree would reach far along one direction.
         if options.Method = Method.Aes && Options.degree options = 2 then
-            withMetrics options.Workers model
+            { model with Space = { model.Space with Metrics = metrics options.Workers model } }
         else
             model
-
-    let create (options: Options) (problem: Problem) : Model = createCut options [||] problem
 
     let onSpace (workers: Workers) (space: Space) (problem: Problem) : Model =
         let refuse (cause: string) =
@@ -235,7 +202,3 @@ module internal Model =
             refuse "only one of them is axisymmetric"
 
         resolve workers space.Degree spaceFor problem
-
-    let withSampledSources (model: Model) : Model =
-        { model with
-            Sources = { model.Sources with Hiding = Array.create model.Sources.Hiding.Length true } }

@@ -9,9 +9,7 @@ type internal Model =
         Boundaries: Boundary[]
         Joints: Joints
         Spots: Spot[]
-        /// What the problem asks for, in the order given.
-        Probes: (string * Point) list
-        Lines: (string * Line) list
+        Statement: Statement
         /// The fluxes and transfers at each split node.
         Exchanges: FacetUses
         /// The value of each node, or NaN where it is free.
@@ -65,21 +63,8 @@ module internal Model =
     /// What fluxes and ambient values add to a split node's load.
     val boundaryLoad: splitNode: int -> model: Model -> float
 
-    /// The part of a model that does not depend on its space.
-    val statement: model: Model -> Statement
-
-    /// Lets the fits, which must still be unchosen, measure distance by κ⁻¹, unless they do already.
-    val withMetrics: workers: Workers -> model: Model -> Model
-
-    /// `create`, on a space that is also cut along those of some facets that are interior.
-    val createCut: options: Options -> more: int[] -> given: Problem -> Model
-
     /// A problem on a space of its own, whose fits are still to be chosen.
     val create: options: Options -> problem: Problem -> Model
 
     /// A problem on a given space, which must be cut wherever the problem's gradient may jump.
     val onSpace: workers: Workers -> space: Space -> problem: Problem -> Model
-
-    /// Integrates a varying source by quadrature everywhere. That is dearer than through its fit, but leaves no error in
-    /// its total that the field does not show.
-    val withSampledSources: model: Model -> Model

@@ -72,3 +72,13 @@ module internal Unfitted =
           InverseVolumes = lazy (VolumeFloor.inverseVolumes VolumeFloor.standard workers splitNodes.Topology)
           Fits = None
           Warnings = [] }
+
+module internal SplitValues =
+    let inline joined (space: Space) (team: ITeam) (toFloat: 'T -> float) (ofFloat: float -> 'T) (values: 'T[]) : 'T[] =
+        if team.Size = 1 then
+            values
+        else
+            Array.map toFloat values
+            |> Ranks.terms space.Mesh team
+            |> Across.completeRagged space.Mesh.Subdomain (fun node -> SplitNodes.first node space.SplitNodes)
+            |> Array.map ofFloat

@@ -64,3 +64,8 @@ module internal Fits =
 module internal Unfitted =
     /// The space on some split nodes, with the standard floor on its volumes.
     val space: workers: Workers -> degree: int -> measure: Measure -> splitNodes: SplitNodes -> mesh: Mesh -> Space
+
+module internal SplitValues =
+    /// Joins arrays of whole numbers, by split node, that each rank has filled for its own range.
+    val inline joined:
+        space: Space -> team: ITeam -> toFloat: ('T -> float) -> ofFloat: (float -> 'T) -> values: 'T[] -> 'T[]

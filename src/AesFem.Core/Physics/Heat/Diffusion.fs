@@ -5,27 +5,23 @@ open System
 open AesFem.Core
 open AesFem.Core.Cells
 
-let private integrand (diffusion: Coefficient<Tensor>) : Integrand =
-    { Reads = Reads.Gradients
-      Linearity = Integral.linearity Linearity.Linear [ Coefficient.readsValue diffusion ]
-      IsSymmetric = not (Coefficient.readsValue diffusion)
-      Residual = fun at -> at.AddFlux(Tensor.apply (at.Of diffusion) at.Gradient)
-      Jacobian =
-        fun at ->
-            let tensor = at.Of diffusion
-            at.AddFluxSlope(Slot.Value, Tensor.apply (at.SlopeOf diffusion) at.Gradient)
+let private integrand (diffusion: Datum<Tensor>) : Integrand =
+    let jacobian (at: Sample) =
+        let tensor = at.Of diffusion
+        at.AddFluxSlope(Slot.Value, Tensor.apply (at.SlopeOf diffusion) at.Gradient)
 
-            for x in 0 .. at.Dimension - 1 do
-                at.AddFluxSlope(Slot.Gradient + x, Tensor.apply tensor (Point.axis x)) }
+        for x in 0 .. at.Dimension - 1 do
+            at.AddFluxSlope(Slot.Gradient + x, Tensor.apply tensor (Point.axis x))
+
+    { Integral.create Reads.Gradients ([ Dependent.outline diffusion ], []) (fun at -> at.AddFlux(Tensor.apply (at.Of diffusion) at.Gradient)) jacobian with
+        IsSymmetric = not (Dependent.reads Dependence.Value diffusion) }
 
 /// With a constant κ, a straight cell that has no loan needs no quadrature.
-let private exactly (tensor: Tensor) (cells: int[]) (general: Kernel) (local: Local) : Kernel =
+let private exactly (tensor: Tensor) (cells: int[]) (local: Local) : Kernel =
     let space, couplings = local.Space, Array.zeroCreate<float> 6
     let reference, count = ReferenceCell.stiffness space.Basis, space.Basis.Count
     let width = Elements.stride count
     let matrix = Array.zeroCreate<float> (count * width)
-    let isPlain (cell: int) = not (Topology.isCurved cell space.Topology) && (Space.loan cell space).IsNone
-
     let add (cell: int) (target: float[]) =
         Jit.optimise ()
         let s = Topology.simplex cell space.Topology
@@ -44,20 +40,15 @@ let private exactly (tensor: Tensor) (cells: int[]) (general: Kernel) (local: Lo
 
     { Residual =
         fun item ->
-            if local.IsLevel then
-                ()
-            elif isPlain cells[item] then
+            if not local.IsLevel then
                 Array.Clear matrix
                 add cells[item] matrix
                 SmallMatrix.multiply (SmallMatrix.rows matrix 0 width) local.Rises (count, width) (local.Residual, 0)
-            else
-                general.Residual item
-      Jacobian = fun item -> if isPlain cells[item] then add cells[item] local.Jacobian else general.Jacobian item }
+      Jacobian = fun item -> add cells[item] local.Jacobian }
 
-let term (space: Space) (cells: int[]) (diffusion: Coefficient<Tensor>) : Term =
+let term (space: Space) (cells: int[]) (diffusion: Datum<Tensor>) : Term =
     let general = { Integral.overCells cells (integrand diffusion) with Conserves = true }
 
     match diffusion with
-    | Uniform tensor when not space.Measure.Axisymmetric ->
-        { general with Kernel = fun local -> exactly tensor cells (general.Kernel local) local }
+    | Constant tensor -> Term.whereStraight space (exactly tensor cells) general
     | _ -> general

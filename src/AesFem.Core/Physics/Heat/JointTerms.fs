@@ -1,172 +1,113 @@
-/// Contacts, ties and periodic pairs, by Nitsche's method. Each side lends the joint a resistance r, and takes its drop
-/// off again through the flow F that its own gradient gives, so the exact solution satisfies the form for any resistance
-/// R, down to zero. What passes a point from side A to side B is
-///
-///     Q = (u_A − u_B + jump + r_A F_A + r_B F_B) / (R + r_A + r_B),
-///
-/// and the symmetric form is Q (v_A − v_B + r_A F_A(v) + r_B F_B(v)) − r_A F_A F_A(v) − r_B F_B F_B(v).
-/// Where a velocity crosses, the side downstream is also drawn to the value upstream, less the drop R Q. That fades as R
-/// passes r_A + r_B, and the resistance takes over.
+/// Contacts, ties and periodic pairs, by `Nitsche`'s method. Where a velocity crosses, the side downstream is also drawn to
+/// the value upstream, less the drop R Q. That fades as R passes r_A + r_B, and the resistance takes over.
 module internal AesFem.Core.Cells.JointTerms
 
 open System.Collections.Generic
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// The share of its energy that a cell may lend to its joints. The trace inequality turns that into a resistance, of
-/// this share of h / (k (k + d − 1) κ). A cell that also lends to flat ones has less, and a flat cell nothing.
-let private spared = 0.5
-
-/// Between two flat cells, the resistance is at least this share of a facet's size over κ.
-let private leastResistance = 1e-8
-
-/// One side at one point: its functions' values, their flows out of the cell, and the resistance that it lends.
+/// When the data are taken: at a time, and for the u that a side has, given whether it is the second and its functions'
+/// values.
 [<NoEquality; NoComparison>]
-type private Side = { Values: float[]; Flows: float[]; Lent: float; Floor: float; Inflow: float }
+type private Moment = { Time: float; Level: bool -> float[] -> float }
 
-/// The share that each cell behind a joint lends to each of its facets there.
-let private sharesOf (joints: Joint[]) (space: Space) : Dictionary<int, float> =
-    let lenders = HashSet(space.Loans |> Array.choose id |> Array.collect _.Lenders)
+/// Which of a joint's three terms: Nitsche's form, or the upwinding of one side, which then comes first.
+type private Part =
+    | Across
+    | IntoFirst
+    | IntoSecond
 
-    let shareOf (cell: int) =
-        if (Space.loan cell space).IsSome then 0.0
-        elif lenders.Contains cell then 0.75 * (1.0 - FlatCells.spared)
-        else spared
+/// One side at a point, and what the velocity carries into it there.
+let private sideAt (statement: Statement, shares: Dictionary<int, float>, space: Space) (moment: Moment) (isSecond: bool) (side: JointSide) : Trace * float =
+    let inflow = ref 0.0
 
-    joints
-    |> Array.collect _.Overlaps
-    |> Array.collect (fun overlap -> [| overlap.First.Facet; overlap.Second.Facet |])
-    |> Array.distinct
-    |> Array.countBy (fun half -> Topology.cellOf space.Dimension half)
-    |> Array.map (fun (cell, facets) -> KeyValuePair(cell, shareOf cell / float facets))
-    |> Dictionary
+    let law (cell: int) (_: Point) (values: float[]) (gradients: Point[]) =
+        let material, inside = Materials.ofCell cell statement.Materials, Point.nudged (Topology.centroid cell space.Topology) side.Position
+        let level = moment.Level isSecond values
+        let conormal = Tensor.apply (Datum.atState inside moment.Time level material.Diffusion) side.Normal
+        inflow.Value <- side.Weight * max 0.0 (-Point.dot (Datum.atState inside moment.Time level material.Velocity) side.Normal)
+        Point.dot side.Normal conormal, [| values, gradients |> Array.map (fun gradient -> Point.dot conormal gradient), 0.0 |]
 
-let private sideAt (materials: Materials) (shares: Dictionary<int, float>) (space: Space) (side: JointSide) : Side =
-    let dimension, topology, k = space.Dimension, space.Topology, float space.Order
-    let cell, place = Topology.cellOf dimension side.Facet, Topology.inCell dimension side.Facet side.Hats
-    let material, at = Materials.ofCell cell materials, Shape.at cell place topology
-    let inside = Point.nudged (Topology.centroid cell topology) side.Position
-    let conormal = Tensor.apply (Datum.at inside material.Diffusion) side.Normal
-    let conductance = side.Weight * Point.dot side.Normal conormal
-    let depth = at.Volume / Point.length (Simplex.item (side.Facet % (dimension + 1)) at.Vectors)
-    let lends = shares[cell] > 0.0 && depth > 0.0
-    let outward = if lends then (-side.Weight / at.Volume) * conormal else Point.origin ()
+    let trace = (Nitsche.traces shares space law side)[0]
+    trace, inflow.Value
 
-    { Values = Bernstein.valuesAt place space.Basis
-      Flows =
-        Bernstein.gradientsAt place at.Vectors space.Basis
-        |> Array.map (fun moment -> Point.dot outward moment)
-      Lent =
-        if lends then
-            shares[cell] * depth / (k * (k + float dimension - 1.0) * conductance)
-        else
-            0.0
-      Floor = leastResistance * Shape.size cell topology / conductance
-      Inflow = side.Weight * max 0.0 (-Point.dot (Datum.at inside material.Velocity) side.Normal) }
+/// A term's matrix on the pieces that two facets have in common.
+let private coupled (statement: Statement, shares: Dictionary<int, float>, space: Space) (joint: Joint) (part: Part) (moment: Moment) (group: int[]) : Coupled =
+    [| for struct (here, there) in Nitsche.points space joint group do
+           let resistance = Datum.at here.Position joint.Resistance
 
-/// The sum over some points of test ⊗ trial, each a row over both cells' functions.
-let private coupled (first: int, second: int) (rows: (float[] * float[] * float)[]) (size: int) : Coupled =
-    let width = Elements.stride size
-    let tests, trials = Array.zeroCreate<float> (rows.Length * width), Array.zeroCreate<float> (rows.Length * width)
-    let matrix, offset = Array.zeroCreate<float> (size * width), Array.zeroCreate<float> width
+           if resistance < infinity then
+               let own = 2.0 * resistance / (here.Weight + there.Weight)
+               let first, second, jump = if part = IntoSecond then there, here, -joint.Jump else here, there, joint.Jump
+               let a, inflow = sideAt (statement, shares, space) moment false first
+               let b, _ = sideAt (statement, shares, space) moment true second
 
-    for index, (test, trial, jump) in Array.indexed rows do
-        test.CopyTo(tests, index * width)
-        trial.CopyTo(trials, index * width)
+               if part = Across then
+                   yield! Nitsche.products (own, jump) a b
+               elif inflow > 0.0 then
+                   // The mismatch that the resistance does not explain.
+                   let resisted = own / Nitsche.total own a b
+                   let excess = Array.map2 (fun gap drop -> (1.0 - resisted) * (gap - resisted * drop)) (Nitsche.both 1.0 a.Values -1.0 b.Values) (Nitsche.drop a b)
+                   { Test = Nitsche.both inflow a.Values 0.0 b.Values; Trial = excess; Jump = jump } |]
+    |> Nitsche.sum (2 * space.Basis.Count)
 
-        for own in 0 .. (if jump = 0.0 then -1 else size - 1) do
-            offset[own] <- offset[own] + jump * test[own]
+/// Where the data read t or u, the matrix is made anew each time. Its change with u is taken as that with each side's mean.
+let private changing (readsValue: bool) (matrixOf: Moment -> int -> Coupled) (local: Local) : Kernel =
+    let count = local.Space.Basis.Count
+    let size, means = 2 * count, Array.zeroCreate<float> (2 * count)
 
-    if rows.Length > 0 then
-        SmallMatrix.addProduct
-            (SmallMatrix.rows tests 0 1, width)
-            (SmallMatrix.rows trials 0 width)
-            (size, rows.Length, width)
-            (SmallMatrix.rows matrix 0 width)
+    let at (shifts: float[]) (item: int) =
+        let level (isSecond: bool) (values: float[]) =
+            let first = if isSecond then count else 0
+            values |> Array.iteri (fun index value -> means[first + index] <- means[first + index] + value)
+            local.Levels[0] + Simd.dotOf values (Array.sub local.Rises first count) + shifts[if isSecond then 1 else 0]
 
-    { First = first; Second = second; Matrix = matrix; Offset = offset }
+        matrixOf { Time = local.Time; Level = level } item
 
-/// Nitsche's form on the pieces that two facets have in common, and the upwinding of each side that has some.
-let private across (side: JointSide -> Side) (joint: Joint) (pieces: Overlap[]) (space: Space) : Coupled * Coupled[] =
-    let first, second =
-        Topology.cellOf space.Dimension pieces[0].First.Facet, Topology.cellOf space.Dimension pieces[0].Second.Facet
+    let rowsOf (own: Coupled) =
+        let rows = Array.zeroCreate<float> size
+        Nitsche.apply (size, true) own local rows
+        rows
 
-    let count, rows = space.Basis.Count, ResizeArray()
-    let intoFirst, intoSecond = ResizeArray(), ResizeArray()
+    let jacobian (item: int) =
+        System.Array.Clear means
+        let own, step = at [| 0.0; 0.0 |] item, 1e-7 * (abs local.Levels[0] + 1.0)
+        Nitsche.addMatrix size own local
 
-    /// x a on the functions of one cell, and then y b on those of the other.
-    let both (x: float) (a: float[]) (y: float) (b: float[]) =
-        let row = Array.zeroCreate<float> (2 * count)
+        for side in 0 .. (if readsValue then 1 else -1) do
+            let slopes = Array.map2 (fun moved still -> (moved - still) / step) (rowsOf (at [| step * float (1 - side); step * float side |] item)) (rowsOf own)
+            let total = Array.sum means[side * count .. side * count + count - 1]
 
-        for index in 0 .. count - 1 do
-            row[index] <- x * a[index]
-            row[count + index] <- y * b[index]
+            for row in 0 .. (if total > 0.0 then size - 1 else -1) do
+                for column in side * count .. side * count + count - 1 do
+                    local.Jacobian[row * local.Stride + column] <- local.Jacobian[row * local.Stride + column] + slopes[row] * means[column] / total
 
-        row
+    { Residual = fun item -> Nitsche.apply (size, true) (at [| 0.0; 0.0 |] item) local local.Residual
+      Jacobian = jacobian }
 
-    for piece in pieces do
-        let points = JointPoints.sides space.Measure joint piece
-
-        for q in 0 .. space.Measure.FacetRule.Weights.Length - 1 do
-            let struct (here, there) = points.Invoke q
-            let resistance = Datum.at here.Position joint.Resistance
-
-            if here.Weight > 0.0 && there.Weight > 0.0 && resistance < infinity then
-                let a, b = side here, side there
-
-                let own = 2.0 * resistance / (here.Weight + there.Weight)
-                let total = max (own + a.Lent + b.Lent) (if a.Lent + b.Lent > 0.0 then 0.0 else a.Floor + b.Floor)
-                let drop = Array.map2 (+) (both 1.0 a.Values -1.0 b.Values) (both a.Lent a.Flows -b.Lent b.Flows)
-                rows.Add((drop |> Array.map (fun term -> term / total), drop, joint.Jump))
-                rows.Add((both -a.Lent a.Flows 0.0 b.Flows, both 1.0 a.Flows 0.0 b.Flows, 0.0))
-                rows.Add((both 0.0 a.Flows -b.Lent b.Flows, both 0.0 a.Flows 1.0 b.Flows, 0.0))
-
-                let resisted = own / total
-
-                /// The mismatch that the resistance does not explain, on the functions of A and then B.
-                let excess (weight: float) =
-                    Array.map2
-                        (fun jump term -> weight * (jump - resisted * term))
-                        (both 1.0 a.Values -1.0 b.Values)
-                        drop
-
-                if a.Inflow > 0.0 then
-                    intoFirst.Add((both a.Inflow a.Values 0.0 b.Values, excess (1.0 - resisted), joint.Jump))
-
-                if b.Inflow > 0.0 then
-                    let reversed = excess (resisted - 1.0)
-                    let trial = Array.append reversed[count..] reversed[.. count - 1]
-                    intoSecond.Add((both b.Inflow b.Values 0.0 a.Values, trial, -joint.Jump))
-
-    coupled (first, second) (rows.ToArray()) (2 * count),
-    [| if intoFirst.Count > 0 then
-           coupled (first, second) (intoFirst.ToArray()) (2 * count)
-       if intoSecond.Count > 0 then
-           coupled (second, first) (intoSecond.ToArray()) (2 * count) |]
-
-/// For each joint: its term, whose sums are what passes; the first piece of each of that term's items; and the term of
-/// its upwinding, which may have no items.
-let terms (workers: Workers) (statement: Statement) (space: Space) : (Term * int[] * Term)[] =
-    let side = sideAt statement.Materials (sharesOf statement.Joints.All space) space
+/// For each joint: its term, whose sums are what passes; the first piece of each of that term's items; and the terms of its
+/// upwinding, if it has any.
+let terms (workers: Workers) (statement: Statement) (space: Space) : (Term * int[] * Term list)[] =
+    let context = statement, Nitsche.shares statement.Joints.All [||] space, space
 
     [| for joint in statement.Joints.All do
-           let facetsOf (index: int) = struct (joint.Overlaps[index].First.Facet, joint.Overlaps[index].Second.Facet)
-           let groups = Array.init joint.Overlaps.Length id |> Array.groupBy facetsOf |> Array.map snd
+           let groups = Nitsche.pieces joint
+           let firsts, seconds = Nitsche.cellsOf space joint groups
+           let materials = Array.append firsts seconds |> Array.map (fun cell -> Materials.ofCell cell statement.Materials)
+           let reads (what: Dependence) = materials |> Array.exists (fun own -> Dependent.reads what own.Diffusion || Dependent.reads what own.Velocity)
 
-           let found =
-               groups
-               |> Workers.map workers (fun pieces ->
-                   across side joint (Array.map (Array.get joint.Overlaps) pieces) space)
+           let term (part: Part) =
+               let cells, matrixOf = (if part = IntoSecond then seconds, firsts else firsts, seconds), coupled context joint part
 
-           Term.ofCouplings true (Array.map fst found),
-           Array.map Array.head groups,
-           Term.ofCouplings false (Array.collect snd found) |]
+               if reads (Dependence.Time ||| Dependence.Value) then
+                   let kernel = changing (reads Dependence.Value) (fun moment item -> matrixOf moment groups[item])
 
-/// The pieces that joints take from each facet that they cover in part.
-let covered (joints: Joints) : IReadOnlyDictionary<int, FacetPart[]> =
-    joints.All
-    |> Array.collect _.Overlaps
-    |> Array.collect (fun overlap -> [| overlap.First; overlap.Second |])
-    |> Array.filter (fun part -> joints.Exposed[part.Facet] > 0.0)
-    |> Array.groupBy _.Facet
-    |> readOnlyDict
+                   { Term.create (if reads Dependence.Value then Linearity.Nonlinear else Linearity.Changing) (fst cells) kernel with
+                       Partners = snd cells
+                       ReadsTime = reads Dependence.Time
+                       IsSymmetric = part = Across && not (reads Dependence.Value) }
+               else
+                   let couplings = Workers.map workers (matrixOf { Time = nan; Level = fun _ _ -> nan }) groups
+                   { Nitsche.term (2 * space.Basis.Count, true) cells couplings with IsSymmetric = (part = Across) }
+
+           term Across, Array.map Array.head groups, (if Array.exists _.HasVelocity materials then [ term IntoFirst; term IntoSecond ] else []) |]

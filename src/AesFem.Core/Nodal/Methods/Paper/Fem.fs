@@ -165,7 +165,7 @@ module internal Fem =
         let isDefinite (material: Material) =
             match material.Reaction with
             | Constant reaction -> reaction >= 0.0 && not material.HasVelocity
-            | Varying _ -> not material.HasVelocity
+            | _ -> not material.HasVelocity
 
         { Kernel = fun () -> new FemKernel(model)
           Fit = None

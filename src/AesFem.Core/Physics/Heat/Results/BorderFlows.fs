@@ -27,7 +27,7 @@ let private sidesOf (holders: (int * int)[]) (isBorder: int -> bool) (space: Spa
 /// A border facet's coefficients, the flow that the gradients give each, and how readily it takes more. The poorer
 /// conductor's gradient is the more certain.
 let private gateOf (facet: int) (solved: SolvedHeat) : int[] * float[] * float =
-    let other, estimate = solved.Space.Topology.Siblings[facet], HeatFlows.estimate solved.Statement solved.Field
+    let other, estimate = solved.Space.Topology.Siblings[facet], HeatFlows.estimate solved.Statement solved.State
     let near, far = HeatFlows.conductivity facet solved.Statement, HeatFlows.conductivity other solved.Statement
 
     Space.ofFacet facet solved.Space,
@@ -89,14 +89,16 @@ let create (solved: SolvedHeat) : Interior =
             facets
             |> Array.collect (fun facet -> Topology.facetNodes facet space.Topology)
             |> Array.distinct
+            |> Array.filter space.Mesh.OwnNodes.Has
             |> Array.collect (fun node -> Topology.cellsAt node space.Topology)
             |> Array.distinct
 
-        let gates = Dictionary(Workers.map workers (fun facet -> KeyValuePair(facet, gateOf facet solved)) facets)
+        let isNear (facet: int) = Topology.facetNodes facet space.Topology |> Array.exists space.Mesh.OwnNodes.Has
+        let gates = Dictionary(Workers.map workers (fun facet -> KeyValuePair(facet, gateOf facet solved)) (Array.filter isNear facets))
         let holders = Dictionary<int, List<int * int>>()
 
         for coefficients, _, _ in gates.Values do
-            coefficients |> Array.iter (fun coefficient -> holders.TryAdd(coefficient, List()) |> ignore)
+            coefficients |> Array.filter space.Own.Has |> Array.iter (fun coefficient -> holders.TryAdd(coefficient, List()) |> ignore)
 
         for cell in cells do
             for own in 0 .. space.Basis.Count - 1 do
@@ -104,7 +106,7 @@ let create (solved: SolvedHeat) : Interior =
                 | true, found -> found.Add((cell, own))
                 | _ -> ()
 
-        let shares = Residual.shares workers solved.State.Sites solved.Field cells
+        let shares = solved.State.Shares cells
         let all = [| for KeyValue(coefficient, own) in holders -> coefficient, own.ToArray() |]
 
         for around, amounts in Workers.map workers (divide gates shares solved) all do

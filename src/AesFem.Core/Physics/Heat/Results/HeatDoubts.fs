@@ -25,7 +25,7 @@ let private atVertices (source: Point -> float) (cell: int) (space: Space) : flo
 
 let private ofSource
     (turnover: float)
-    (source: Point -> float)
+    (source: Point -> float, mustFeed: bool)
     (cells: int[], sums: float[])
     (solved: SolvedHeat)
     : Diagnostic list =
@@ -35,19 +35,20 @@ let private ofSource
     let totals =
         Sparse.Vectors.sums solved.Workers 4096 cells.Length 2 (fun first last totals ->
             for item in first..last do
-                let other = atVertices source cells[item] space
+                let other = if space.Mesh.OwnCells.Has cells[item] then atVertices source cells[item] space else 0.0
                 totals[0] <- totals[0] + gapOf item other
                 totals[1] <- totals[1] + max (abs sums[item]) (abs other))
+        |> Across.sums space.Subdomain
 
     let placeOf (item: int) = Frame.toSpace space.Mesh.Frame (Topology.centroid cells[item] space.Topology)
 
-    [ if totals[0] > max (sourceGap * totals[1]) (negligible * turnover) then
+    [ if cells.Length > 0 && totals[0] > max (sourceGap * totals[1]) (negligible * turnover) then
           let worst =
               Array.init cells.Length id
               |> Array.maxBy (fun item -> gapOf item (atVertices source cells[item] space))
 
           Diagnostic.UnresolvedSource("the source", placeOf worst)
-      if cells.Length > 0 && totals[1] = 0.0 then
+      if cells.Length > 0 && totals[1] = 0.0 && mustFeed then
           Diagnostic.EmptySource(
               if solved.Statement.Materials.All.Length = 1 then
                   "the source"
@@ -59,17 +60,19 @@ let private ofSource
 let private sources (turnover: float) (solved: SolvedHeat) : Diagnostic list =
     [ for role, cells, sums in HeatFlows.terms solved do
           match role with
-          | Role.Source { Source = Varying source } -> yield! ofSource turnover source (cells, sums) solved
+          | Role.Source { Source = source } when Dependent.reads Dependence.Position source && not (Dependent.reads Dependence.Value source) ->
+              let now (position: Point) = Datum.atState position solved.State.Instant.Time nan source
+              yield! ofSource turnover (now, source.IsVarying) (cells, sums) solved
           | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when
-              cells.Length > 0 && Array.forall ((=) 0.0) sums
+              not (Across.any solved.Space.Subdomain (Array.exists ((<>) 0.0) sums)) && cells.Length > 0
               ->
               Diagnostic.EmptySource $"the flux on boundary \"{boundary.Name}\""
           | _ -> () ]
 
 /// A point or a line has no area, so it holds its value against a flow only as far as the cells are coarse.
-let private heldMarks (turnover: float) (solved: SolvedHeat) : Diagnostic list =
+let heldMarks (turnover: float) (solved: SolvedHeat) : Diagnostic list =
     [ for mark in solved.Heat.Marks do
-          let flow = mark.Held |> Array.sumBy (fun (_, coefficient) -> abs solved.State.Residual.Rows[coefficient])
+          let flow = mark.Held |> Array.sumBy (fun (_, coefficient) -> abs solved.State.Rows[coefficient])
 
           if flow > Diagnostic.leak * turnover && not (HeatFlows.isUniform solved) then
               Diagnostic.ValueOnPoint(mark.Spot.Name, flow) ]
@@ -80,8 +83,9 @@ let private dominance (step: Point) (cell: int) (solved: SolvedHeat) : float =
         Materials.ofCell cell solved.Statement.Materials, Topology.centroid cell solved.Space.Topology
 
     let squared = Point.dot step step
-    let along = Point.dot step (Tensor.apply (Datum.at centre material.Diffusion) step) / squared
-    let carried, reacted = Point.dot (Datum.at centre material.Velocity) step, Datum.at centre material.Reaction
+    let at (datum: Datum<'T>) = Datum.atState centre solved.State.Instant.Time (Field.level cell solved.Field) datum
+    let along = Point.dot step (Tensor.apply (at material.Diffusion) step) / squared
+    let carried, reacted = Point.dot (at material.Velocity) step, at material.Reaction
 
     if squared > 0.0 then
         max (abs carried / (2.0 * along)) (abs reacted * squared / (6.0 * along))
@@ -97,10 +101,7 @@ let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
         Parents.edgesOf space.Dimension
         |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
 
-    let binomials =
-        Bernstein.valuesAt (Point.create 0.5 0.0 0.0) (Bernstein.create 1 k)
-        |> Array.mapi (fun i own -> own * float (1 - 2 * (i % 2)))
-
+    let binomials = Bernstein.alternating k
     let limit = max (Diagnostic.notableLayer * span) (1e-9 * abs solved.Field.Values[0])
 
     let worstIn (cell: int) =
@@ -121,7 +122,7 @@ let private layers (span: float) (solved: SolvedHeat) : Diagnostic list =
 
     let cells =
         HeatFlows.terms solved
-        |> Array.collect (fun (role, cells, _) -> if role.IsSink then cells else [||])
+        |> Array.collect (fun (role, cells, _) -> if role.IsSink then Mesh.ownCells cells space.Mesh else [||])
 
     [ if cells.Length > 0 then
           let swing, own, cell = Workers.map solved.Workers worstIn cells |> Array.maxBy (fun (swing, _, _) -> swing)
@@ -137,12 +138,12 @@ let private explained (sign: float) (solved: SolvedHeat) : float =
     let mayFeed (datum: Datum<float>) =
         match datum with
         | Constant value -> sign * value > 0.0
-        | Varying _ -> true
+        | _ -> true
 
     let drawsToZero (material: Material) =
         match material.Reaction with
         | Constant rate -> rate >= 0.0
-        | Varying _ -> false
+        | _ -> false
 
     let feeds =
         statement.Materials.All
@@ -166,33 +167,58 @@ let private explained (sign: float) (solved: SolvedHeat) : float =
       for boundary in statement.Boundaries do
           match boundary.Condition with
           | Flux flux when not (mayFeed flux) -> ()
-          | Transfer(_, Constant ambient) -> sign * ambient
+          | Transfer(_, Constant ambient)
+          | Radiation(_, Constant ambient) -> sign * ambient
           | _ -> height (Survey.onFacets boundary.Facets field sign) ]
     |> List.max
 
-let private overshoots (range: Survey.Range) (solved: SolvedHeat) : Diagnostic list =
+/// In a run that nothing feeds, the field stays within its start, its ambients and its fixed values, if those are steady.
+let private bounded (sign: float) (start: struct (float * float)) (statement: Statement) : float =
+    let struct (low, high) = start
+
+    let ofDatum (isLevel: bool) (datum: Datum<float>) =
+        match datum with
+        | Constant value -> if isLevel then sign * value elif sign * value > 0.0 then infinity else -infinity
+        | _ -> infinity
+
+    let ofCondition (condition: BoundaryCondition) = ofDatum (not (condition.IsFlux || condition.IsFlow)) (List.last (Conditions.data condition))
+
+    [ max (sign * low) (sign * high)
+      for material in statement.Materials.All do
+          ofDatum false material.Source
+          if material.HasReaction then max 0.0 (ofDatum false (Datum.map (fun rate -> -sign * rate) material.Reaction))
+      yield! statement.Boundaries |> Seq.map (_.Condition >> ofCondition)
+      yield! statement.Spots |> Seq.collect _.Conditions |> Seq.map ofCondition ]
+    |> List.max
+
+let private overshoots (bound: float -> float) (range: Survey.Range) (solved: SolvedHeat) : Diagnostic list =
     let span = fst (snd range) - fst (fst range)
 
-    [ if solved.Heat.Modes.Length = 0 && not (Joints.haveJump solved.Statement.Joints) then
+    [ if solved.Heat.Model.NullSpace.Length = 0 && not (Joints.haveJump solved.Statement.Joints) then
           for sign, (value, place) in [ -1.0, fst range; 1.0, snd range ] do
-              let size = sign * value - explained sign solved
+              let size = sign * value - bound sign
 
               if size > max (Diagnostic.notablePeak * span) (1e-9 * abs value) then
                   Diagnostic.Overshoot(sign, size, place) ]
     |> List.truncate 1
 
-/// The imbalance, and the doubts.
-let find (range: Survey.Range) (solved: SolvedHeat) : float * Diagnostic list =
+/// The imbalance of a steady state.
+let imbalance (solved: SolvedHeat) : float =
     let net, turnover = HeatFlows.balance solved
-    let lost = max (abs net) (Array.sumBy abs solved.State.Removed)
-    let imbalance = if lost = 0.0 then 0.0 else lost / turnover
+    let lost = max (abs net) (Array.concat solved.State.Removed |> Array.sumBy (fst >> abs))
+    if lost = 0.0 || HeatFlows.isUniform solved && not (Model.isLinear solved.Heat.Model) then 0.0 else lost / turnover
 
-    imbalance,
-    [ if solved.State.Doubt > Diagnostic.stalled then
-          Diagnostic.NearlySingular solved.State.Doubt
+/// The doubts that a finer mesh would answer. A run gives the range of its start.
+let ofCells (start: struct (float * float) option) (range: Survey.Range) (solved: SolvedHeat) : Diagnostic list =
+    let bound (sign: float) = match start with | Some own -> bounded sign own solved.Statement | None -> explained sign solved
+    overshoots bound range solved @ layers (fst (snd range) - fst (fst range)) solved
+
+/// The others, given the imbalance and what rounding left in doubt.
+let find (imbalance: float, doubt: float) (solved: SolvedHeat) : Diagnostic list =
+    let _, turnover = HeatFlows.balance solved
+
+    [ if doubt > Diagnostic.stalled then Diagnostic.NearlySingular doubt
       if imbalance > Diagnostic.leak then
-          Diagnostic.Imbalance(imbalance, (if solved.Heat.Modes.Length > 0 then Leak.FloatingPart else Leak.LooseSolve))
+          Diagnostic.Imbalance(imbalance, (if solved.Heat.Model.NullSpace.Length > 0 then Leak.FloatingPart else Leak.LooseSolve))
       yield! sources turnover solved
-      yield! heldMarks turnover solved
-      yield! overshoots range solved
-      yield! layers (fst (snd range) - fst (fst range)) solved ]
+      yield! heldMarks turnover solved ]

@@ -23,7 +23,7 @@ type internal Valued =
 [<NoEquality; NoComparison>]
 type internal SolvedHeat =
     { Heat: HeatModel
-      State: Equilibrium
+      State: State
       Valued: Lazy<Valued>
       Workers: Workers }
 
@@ -37,6 +37,14 @@ module internal HeatFlows =
     /// A part whose values differ by less than this share of their size is uniform.
     let private rounding = 1e-9
 
+    /// κ at a place in a cell, for the field there.
+    let diffusionAt (statement: Statement) (state: State) (cell: int) (place: Point) : Tensor =
+        match (Materials.ofCell cell statement.Materials).Diffusion with
+        | Constant tensor -> tensor
+        | _ ->
+            let position = (Shape.at cell place statement.Mesh.Topology).Position
+            HeatModel.diffusionAt statement cell position (state.Instant.Time, Field.valueAt cell place state.Field)
+
     /// n·κn in the cell of a half-facet.
     let conductivity (half: int) (statement: Statement) : float =
         let topology = statement.Mesh.Topology
@@ -49,17 +57,14 @@ module internal HeatFlows =
             tensor.XX
 
     /// ∫ B κ∇u·n over a half-facet, which enters its cell, for each of the coefficients of its facet.
-    let estimate (statement: Statement) (field: Field) (half: int) : float[] =
-        let space = field.Space
+    let estimate (statement: Statement) (state: State) (half: int) : float[] =
+        let field, space = state.Field, state.Field.Space
         let cell, basis = Topology.cellOf space.Dimension half, Space.facetBasis space
         let table, sums = ReferenceCell.tabulate space.Measure.FacetRule basis, Array.zeroCreate<float> basis.Count
 
-        Measure.overNormals half space.Measure (fun q position normal weight ->
-            let gradient =
-                Field.gradientAt cell (Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space) field
-
-            let inflow =
-                weight * Point.dot normal (Tensor.apply (HeatModel.diffusionIn statement cell position) gradient)
+        Measure.overNormals half space.Measure (fun q _ normal weight ->
+            let place = Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space
+            let inflow = weight * Point.dot normal (Tensor.apply (diffusionAt statement state cell place) (Field.gradientAt cell place field))
 
             for index in 0 .. sums.Length - 1 do
                 sums[index] <- sums[index] + inflow * table.Values[q * table.Width + index])
@@ -69,8 +74,8 @@ module internal HeatFlows =
         Space.ofFacet (Topology.facetOf half space.Topology) space
         |> Array.map (fun number -> sums[Array.IndexOf(own, number)])
 
-    let private valued (statement: Statement) (field: Field) : Valued =
-        let space = field.Space
+    let private valued (statement: Statement) (state: State) : Valued =
+        let space = state.Field.Space
 
         let facets =
             statement.Boundaries |> Array.filter _.Condition.IsValue |> Array.collect _.Facets |> Array.distinct
@@ -79,7 +84,7 @@ module internal HeatFlows =
 
         let overSides (facet: int) =
             HeatModel.halvesOf [| facet |] space.Topology
-            |> Array.map (estimate statement field)
+            |> Array.map (estimate statement state)
             |> Array.reduce (Array.map2 (+))
 
         { Facets = facets
@@ -88,10 +93,10 @@ module internal HeatFlows =
           Uses = Table.invert space.Coefficients coefficients
           Estimates = facets |> Array.map (fun facet -> lazy (overSides facet)) }
 
-    let create (workers: Workers) (heat: HeatModel) (state: Equilibrium) : SolvedHeat =
+    let create (workers: Workers) (heat: HeatModel) (state: State) : SolvedHeat =
         { Heat = heat
           State = state
-          Valued = lazy (valued heat.Statement state.Field)
+          Valued = lazy (valued heat.Statement state)
           Workers = workers }
 
     /// A coefficient's residual, divided among its facets that have a value. Each gets the flow that the gradient gives
@@ -105,7 +110,7 @@ module internal HeatFlows =
             HeatModel.halvesOf [| valued.Facets[u / count] |] space.Topology
             |> Array.sumBy (fun half -> Measure.facetArea half space.Measure * conductivity half solved.Statement)
 
-        let eases, rest = Array.map easeOf uses, solved.State.Residual.Rows[coefficient] - Array.sum estimates
+        let eases, rest = Array.map easeOf uses, solved.State.Rows[coefficient] - Array.sum estimates
 
         let share (index: int) =
             if Array.sum eases > 0.0 then eases[index] / Array.sum eases else 1.0 / float uses.Length
@@ -121,7 +126,7 @@ module internal HeatFlows =
                 Table.row coefficient valued.Uses
                 |> Array.forall (fun u -> chosen.Contains valued.Facets[u / count])
             then
-                solved.State.Residual.Rows[coefficient]
+                solved.State.Rows[coefficient]
             else
                 valuedAt coefficient solved
                 |> Array.sumBy (fun (facet, estimate, rest) -> if chosen.Contains facet then estimate + rest else 0.0)
@@ -130,15 +135,17 @@ module internal HeatFlows =
         |> Array.filter valued.IndexOf.ContainsKey
         |> Array.collect (fun facet -> Array.sub valued.Coefficients (count * valued.IndexOf[facet]) count)
         |> Array.distinct
+        |> Array.filter solved.Space.Own.Has
         |> Array.sumBy atCoefficient
+        |> Across.sum solved.Space.Subdomain
 
-    /// Each term's role, with its items' cells and their sums.
+    /// Each term's role, with its items' cells and their sums. Those of other ranks' cells are zero.
     let terms (solved: SolvedHeat) : (Role * int[] * float[])[] =
-        Array.map3
-            (fun role (term: Term) sums -> role, term.Cells, sums)
-            solved.Heat.Roles
-            solved.Heat.Model.Terms
-            solved.State.Residual.Sums
+        let mesh = solved.Space.Mesh
+
+        [| for role, term, sums in Array.zip3 solved.Heat.Roles solved.Heat.Model.Terms solved.State.Sums do
+               if not (role.IsStorage || role.IsConduction) then
+                   role, term.Cells, (if mesh.Subdomain.IsNone then sums else Array.map2 (fun cell sum -> if mesh.OwnCells.Has cell then sum else 0.0) term.Cells sums) |]
 
     let private throughWalls (isChosen: Boundary -> int -> bool) (solved: SolvedHeat) : float =
         let mutable total = 0.0
@@ -151,7 +158,7 @@ module internal HeatFlows =
                         total <- total - sums[item]
             | _ -> ()
 
-        total
+        Across.sum solved.Space.Subdomain total
 
     /// The flow in through those facets of a boundary that count: by its own conditions if it has any, else by whatever
     /// acts on its facets.
@@ -173,9 +180,9 @@ module internal HeatFlows =
     /// What enters at a group of points or lines, each amount with the cells that share it.
     let atMark (mark: Marked) (solved: SolvedHeat) : (int[] * float)[] =
         Array.append
-            (mark.Loads |> Array.map (fun (piece, loads) -> piece.Around, Array.sum loads))
+            (mark.Loads solved.State.Instant.Time |> Array.mapi (fun index loads -> mark.Pieces[index].Around, Array.sum loads))
             (mark.Held
-             |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Residual.Rows[coefficient]))
+             |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Rows[coefficient]))
 
     /// What the sources produce in each cell.
     let powers (solved: SolvedHeat) : float[] =
@@ -202,34 +209,37 @@ module internal HeatFlows =
 
     /// Flows + sources − what is carried off and reacts; and the sum of those terms' magnitudes.
     let balance (solved: SolvedHeat) : float * float =
-        let model, rows, sums = solved.Heat.Model, solved.State.Residual.Rows, [| 0.0; 0.0 |]
+        let model, rows, sums = solved.Heat.Model, solved.State.Rows, [| 0.0; 0.0 |]
 
         let add (amount: float) =
             sums[0] <- sums[0] + amount
             sums[1] <- sums[1] + abs amount
 
-        model.Fixed |> Array.iteri (fun unknown value -> if not (Double.IsNaN value) then add rows[unknown])
-        model.Loads |> Array.iter (snd >> add)
+        for unknown in solved.Space.Own.First .. solved.Space.Own.Limit - 1 do
+            if not (Double.IsNaN model.Fixed[unknown]) then add rows[unknown]
+
+        model.Loads solved.State.Instant.Time |> Array.iter (snd >> add)
 
         for role, _, own in terms solved do
             match role with
-            | Role.Conduction -> ()
             // A joint only hands on what it takes, but a jump drives that as a source does.
             | Role.Joint(index, _) ->
                 if solved.Statement.Joints.All[index].Jump <> 0.0 then
                     sums[1] <- sums[1] + Array.sumBy abs own
             | _ -> own |> Array.iter (fun sum -> add -sum)
 
-        sums[0] - Array.sum solved.State.Removed, sums[1]
+        Across.sums solved.Space.Subdomain sums |> ignore
+        sums[0] - Array.sumBy fst (Array.concat solved.State.Removed), sums[1]
 
     /// Whether the field is the same throughout each part, but for rounding.
     let isUniform (solved: SolvedHeat) : bool =
         let values, mesh, firstAt = solved.Field.Values, solved.Space.Mesh, solved.Space.Numbering.FirstAt
-        let limit, levels = rounding * Sparse.Vectors.largest values, Array.zeroCreate<float> (Mesh.partCount mesh)
-        mesh.PartOf |> Array.iteri (fun node part -> levels[part] <- values[firstAt[node]])
+        let limit, levels = rounding * Unknowns.largest solved.Space values, Array.zeroCreate<float> (Mesh.partCount mesh)
+        let own = seq { mesh.OwnNodes.First .. mesh.OwnNodes.Limit - 1 }
+        own |> Seq.iter (fun node -> levels[mesh.PartOf[node]] <- values[firstAt[node]])
 
         let isLevel (node: int) =
             values[firstAt[node] .. firstAt[node + 1] - 1]
             |> Array.forall (fun value -> abs (value - levels[mesh.PartOf[node]]) <= limit)
 
-        Seq.forall isLevel (seq { 0 .. Mesh.nodeCount mesh - 1 })
+        not (Across.any mesh.Subdomain (not (Seq.forall isLevel own)))

@@ -6,10 +6,7 @@ open AesFem.Core
 open AesFem.Core.Cells
 
 let private inCell (cell: int) (place: Point) (solved: SolvedHeat) : Point =
-    let position = (Shape.at cell place solved.Space.Topology).Position
-
-    -1.0
-    * Tensor.apply (HeatModel.diffusionIn solved.Statement cell position) (Field.gradientAt cell place solved.Field)
+    -1.0 * Tensor.apply (HeatFlows.diffusionAt solved.Statement solved.State cell place) (Field.gradientAt cell place solved.Field)
 
 /// What a value lets in for a unit of area at a place on its facet: the gradient's flux, mended by what the rows add to
 /// that. Over the facet it sums to its flow.
@@ -47,11 +44,14 @@ let private demand (hats: (int * float)[]) (value: float) (flux: Point) (solved:
     let struct (position, vector) = Topology.onWall facet (Point.create (hatOf 0) (hatOf 1) (hatOf 2)) topology
     let area, inside = Point.length vector, Point.nudged (Topology.wallCentre facet topology) position
 
+    let at (datum: Datum<float>) = Datum.atState inside solved.State.Instant.Time value datum
+
     let given (boundary: Boundary) =
         match boundary.Condition with
         | _ when Array.BinarySearch(boundary.Facets, facet) < 0 -> 0.0
-        | Flux flux -> Datum.at inside flux
-        | Transfer(coefficient, ambient) -> Datum.at inside coefficient * (Datum.at inside ambient - value)
+        | Flux flux -> at flux
+        | Transfer(coefficient, ambient) -> at coefficient * (at ambient - value)
+        | Radiation(emissivity, surroundings) -> -(at emissivity) * GreyBody.net solved.Statement.Unit.Value value (at surroundings)
         | _ -> 0.0
 
     let inflow =
@@ -124,10 +124,7 @@ let gradientAmong (around: struct (int * Point)[]) (solved: SolvedHeat) : Point 
 
 let among (around: struct (int * Point)[]) (solved: SolvedHeat) : Point =
     let flux (cell: int) (place: Point) (moment: Point) =
-        -1.0
-        * Tensor.apply
-            (HeatModel.diffusionIn solved.Statement cell (Shape.at cell place solved.Space.Topology).Position)
-            moment
+        -1.0 * Tensor.apply (HeatFlows.diffusionAt solved.Statement solved.State cell place) moment
 
     let struct (cell, place) = around[0]
     conform (fun _ -> true) cell place solved (meanOf flux around solved)

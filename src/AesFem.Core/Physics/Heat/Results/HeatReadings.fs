@@ -1,133 +1,76 @@
 namespace AesFem.Core.Cells
 
+open System
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// A solution on cells, read on the mesh that was given. `whole` relates the two where that mesh is split.
+/// A solution on cells, read on the mesh that it is shown on.
 [<Sealed>]
-type internal HeatReadings(solved: SolvedHeat, given: Statement, whole: WholeCells option) =
-    /// A polynomial is read this far beyond its cell, as a share of the cell's height. Further out it may swing.
-    [<Literal>]
-    static let Reach = 0.5
-
-    let mesh, field, space = given.Mesh, solved.Field, solved.Space
+type internal HeatReadings(solved: SolvedHeat, view: View) =
+    let field, space, mesh = solved.Field, solved.Space, view.Shown
     let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create solved)
-    let regions = lazy (HeatSummaries.regions integrals interior solved)
+    let regions = lazy (HeatSummaries.regions Survey.range integrals interior solved)
+    let totals = lazy (HeatSummaries.regions HeatSummaries.noRange integrals interior solved)
     let crossings = lazy (Exchanges.crossings interior (lazy (HeatFlows.passed solved)) solved.Statement)
     let range = lazy (Survey.range (Survey.everywhere field))
-
-    let smooth =
-        lazy
-            (let kinks = if whole.IsNone then solved.Heat.Kinks else fst (Statement.kinks solved.Workers given)
-
-             let cut, _, _ =
-                 Cutting.topology (Array.distinct kinks) (Array.zeroCreate (Mesh.nodeCount mesh)) mesh.Topology
-
-             cut)
-
-    let givenCell (cell: int) : int = if whole.IsNone then cell else whole.Value.SplitCell[cell]
-
-    let givenFacet (facet: int) : int =
-        if whole.IsNone then
-            facet
-        else
-            Topology.facetOf whole.Value.SplitFacet[facet] mesh.Topology
+    let total (ofCell: float[]) = Across.total mesh.Subdomain space.Mesh.OwnCells (fun cell -> ofCell[cell])
 
     let ownGroup (group: Group option) : Group option =
-        if whole.IsNone then
-            group
-        else
-            group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
+        if view.Whole.IsNone then group else group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
 
-    let locate (cell: int) (place: Point) (position: Point) : struct (int * Point) =
-        if whole.IsNone then
-            struct (cell, place)
-        else
-            WholeCells.locate cell place position whole.Value
-
-    /// A position outside its cell is drawn towards the centre until it is within reach.
-    let locateAt (cell: int) (position: Point) : struct (int * Point) =
-        let struct (own, place) = locate cell (Shape.placeOf cell position mesh.Topology) position
-
-        let least, centre =
-            Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre space.Dimension
-
-        struct (own,
-                (if least >= -Reach then
-                     place
-                 else
-                     centre + (centre.X + Reach) / (centre.X - least) * (place - centre)))
-
-    let atCorner (corner: int) : struct (int * Point) =
-        let size, topology = Mesh.dimension mesh + 1, mesh.Topology
-        locate (corner / size) (CellMap.vertex (corner % size)) topology.Points[topology.Cells[corner]]
-
-    let around (node: int) : struct (int * Point)[] = Table.row node mesh.Topology.Corners |> Array.map atCorner
-
-    /// At the nodes of the given mesh's topology.
+    /// At the nodes of the shown mesh's topology.
     member _.NodeValues() : float[] =
         Workers.init solved.Workers (Mesh.nodeCount mesh) (fun node ->
-            if whole.IsNone then
+            if view.Whole.IsNone then
                 Field.atNode node field
             else
-                let struct (cell, place) = atCorner mesh.Topology.Corners.Items[mesh.Topology.Corners.Start[node]]
+                let struct (cell, place) = View.atNode view node
                 Field.valueAt cell place field)
 
     member _.Range: Survey.Range = range.Value
+    member _.Solved: SolvedHeat = solved
+
+    /// `Regions` without their extremes.
+    member _.Totals: RegionSummary[] * Exchanges = totals.Value
 
     interface IReadings with
         member _.Order = space.Order
         member _.Degree = space.Order
-        member _.Smooth = smooth.Value
 
-        member _.ValueAt position =
-            let local = Mesh.toLocal position mesh
+        member _.Sampled =
+            { Cells = space.Topology
+              Layers = mesh.Subdomain |> Option.fold (fun _ own -> own.Layers) 0
+              IsAxisymmetric = space.Measure.Axisymmetric
+              InCell = Func<_, _, _, _>(fun cell place _ -> Field.valueAt cell place field)
+              Anywhere = fun position -> View.valueAt view (Frame.toSpace mesh.Frame position) field }
 
-            let cell =
-                match
-                    (if Mesh.dimension mesh = 3 || (mesh.Frame.IsIdentity && position.Z = 0.0) then
-                         Locator.walkTo local mesh.Locator.Value
-                     else
-                         struct (-1, local))
-                with
-                | struct (-1, _) -> Mesh.locate position mesh
-                | struct (found, _) -> found
-
-            if cell < 0 then
-                nan
-            else
-                let struct (own, place) = locateAt cell local
-                let beyond = local - (Shape.at own place space.Topology).Position
-                let isInside = Point.largest beyond <= 1e-12 * Shape.size own space.Topology
-                // Out of reach, the field goes on along its tangent.
-                Field.valueAt own place field
-                + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt own place field))
+        member _.ValueAt position = View.valueAt view position field
 
         member _.ValueIn(cell, hats, position) =
-            let struct (own, place) = locate cell hats position
+            let struct (own, place) = View.locate view cell hats position
             Field.valueAt own place field
 
         member _.GradientIn(cell, position) =
-            let struct (own, place) = locateAt cell position
+            let struct (own, place) = View.locateAt view cell position
             Field.gradientAt own place field
 
         member _.FluxIn(counts, cell, position) =
-            let struct (own, place) = locateAt cell position
-            HeatFluxes.at (givenCell >> counts) own place solved
+            let struct (own, place) = View.locateAt view cell position
+            HeatFluxes.at (View.shownCell view >> counts) own place solved
 
-        member _.NodeGradients() = fun node -> HeatFluxes.gradientAmong (around node) solved
-        member _.NodeFluxes() = fun node -> HeatFluxes.among (around node) solved
+        member _.NodeGradients() = fun node -> HeatFluxes.gradientAmong (View.around view node) solved
+        member _.NodeFluxes() = fun node -> HeatFluxes.among (View.around view node) solved
         member _.Extremes = range.Value
-        member _.Integral = Array.sum integrals.Value
-        member _.Power = Array.sum (HeatFlows.powers solved)
+        member _.Integral = total integrals.Value
+        member _.Power = total (HeatFlows.powers solved)
         member _.IsUniform = HeatFlows.isUniform solved
-        member _.FlowThrough(counts, boundary) = HeatFlows.through (givenFacet >> counts) (ownGroup boundary) solved
+        member _.FlowThrough(counts, boundary) = HeatFlows.through (View.shownFacet view >> counts) (ownGroup boundary) solved
 
         member _.FlowsAt spot =
             let mark = solved.Heat.Marks |> Array.find (fun mark -> mark.Spot.Name = spot.Name)
-            HeatFlows.atMark mark solved |> Array.map (fun (cells, amount) -> Array.map givenCell cells, amount)
+            HeatFlows.atMark mark solved |> Array.map (fun (cells, amount) -> Array.map (View.shownCell view) cells, amount)
 
         member _.Regions = regions.Value
-        member _.OnBoundary boundary = HeatSummaries.ofBoundary (ownGroup boundary) solved
+        member _.OnBoundary boundary = HeatSummaries.ofBoundary Survey.range (ownGroup boundary) solved
         member _.OnMark mark = HeatSummaries.ofMark (Groups.findMark mark.Label.Name space.Mesh) solved
         member _.Crossings = crossings.Value

@@ -1,0 +1,250 @@
+namespace AesFem.Core.Cells
+
+open System
+open AesFem.Core
+open AesFem.Core.Cells
+
+/// A reported stress or displacement that belongs to a place: a probe's, or an extreme.
+[<NoEquality; NoComparison>]
+type private Watch = { IsStress: bool; Size: float; Quantities: Quantity list }
+
+/// What is known of a solution's error before any number is read.
+[<NoEquality; NoComparison>]
+type private StressErrors =
+    {
+        Solved: SolvedBody
+        Pairs: Pair<SolvedBody> list
+        Shares: float[]
+        /// What its own cell adds to the error of von Mises stress, by cell and by point; of any stress; and of a displacement.
+        InCells: float[]
+        Shear: float[]
+        Whole: float[]
+        Moved: float[]
+        MovedInCells: float[]
+        /// The loads at points and on lines that no support takes up.
+        Poles: Site[]
+        IsCorner: int -> bool
+    }
+
+/// The numbers that a stress solution reports, each with its scale and its bar.
+module internal StressBars =
+    /// Where a body expands or moves all but freely, the scale of stress is this share of what holding it would take.
+    let private ofThermal, ofMotion = 1e-2, 1e-5
+
+    /// A probe within this share of a cell's size of a corner lies at it.
+    let private atCorner = 0.05
+
+    /// The margin on what its own cell adds to the error of a stress.
+    let private stressSafety = 1.5
+
+    /// The root mean square of the stress, or what stands for it in a body that has next to none.
+    let private typicalStress (distances: float[]) (solved: SolvedBody) : float =
+        let space, points, (low, high) = solved.Space, solved.Deformation.Points, Mesh.bounds solved.Space.Mesh
+        let strain, own, stresses = Unknowns.largest space solved.State.Field.Values / Point.length (high - low), space.Mesh.OwnCells, solved.Deformation.Stresses
+        let sizes = Poles.faded distances space.Topology (Array.init (Mesh.cellCount space.Mesh) (fun cell -> abs (Topology.straightVolume cell space.Topology)))
+        let square (cell: int) = let s = stresses[points.OfSlot[cell * points.Basis.Count]] in pown (Stress.vonMises s) 2 + pown (Tensor.mean 3 s) 2
+
+        let least (cell: int) =
+            let centre = Topology.centroid cell space.Topology
+            let moduli, rise = Solids.moduli cell centre solved.Body.Statement.Solids, solved.Body.Warming |> Option.fold (fun _ own -> own.Invoke(cell, CellMap.centre space.Dimension, centre)) 0.0
+            max (ofThermal * abs (moduli.Thermal * rise)) (ofMotion * moduli.Mu * strain)
+
+        Across.largest space.Subdomain (Levels.few 1024 (Array.init own.Count ((+) own.First)) |> Array.fold (fun most cell -> max most (least cell)) 0.0)
+        |> max (sqrt (Across.total space.Subdomain own (fun cell -> sizes[cell] * square cell) / Across.total space.Subdomain own (fun cell -> sizes[cell])))
+
+    let private gather (hierarchy: Hierarchy) (change: Change) (sharpness: float, poles: Site[], distances: float[]) (pairs: Pair<SolvedBody> list) (solved: SolvedBody) : StressErrors =
+        let points, space, count = solved.Deformation.Points, solved.Space, solved.Deformation.Points.Basis.Count
+        let delta, factors = Deformation(points, Field.create change.Delta space, false), change.Rates |> Array.map (fun rate -> stressSafety * Estimate.remainder rate)
+
+        let inCells =
+            Workers.init points.Workers factors.Length (fun cell ->
+                let mutable most = 0.0
+
+                for slot in cell * count .. cell * count + count - 1 do
+                    let struct (_, stress) = delta.Raw slot
+                    most <- max most (Stress.vonMises stress)
+
+                factors[cell] * most)
+
+        let volumes = Array.init factors.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
+        let mean (ofCell: float[]) (point: int) = let cells = Table.row point points.Slots |> Array.map (fun slot -> slot / count) in Array.sumBy (fun cell -> volumes[cell] * ofCell[cell]) cells / Array.sumBy (fun cell -> volumes[cell]) cells
+        let shear, pressures, (movedInCells, moved) = Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
+
+        { Solved = solved
+          Pairs = pairs
+          Shares = Poles.faded distances space.Topology (Estimate.leftover change)
+          InCells = inCells
+          Shear = shear
+          Whole = Workers.init points.Workers points.Count (fun point -> shear[point] + mean factors point * abs (Tensor.mean 3 pressures[point]))
+          Moved =
+            Workers.init points.Workers points.Count (fun point ->
+                let slot = points.Slots.Items[points.Slots.Start[point]]
+                Simd.dotOf points.Values[slot % count] (Space.ofCell (slot / count) space |> Array.map (fun own -> moved[own])))
+          MovedInCells = movedInCells
+          Poles = poles
+          IsCorner = Corners.finder sharpness solved.Body }
+
+    /// The parts of the bars of some numbers that each of a pair's solutions gives.
+    let private ofReadings (pairs: Pair<SolvedBody> list) (usual: Cause) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
+        let known = Collections.Generic.Dictionary<SolvedBody, float[]>(HashIdentity.Reference)
+        let readOnce (own: SolvedBody) = (if not (known.ContainsKey own) then known[own] <- read own); known[own]
+        let gaps = [ for pair in pairs -> pair.Cause, Array.map2 (fun first second -> pair.Factor * abs (first - second)) (readOnce pair.First.Value) (readOnce pair.Second.Value) ]
+        let groups, others = gaps |> List.partition (fst >> Option.isNone)
+        fun index -> (groups |> List.sumBy (fun (_, own) -> own[index]), usual) :: [ for cause, own in others -> own[index], cause.Value ]
+
+    /// The same for numbers at a place in a cell, which one rank has.
+    let private atPlace (errors: StressErrors) (isStress: bool) (cell: int, place: Point) (count: int) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
+        let space = errors.Solved.Space
+
+        // A stress is the response to a stretch of the cell, and a displacement to a force.
+        let adjoint () =
+            let moved, stress = Field.vectorAt cell place errors.Solved.State.Field, errors.Solved.Deformation.StressIn(cell, place)
+            let pulls =
+                if isStress then Bernstein.gradientsAt place (Shape.at cell place space.Topology).Vectors space.Basis |> Array.map (Tensor.apply stress)
+                else Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * (moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0))
+
+            { Gradient = [| for coefficient, pull in Array.zip (Space.ofCell cell space) pulls do for axis in 0 .. space.Components - 1 -> space.Components * coefficient + axis, Point.along axis pull |]; Lift = [||] }
+
+        ofReadings errors.Pairs (Cause.Weighed(adjoint, errors.Shares)) (fun each -> Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate count else read each))
+
+    let private underLoad (site: Site) : string =
+        $"the load \"{site.Title}\" has no area, so the displacement and the stress grow without end towards it."
+        + " Read them at a probe a little way off, or load a face of its true size."
+
+    /// The nearest of some nodes at which the stress may be singular, as `Quantity.Corner`.
+    let private byCorner (errors: StressErrors) (position: Point, value: float) (nodes: int[]) : (float * float * string) option =
+        let mesh = errors.Solved.Space.Mesh
+        let corner = nodes |> Array.sortBy (fun node -> Point.length (mesh.Positions[node] - position)) |> Array.tryFind errors.IsCorner
+        let size = corner |> Option.fold (fun _ node -> Corners.sizeAt node mesh.Topology) 0.0 |> Across.largest mesh.Subdomain
+
+        Across.first mesh.Subdomain (corner |> Option.map (fun node -> mesh.Positions[node]))
+        |> Option.map (fun place ->
+            size, value, $"the stress grows without end at a sharp corner or at the edge of a support, as at {place}. Read it at a probe a little way off, or model the fillet.")
+
+    let private verticesOf (cell: int) (topology: Topology) : int[] = if cell < 0 then [||] else Array.sub topology.Cells (cell * (topology.Dimension + 1)) (topology.Dimension + 1)
+
+    /// An extreme over some cells. Its bar covers the highest that any point may reach, also one that reads lower.
+    let private extreme (errors: StressErrors) (path: string list, cells: int[]) (name: string, sign: float, measure: (Tensor -> float) option, locals: float[]) : Watch =
+        let deformation, space = errors.Solved.Deformation, errors.Solved.Space
+        let points, count, own = deformation.Points, deformation.Points.Basis.Count, Mesh.ownCells cells space.Mesh
+        let peak = match measure with | Some size -> deformation.PeakOf(size, cells) | None -> deformation.Longest cells
+        let heights = match measure with | Some size -> Array.map size deformation.Stresses | None -> deformation.Lengths.Value
+        let pointsIn (cell: int) = Array.sub points.OfSlot (cell * count) count
+        let reach (cell: int) = pointsIn cell |> Array.fold (fun most point -> max most (heights[point] + locals[point])) -infinity
+        let atPeak = if peak.Cell < 0 then 0.0 else Simd.dotOf (Bernstein.valuesAt peak.Place points.Basis) (pointsIn peak.Cell |> Array.map (fun point -> locals[point]))
+        let local = Across.largest space.Subdomain (own |> Array.fold (fun most cell -> max most (reach cell - peak.Height)) atPeak)
+
+        let read (each: SolvedBody) =
+            [| match measure with
+               | Some size -> size (each.Deformation.StressIn(peak.Cell, peak.Place))
+               | None -> Point.length (Field.vectorAt peak.Cell peak.Place each.State.Field) |]
+
+        let candidates (allowed: float) =
+            [| for cell in own do
+                   if cell = peak.Cell || reach cell > peak.Height + 0.4 * allowed then
+                       cell, max (if measure.IsSome then errors.InCells[cell] else 0.0) (pointsIn cell |> Array.averageBy (fun point -> locals[point])) |]
+
+        let near = verticesOf peak.Cell space.Topology |> Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) |> Array.distinct
+
+        let quantity =
+            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 ((local, Cause.Local candidates) :: atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0) with
+                Singular = errors.Poles |> Array.tryFind (fun site -> Poles.cells site.Mark.Value space |> Array.exists (fun cell -> Array.BinarySearch(cells, cell) >= 0)) |> Option.map underLoad
+                Corner = if measure.IsSome then byCorner errors (peak.Position, peak.Height) near else None }
+
+        { IsStress = measure.IsSome; Size = peak.Height; Quantities = [ quantity ] }
+
+    let private probe (errors: StressErrors) (name: string, position: Point) : Watch list =
+        let solved, space, path = errors.Solved, errors.Solved.Space, [ "stress"; "probes"; name ]
+        let points, found = solved.Deformation.Points, ref (-1, Point.zero)
+
+        let locals (cell: int) (place: Point) (_: Point) =
+            let at (values: float[]) = Simd.dotOf (Bernstein.valuesAt place points.Basis) (Array.sub points.OfSlot (cell * points.Basis.Count) points.Basis.Count |> Array.map (fun point -> values[point]))
+            found.Value <- cell, place
+            [| at errors.Moved; at errors.Whole |]
+
+        let local = View.tryRead { Shown = space.Mesh; Solved = space.Topology; Whole = None } position locals |> Option.defaultValue [| nan; nan |]
+        let cell, place = found.Value
+        let around = verticesOf cell space.Topology |> Array.filter (fun node -> Point.length (space.Mesh.Positions[node] - position) < atCorner * Corners.sizeAt node space.Topology)
+        let pole = errors.Poles |> Array.tryFind (fun site -> Poles.holds site.Mark.Value space.Mesh position) |> Option.map underLoad
+
+        let watch (isStress: bool) (paths: string list list) (read: SolvedBody -> float[]) =
+            let values, parts = Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate paths.Length else read solved), atPlace errors isStress (cell, place) paths.Length read
+            let size, amount = (if isStress then Sparse.Vectors.largest values else sqrt (Simd.dotOf values values)), local[if isStress then 1 else 0]
+            let corner = if isStress then byCorner errors (position, size) around else None
+            let cells _ = (if around.Length > 0 then Topology.cellsAt around[0] space.Topology else [| cell |]) |> Array.map (fun own -> own, amount)
+
+            { IsStress = isStress
+              Size = size
+              Quantities = paths |> List.mapi (fun index own -> { Quantity.create own values[index] 0.0 ((amount, Cause.Local cells) :: parts index) with Singular = pole; Corner = corner }) }
+
+        let ofStress (each: SolvedBody) =
+            let s = each.Deformation.StressIn(cell, place)
+            Array.concat [ Stress.components s; [| Stress.vonMises s |]; Point.toArray (Stress.principal s) ]
+
+        [ watch false (List.init space.Dimension (Quantity.item (path @ [ "displacement" ]))) (fun each -> Array.take space.Dimension (Point.toArray (Field.vectorAt cell place each.State.Field)))
+          watch true ([ for key in [ "xx"; "yy"; "zz"; "xy"; "xz"; "yz" ] -> path @ [ "stress"; key ] ] @ (path @ [ "von_mises" ]) :: List.init 3 (Quantity.item (path @ [ "principal" ]))) ofStress ]
+
+    /// The reactions, the energy and the frequencies. `changes` are those of the static field and then of each mode.
+    let private totals (errors: StressErrors) (typical: float) (changes: Change[]) : Quantity list =
+        let solved, space, statement = errors.Solved, errors.Solved.Space, errors.Solved.Body.Statement
+        let mesh, usual, (low, high) = space.Mesh, Cause.Cells errors.Shares, Mesh.bounds space.Mesh
+        let volume = abs (Mesh.volume mesh) * statement.Thickness * Measure.weightAt (0.5 * (low + high)) space.Measure
+        let reactions, energy = Reactions.bySupport solved, Reactions.energy solved
+        // A reaction may be all but zero, as on a mirror plane that carries only a moment; and so may the energy.
+        let force = reactions |> Array.fold (fun most own -> max most (Point.length own)) (ofThermal * typical * volume / Point.length (high - low))
+        let least = ofThermal * typical * typical * volume / Across.largest mesh.Subdomain (Solids.moduli 0 (Topology.centroid 0 mesh.Topology) statement.Solids).Mu
+        let forces, others = ofReadings errors.Pairs usual (Reactions.bySupport >> Array.collect Point.toArray), errors.Pairs |> List.filter _.Cause.IsSome
+        let left (change: Change) = let own = Estimate.leftover change in Estimate.safety * Across.total mesh.Subdomain mesh.OwnCells (fun cell -> own[cell]), own
+        let shifts = ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
+
+        [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) ((0.5 * statement.Thickness * fst (left changes[0]), usual) :: ofReadings others usual (fun each -> [| Reactions.energy each |]) 0) with
+              Singular = Array.tryHead errors.Poles |> Option.map underLoad }
+          for owner, (site, _) in Array.indexed statement.Supports do
+              for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (forces (3 * owner + axis))
+          for index, mode in Array.indexed solved.Modes do
+              let energy, shares = left changes[1 + index]
+              let stored = pown (2.0 * Math.PI * mode.Frequency) 2 * mode.Mass
+              Quantity.create (Quantity.item [ "stress"; "frequencies" ] index) mode.Frequency mode.Frequency (if mode.Frequency > 0.0 then (0.5 * mode.Frequency * energy / stored, Cause.Cells shares) :: shifts index else []) ]
+
+    /// Faces within `sharpness` degrees of flat make no corner. `others` gives the pairs of solutions that show the errors
+    /// which the change from the order below does not.
+    let find (sharpness: float) (probes: (string * Point) list) (others: Change -> Pair<SolvedBody> list) (solved: SolvedBody) : Bars<SolvedBody> * Guidance =
+        let state, space, points = solved.State, solved.Space, solved.Deformation.Points
+        let hierarchy, fields = Hierarchy(state, state.Instant), state.Field :: [ for mode in solved.Modes -> mode.Shape.Field ]
+        let changes = Array.ofList fields |> Array.chunkBySize 8 |> Array.collect (Estimate.changes hierarchy >> Array.mapi (fun index own -> if index = 0 then own else { own with Rows = [||] }))
+        let isLoaded = Unknowns.largest space state.Field.Values > 0.0
+        let factor, states = if isLoaded then Estimate.perturbed hierarchy (Estimate.errors hierarchy changes[0]) else 0.0, [||]
+
+        let against (factor: float) (own: Lazy<State>) =
+            { Factor = factor; First = lazy { solved with State = own.Value; Deformation = Deformation(points, own.Value.Field, true) }; Second = lazy solved; Cause = None }
+
+        let isFelt (site: Site, load: Load) =
+            site.Mark.IsSome && (let loads = Forces.atMark solved.Body.Statement space (site, load) in loads |> Array.exists (fun (unknown, own) -> state.Setting.Free.RowOf[unknown] >= 0 && abs own > 1e-9 * Array.sumBy (snd >> abs) loads))
+
+        let poles, pairs = solved.Body.Statement.Loads |> Array.filter isFelt |> Array.map fst, List.map (against factor) (List.ofArray states) @ others changes[0]
+        let bearing = [| for (site, _), give in Array.zip solved.Body.Statement.Supports (StressDoubts.gives solved) do if give > 1e-6 then site |]
+        let distances = Poles.distances (Array.append poles bearing |> Array.map _.Mark.Value) space.Mesh
+        let errors, typical = gather hierarchy changes[0] (sharpness, poles, distances) pairs solved, typicalStress distances solved
+
+        let watches =
+            [ for place in ([ "stress" ], Array.init (Mesh.cellCount space.Mesh) id) :: [ for region in space.Mesh.Regions -> [ "stress"; "regions"; region.Name ], region.Members ] do
+                  extreme errors place ("max_displacement", 1.0, None, errors.Moved)
+                  extreme errors place ("max_von_mises", 1.0, Some Stress.vonMises, errors.Shear)
+                  extreme errors place ("max_principal", 1.0, Some(fun s -> (Stress.principal s).X), errors.Whole)
+                  extreme errors place ("min_principal", -1.0, Some(fun s -> -(Stress.principal s).Z), errors.Whole)
+              yield! List.collect (probe errors) probes ]
+
+        // What is singular, or may be, sets no scale for the rest.
+        let largest (least: float) (isStress: bool) =
+            watches |> List.fold (fun most own -> if own.IsStress = isStress && own.Quantities.Head.Singular.IsNone && own.Quantities.Head.Corner.IsNone then max most own.Size else most) least
+
+        let clear = [| for node in 0 .. distances.Length - 1 do if distances[node] > 0.5 then Point.length (Vector.at space.Components space.Numbering.FirstAt[node] state.Field.Values) |]
+        let stress, motion = largest typical true, largest (Across.largest space.Subdomain (if space.Subdomain.IsSome then 0.0 else Array.fold max 0.0 clear)) false
+        let scaled (watch: Watch) (own: Quantity) = let scale = (if watch.IsStress then max stress watch.Size else motion) in { own with Scale = scale; Errors = (Quantity.rounding * scale, Cause.Fixed) :: own.Errors }
+        let along = against (1e3 * stressSafety) (lazy { state with Field = Field.plus points.Workers 1e-3 changes[0].Delta state.Field })
+
+        { Quantities = [ for watch in watches do yield! List.map (scaled watch) watch.Quantities ] @ totals errors typical changes |> List.filter (_.Value >> Double.IsFinite)
+          Pairs = along :: pairs },
+        { Fields = (if isLoaded || solved.Modes.Length = 0 then fields else fields.Tail)
+          Rates = changes |> Array.map _.Rates |> Array.reduce (Array.map2 max)
+          Weigh = Estimate.weighed hierarchy changes[0] }

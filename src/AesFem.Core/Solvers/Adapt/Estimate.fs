@@ -1,0 +1,212 @@
+namespace AesFem.Core.Cells
+
+open System
+open System.Collections.Generic
+open AesFem.Core
+open AesFem.Core.Cells
+
+/// A field's change δ from the order below, and what follows from it for the error that is left.
+[<NoEquality; NoComparison>]
+type internal Change =
+    {
+        Delta: float[]
+        /// J δ and the diagonal of J, site by site.
+        Rows: float[]
+        Diagonal: float[]
+        /// δ·J δ in each cell.
+        Energies: float[]
+        /// For each cell, the size of δ around it over that of the change before. It is near a half by a sharp corner.
+        Rates: float[]
+    }
+
+/// Error bars from one mesh, for any model.
+///
+/// A number with the adjoint z changes between two orders by Σ c_T, with c_T = δz·J_T δ. If the changes go on falling by a
+/// share ρ, what is left is Σ c_T ρ / (1 − ρ). Summed with their signs the terms can cancel by chance, and summed without
+/// they need an adjoint for each number. So the cells are dealt into a few groups, and the field that each group's terms
+/// stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those fields.
+module internal Estimate =
+    /// The margins on the sum over the groups, and on what a value's own cell adds.
+    let safety, localSafety = 2.5, 1.5
+
+    let private groups = 8
+
+    /// ρ is this many times the rate that was seen, within these limits.
+    let private caution, fastest, slowest = 1.5, 0.1, 0.75
+
+    /// The fields of the groups are added at this share of their size, so that all stays linear.
+    let private small = 1e-3
+
+    /// The error that is left, over the last change. That of an energy, a flow or a mean falls by the square of the rate.
+    let remainder (rate: float) : float =
+        let share = Math.Clamp(caution * rate, fastest, slowest)
+        share / (1.0 - share)
+
+    let private rates (topology: Topology) (last: float[]) (before: float[]) : float[] =
+        Jit.optimise ()
+        let size = topology.Dimension + 1
+        let recent, earlier = Array.zeroCreate<float> (Topology.nodeCount topology), Array.zeroCreate<float> (Topology.nodeCount topology)
+
+        for corner in 0 .. topology.Cells.Length - 1 do
+            recent[topology.Cells[corner]] <- recent[topology.Cells[corner]] + last[corner / size]
+            earlier[topology.Cells[corner]] <- earlier[topology.Cells[corner]] + before[corner / size]
+
+        Array.init last.Length (fun cell ->
+            let mutable above = 0.0
+            let mutable below = 0.0
+
+            for node in ReadOnlySpan(topology.Cells, cell * size, size) do
+                above <- above + recent[node]
+                below <- below + earlier[node]
+
+            if above > 0.0 then min 1.0 (sqrt (above / below)) else 0.0)
+
+    /// The change of each of some fields. Below order 1 stands an even field.
+    let changes (hierarchy: Hierarchy) (fields: Field[]) : Change[] =
+        let surpluses, space = hierarchy.Surpluses(hierarchy.Depth, fields), fields[0].Space
+
+        let even (field: Field) =
+            let struct (low, high) = Unknowns.extremes space field.Values
+            if space.Components > 1 then field.Values else field.Values |> Array.map (fun value -> value - 0.5 * (low + high))
+
+        let befores = Array.map2 (fun whole last -> Unknowns.combine whole [ -1.0, last ]) (if hierarchy.Depth > 1 then surpluses[1] else Array.map even fields) surpluses[0]
+        let rows, diagonal = hierarchy.Products(Array.append surpluses[0] befores)
+
+        surpluses[0]
+        |> Array.mapi (fun index delta ->
+            let energies = hierarchy.Energies(delta, rows[index])
+            let before = hierarchy.Energies(befores[index], rows[fields.Length + index])
+            { Delta = delta; Rows = rows[index]; Diagonal = diagonal; Energies = energies; Rates = rates space.Topology energies before })
+
+    /// The energy of the error that is left in each cell.
+    let leftover (change: Change) : float[] = Array.map2 (fun energy rate -> energy * remainder (rate * rate)) change.Energies change.Rates
+
+    /// The same over the energy of the change, for the whole mesh.
+    let meanRemainder (mesh: Mesh) (change: Change) : float =
+        let total (values: float[]) = Across.total mesh.Subdomain mesh.OwnCells (fun cell -> values[cell])
+        let left, whole = total (leftover change), total change.Energies
+        if whole > 0.0 then left / whole else remainder 0.0
+
+    /// The field that each group's terms stand for.
+    let errors (hierarchy: Hierarchy) (change: Change) : float[][] =
+        let setting, space = hierarchy.State.Setting, hierarchy.State.Field.Space
+        let numbers = space.Subdomain |> Option.fold (fun _ own -> own.CellNumbers) (Mesh.givenCells space.Mesh)
+        let groupOf = numbers |> Array.map (fun number -> int (Numerics.BitOperations.Crc32C(0u, uint32 number * 2654435761u) % uint32 groups))
+        let weights = change.Rates |> Array.map (fun rate -> remainder (rate * rate))
+        let share (group: int) (cell: int) = if groupOf[cell] = group then weights[cell] else 0.0
+        let loads = Array.init groups (fun group -> hierarchy.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
+        let isFixed (unknown: int) = setting.Free.RowOf[unknown] < 0
+        let atFixed = change.Delta |> Array.mapi (fun unknown own -> if isFixed unknown then own else 0.0)
+
+        let solved =
+            if Unknowns.largest space atFixed <= 1e-9 * Unknowns.largest space change.Delta then
+                hierarchy.Solve loads
+            else
+                // Fixed values that vary have a surplus of their own.
+                let slots = (hierarchy.Elevation 0).Slots
+                let lifts = Array.init groups (fun group -> atFixed |> Array.mapi (fun unknown own -> own * share group (slots[unknown / space.Components] / space.Basis.Count)) |> Unknowns.complete space)
+                let rests = Array.map2 (fun load rows -> Unknowns.combine load [ -1.0, hierarchy.Assemble(rows, fun _ -> 1.0) ]) loads (fst (hierarchy.Products lifts))
+                Array.map2 (Array.map2 (+)) lifts (hierarchy.Solve rests)
+
+        let free = FreeParts.byVolume setting.Workers setting.Model
+
+        Array.map2 (fun fine lower -> Unknowns.combine fine [ -1.0, lower ]) solved (hierarchy.SolveBelow(0, loads))
+        |> Array.map (fun error -> if free.Parts.Length = 0 then error else Unknowns.combine error [ 1.0, free.Centring error ])
+
+    /// The state with a little of each field added, and the factor on what that does to a number. The fields satisfy the
+    /// equations only against the lower order's functions, so their rows are those of the test functions' interpolants.
+    let perturbed (hierarchy: Hierarchy) (fields: float[][]) : float * Lazy<State>[] =
+        let state, starts = hierarchy.State, hierarchy.Starts
+        let setting, space = state.Setting, state.Field.Space
+        let size = space.Basis.Count * space.Components
+        let width, products = Elements.stride size, lazy (fst (hierarchy.Products fields))
+        let interpolant = Elevation.expand space.Components 1 (Elevation.interpolant (hierarchy.Elevation 0))
+        let summed = lazy (setting.Sites |> Sites.select (fun term -> not (term.Conserves || term.IsStorage || term.Linearity.IsConstant)))
+
+        let moved (index: int) =
+            let given = products.Value[index]
+            let blocks, padded = given.Length / size, Array.zeroCreate<float> (given.Length / size * width)
+            SmallMatrix.addProduct (SmallMatrix.rows given 0 size, 1) (SmallMatrix.rows interpolant 0 width) (blocks, size, width) (SmallMatrix.rows padded 0 width)
+            let rows = if width = size then padded else Array.init given.Length (fun row -> padded[row / size * width + row % size])
+            let field = Field.plus setting.Workers small fields[index] state.Field
+            let atSites = Array.map (fun (site: int) -> rows[starts[site] .. starts[site + 1] - 1])
+
+            let shares (cells: int[]) =
+                let found = Residual.gather setting.Sites atSites cells
+
+                for KeyValue(cell, own) in state.Shares cells do
+                    Sparse.Vectors.combine 1.0 own small found[cell] 0 (size - 1)
+
+                found
+
+            { state with
+                Field = field
+                Rows = Unknowns.combine state.Rows [ small, hierarchy.Assemble(rows, fun _ -> 1.0) ]
+                Sums = (Residual.add setting.Workers (setting.Sites, summed.Value) state.Instant field { Residual.zero setting.Sites with Sums = state.Sums }).Sums
+                Shares = shares }
+
+        safety / small, Array.init fields.Length (fun index -> lazy (moved index))
+
+    /// What its own cell adds to the error of a value: the bar in each cell, and for each coefficient the mean of its cells'
+    /// by their stiffness, so that an insulator's does not spread to the metal beside it.
+    let local (hierarchy: Hierarchy) (change: Change) : float[] * float[] =
+        let setting, space = hierarchy.State.Setting, hierarchy.State.Field.Space
+        let count, components = space.Basis.Count, space.Components
+        let lattice = Array.init count (fun index -> Bernstein.valuesAt (Bernstein.place index space.Basis) space.Basis)
+        let cells = Array.zeroCreate<float> change.Rates.Length
+
+        Workers.ranges setting.Workers 1024 cells.Length (fun _ first last ->
+            Jit.optimise ()
+            let own = Array.zeroCreate<float> count
+
+            for cell in first..last do
+                for axis in 0 .. components - 1 do
+                    let mutable low = infinity
+                    let mutable high = -infinity
+
+                    for index in 0 .. count - 1 do
+                        own[index] <- change.Delta[components * Space.coefficient cell index space + axis]
+
+                    for values in lattice do
+                        let value = Simd.dotOf values own
+                        low <- min low value
+                        high <- max high value
+
+                    cells[cell] <- max cells[cell] (localSafety * remainder change.Rates[cell] * (high - low)))
+
+        let sums, weights = Array.zeroCreate<float> space.Coefficients, Array.zeroCreate<float> space.Coefficients
+
+        for slot in 0 .. space.Numbering.OfCells.Length - 1 do
+            let coefficient, cell = space.Numbering.OfCells[slot], slot / count
+            let weight = abs change.Diagonal[hierarchy.Starts[cell] + components * (slot % count)] + Double.Epsilon
+            sums[coefficient] <- sums[coefficient] + weight * cells[cell]
+            weights[coefficient] <- weights[coefficient] + weight
+
+        let isHeld (coefficient: int) = Array.forall (fun axis -> setting.Free.RowOf[components * coefficient + axis] < 0) (Array.init components id)
+
+        cells,
+        sums |> Array.mapi (fun coefficient sum -> if setting.Free.RowOf[components * coefficient] < 0 && isHeld coefficient then min (sum / weights[coefficient]) (safety * abs change.Delta[components * coefficient]) else sum / weights[coefficient])
+
+    /// For each adjoint, a bound on each cell's term c_T.
+    let weighed (hierarchy: Hierarchy) (change: Change) (adjoints: Adjoint[]) : float[][] =
+        let state, space = hierarchy.State, hierarchy.State.Field.Space
+
+        let own =
+            if Model.isSymmetric state.Setting.Model then
+                hierarchy
+            else
+                let setting = Setting.create state.Setting.Options 8 (Jacobian.transposed state.Setting.Sites hierarchy.Instant state.Field)
+                Hierarchy({ state with Setting = setting; Instant = Instant.steady nan; Linear = None }, Instant.steady nan)
+
+        let dense (entries: (int * float)[]) =
+            let found = Array.zeroCreate<float> space.Unknowns
+            entries |> Array.iter (fun (unknown, value) -> found[unknown] <- found[unknown] + value)
+            found
+
+        let lifts = adjoints |> Array.map (_.Lift >> dense)
+        let loads = Array.map2 (fun (adjoint: Adjoint) rows -> Unknowns.combine (dense adjoint.Gradient) [ -1.0, own.Assemble(rows, fun _ -> 1.0) ]) adjoints (fst (own.Products lifts))
+        let deltas = own.Surpluses(1, Array.map2 (fun lift free -> Field.create (Array.map2 (+) lift free) space) lifts (own.Solve loads))[0]
+
+        (deltas, fst (own.Products deltas))
+        ||> Array.map2 (fun delta rows ->
+            own.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * remainder (change.Rates[cell] * change.Rates[cell])))
