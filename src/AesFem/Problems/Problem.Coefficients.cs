@@ -1,19 +1,10 @@
 using Microsoft.FSharp.Core;
-using Condition = AesFem.Core.BoundaryCondition;
 
 namespace AesFem;
 
 // Data that depend on time or on u, and those of heat: capacity, melting and radiation.
 public sealed partial class Problem
 {
-    /// <summary>Sets a κ that depends on time or on u. One that depends on u alone is much the fastest.</summary>
-    /// <param name="diffusion">Positive throughout.</param>
-    /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithDiffusion(Coefficient diffusion, string? region = null) =>
-        diffusion?.Constant is double constant
-            ? WithDiffusion(constant, region)
-            : With(region, Core.Term.NewDiffusion(Coefficient.Of(diffusion)));
-
     /// <summary>Sets a κ that differs with direction, and depends on time or on u.</summary>
     /// <param name="diagonal">Its entries XX, YY and ZZ.</param>
     /// <param name="across">Its entries XY, XZ and YZ.</param>
@@ -34,44 +25,11 @@ public sealed partial class Problem
     public Problem WithVelocity(Coefficient x, Coefficient y, Coefficient z, string? region = null) =>
         With(region, Core.Term.NewVelocity(Coefficient.Join([x, y, z], part => new Core.Point(part(0), part(1), part(2)))));
 
-    /// <summary>Sets an r that depends on time or on u.</summary>
-    /// <param name="reaction">The rate.</param>
-    /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithReaction(Coefficient reaction, string? region = null) =>
-        With(region, Core.Term.NewReaction(Coefficient.Of(reaction)));
-
-    /// <summary>Sets an f that depends on time or on u.</summary>
-    /// <param name="source">What is produced in a unit of volume.</param>
-    /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithSource(Coefficient source, string? region = null) =>
-        With(region, Core.Term.NewSource(Coefficient.Of(source)));
-
-    /// <summary>Sets a total, spread over a region, that depends on time or on u. It adds to any source.</summary>
-    /// <param name="power">The total. Where it depends on u, each place gives its share of the total for its own u.</param>
-    /// <param name="region">Where it is produced; everywhere unless given.</param>
-    public Problem WithPower(Coefficient power, string? region = null) => With(region, Coefficient.Of(power));
-
-    /// <inheritdoc cref="WithValue(string, double)"/>
-    public Problem WithValue(string boundary, Coefficient value) =>
-        With(boundary, Condition.NewValue(Coefficient.Of(value)));
-
-    /// <inheritdoc cref="WithFlux(string, double)"/>
-    public Problem WithFlux(string boundary, Coefficient flux) => With(boundary, Condition.NewFlux(Coefficient.Of(flux)));
-
-    /// <inheritdoc cref="WithFlow(string, double)"/>
-    public Problem WithFlow(string boundary, Coefficient flow) => With(boundary, Condition.NewFlow(Coefficient.Of(flow)));
-
-    /// <inheritdoc cref="WithTransfer(string, double, double)"/>
-    public Problem WithTransfer(string boundary, Coefficient coefficient, Coefficient ambient) =>
-        With(boundary, Condition.NewTransfer(
-            coefficient?.Constant is double constant ? Data.Constant(NotNegative(constant)) : Coefficient.Of(coefficient),
-            Coefficient.Of(ambient)));
-
     /// <summary>
     /// Lets a boundary radiate, as a grey body, to surroundings that enclose it. That adds to its flux and transfer. It
     /// needs <see cref="WithTemperatureUnit"/>; lengths are then in metres and flows in watts.
     /// </summary>
-    /// <param name="boundary">The boundary's name, as for <see cref="WithValue(string, double)"/>.</param>
+    /// <param name="boundary">The boundary's name, as for <see cref="WithValue(string, Coefficient)"/>.</param>
     /// <param name="emissivity">From 0 to 1.</param>
     /// <param name="surroundings">Their temperature.</param>
     public Problem WithRadiation(string boundary, Coefficient emissivity, Coefficient surroundings)

@@ -26,13 +26,19 @@ public sealed partial class Problem
 
     internal Core.Problem Inner { get; }
 
-    /// <summary>Sets κ, such as a thermal conductivity.</summary>
-    /// <param name="diffusion">A positive number.</param>
+    /// <summary>
+    /// Sets κ, such as a thermal conductivity. Of those that change during a solve, one that depends on u alone is much
+    /// the fastest.
+    /// </summary>
+    /// <param name="diffusion">A positive number, or a coefficient that is positive throughout.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithDiffusion(double diffusion, string? region = null)
+    public Problem WithDiffusion(Coefficient diffusion, string? region = null)
     {
-        Require.That(diffusion, diffusion is > 0 and <= double.MaxValue, "The diffusion must be positive and finite");
-        return With(region, Core.Term.NewDiffusion(Data.Constant(diffusion)));
+        Core.Datum<double> datum = Coefficient.Of(diffusion);
+        double? constant = diffusion.Constant;
+        bool isValid = constant is null or (> 0 and <= double.MaxValue);
+        Require.That(constant, isValid, "The diffusion must be positive and finite", nameof(diffusion));
+        return With(region, Core.Term.NewDiffusion(datum));
     }
 
     /// <summary>Sets a κ that varies. Where it jumps between materials, use regions instead.</summary>
@@ -73,8 +79,8 @@ public sealed partial class Problem
     /// <summary>Sets r, the rate at which u decays.</summary>
     /// <param name="reaction">The rate.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithReaction(double reaction, string? region = null) =>
-        With(region, Core.Term.NewReaction(Data.Constant(Require.Finite(reaction))));
+    public Problem WithReaction(Coefficient reaction, string? region = null) =>
+        With(region, Core.Term.NewReaction(Coefficient.Of(reaction)));
 
     /// <summary>Sets an r that varies.</summary>
     /// <param name="reaction">The rate at each position.</param>
@@ -85,8 +91,8 @@ public sealed partial class Problem
     /// <summary>Sets f, what is produced in a unit of volume.</summary>
     /// <param name="source">The amount.</param>
     /// <param name="region">Where it holds; everywhere unless given.</param>
-    public Problem WithSource(double source, string? region = null) =>
-        With(region, Core.Term.NewSource(Data.Constant(Require.Finite(source))));
+    public Problem WithSource(Coefficient source, string? region = null) =>
+        With(region, Core.Term.NewSource(Coefficient.Of(source)));
 
     /// <summary>Sets an f that varies.</summary>
     /// <param name="source">The amount at each position.</param>
@@ -95,9 +101,12 @@ public sealed partial class Problem
         With(region, Core.Term.NewSource(Data.Varying(source)));
 
     /// <summary>Sets a total, such as watts, that is produced evenly over a region. It adds to any source.</summary>
-    /// <param name="power">The total; about an axis, for the full turn.</param>
+    /// <param name="power">
+    /// The total; about an axis, for the full turn. Where it depends on u, each place gives its share of the total for
+    /// its own u.
+    /// </param>
     /// <param name="region">Where it is produced; in the whole mesh unless given.</param>
-    public Problem WithPower(double power, string? region = null) => With(region, Data.Constant(Require.Finite(power)));
+    public Problem WithPower(Coefficient power, string? region = null) => With(region, Coefficient.Of(power));
 
     /// <summary>Sets a power that varies. The source at a point is the function's value over the volume.</summary>
     /// <param name="power">A function whose mean over the region is the total.</param>

@@ -91,7 +91,7 @@ public sealed class Space
         Assemble(Core.FormModule.convection(Data.Varying(velocity)));
 
     /// <summary>∫ψ h u over a boundary.</summary>
-    /// <param name="boundary">Its name, as for <see cref="Problem.WithValue(string, double)"/>.</param>
+    /// <param name="boundary">Its name, as for <see cref="Problem.WithValue(string, Coefficient)"/>.</param>
     /// <param name="coefficient">h, which is not negative.</param>
     public NodalOperator Transfer(string boundary, double coefficient) =>
         Transfer(boundary, Data.Constant(coefficient));

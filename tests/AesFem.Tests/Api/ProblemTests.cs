@@ -43,7 +43,7 @@ public class ProblemTests
         Assert.Throws<ArgumentOutOfRangeException>(
             "diffusion", () => new Problem(Mesh.Box(1, 1, 1)).WithDiffusion(SymmetricTensor.Planar(1, 1)));
         Assert.Throws<ArgumentOutOfRangeException>("velocity", () => Square.WithVelocity(new Point(0, double.NaN)));
-        Assert.Throws<ArgumentOutOfRangeException>("flow", () => Square.WithFlow("xmin", double.PositiveInfinity));
+        Assert.Throws<ArgumentOutOfRangeException>("value", () => Square.WithFlow("xmin", double.PositiveInfinity));
         Assert.Throws<ArgumentOutOfRangeException>("coefficient", () => Square.WithTransfer("xmin", -1, 0));
         Assert.Throws<ArgumentNullException>("source", () => Square.WithSource((Func<Point, double>)null!));
         Assert.Throws<ArgumentNullException>("boundary", () => Square.WithValue(null!, 0));
