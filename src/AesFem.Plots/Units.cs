@@ -84,6 +84,9 @@ internal sealed class Units
     /// <summary>The heading of a column or an axis.</summary>
     public static string Title(string name, string? unit) => unit is null ? name : $"{name}, {unit}";
 
+    /// <summary>What the flow into a boundary is called.</summary>
+    public static string Inflow(string boundary) => $"{boundary}: flow in";
+
     /// <summary>A number's name in words, and its unit, from its path in the JSON.</summary>
     public (string Name, string? Unit) Of(IEnumerable<string> path) => path.ToArray() switch
     {
@@ -92,7 +95,7 @@ internal sealed class Units
         ["highest" or "lowest"] and [var which] => ($"{which} of the run", Field),
         ["power"] => ("power", Flow),
         ["probes", var name] => (name, Field),
-        ["flows", var name] => ($"{name}: flow in", Flow),
+        ["flows", var name] => (Inflow(name), Flow),
         ["exchanges", var into, var from] => ($"flow from {from} into {into}", Flow),
         ["crossings", var name, _] => ($"{name}: flow across", Flow),
         ["regions" or "boundaries", var name, var what] => ($"{what} of {name}", what switch

@@ -142,8 +142,7 @@ internal static class Templates
             ? $"mesh_size = {Format.Number(given, 15)}"
             : $"# mesh_size = {Format.Number(Format.Width(mesh) / acrossPart, 2)}";
         return string.Join('\n', [
-            .. mesh.Notes.Where(note => note.StartsWith("Lengths", StringComparison.Ordinal))
-                .Select(note => $"# {note}"),
+            .. mesh.UnitNote is string note ? [$"# {note}"] : Array.Empty<string>(),
             "# `aesfem inspect FILE --report faces.html` shows which face has which number.",
             $"geometry = {Quoted(path)}",
             $"{size,-26} # the length of an edge, in the file's unit; without it, chosen from the shape",

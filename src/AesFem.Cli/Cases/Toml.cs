@@ -143,12 +143,45 @@ internal sealed class Toml
         line = line >= 1 && line <= lines.Length ? line : lines.Length;
         string written = lines[line - 1].Trim();
         string advice = CaseText.MeshHint(file) is { Length: > 0 } hint ? hint
-            : complaint.Contains("MaxDepth", StringComparison.Ordinal) ? " Its lists or tables nest too deep."
+            : NestsTooDeep(lines[..line]) ? " Its lists or tables nest too deep."
             : line > 1 && IsSound(written) && !IsSound(string.Join('\n', lines[..(line - 1)]))
                 ? " A bracket or quote above it is still open."
             : Advice(written.Split('#')[0]);
         string cause = advice.Length > 0 ? advice : $" {complaint[..Math.Min(complaint.Length, 200)].TrimEnd('.')}.";
         return new InputException($"{file}:{line}: cannot read {Names.Quote(written)} as TOML.{cause}");
+    }
+
+    /// <summary>Whether brackets, outside quotes and comments, open as deep as the parser will go.</summary>
+    private static bool NestsTooDeep(string[] lines)
+    {
+        const int parserLimit = 64;
+        int depth = 0;
+        foreach (string line in lines)
+        {
+            char? quote = null;
+            for (int at = 0; at < line.Length && (quote is not null || line[at] != '#'); at++)
+            {
+                switch (quote, line[at])
+                {
+                    case (null, '"' or '\''):
+                        quote = line[at];
+                        break;
+                    case (null, '[' or '{') when ++depth >= parserLimit:
+                        return true;
+                    case (null, ']' or '}'):
+                        depth--;
+                        break;
+                    case ('"', '\\'):
+                        at++;
+                        break;
+                    case ('"', '"') or ('\'', '\''):
+                        quote = null;
+                        break;
+                }
+            }
+        }
+
+        return false;
     }
 
     private static bool IsSound(string text) => Complaint(text, out _) is null;

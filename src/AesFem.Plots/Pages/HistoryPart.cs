@@ -32,7 +32,7 @@ internal static class HistoryPart
             ]));
         if (history.Flows.Count > 0)
         {
-            string flow = history.Flows.Count == 1 ? units.Of(["flows", history.Flows.Keys.First()]).Name : "flow into the domain";
+            string flow = history.Flows.Count == 1 ? Units.Inflow(history.Flows.Keys.First()) : "flow into the domain";
             page.Graph("flows", Curves.Of(time, Units.Title(flow, units.Flow), [.. history.Flows.Select(CurveOf)]));
         }
 

@@ -93,6 +93,9 @@ public sealed partial class Mesh
     /// <summary>What was changed or left out on reading and welding, a sentence each.</summary>
     public IReadOnlyList<string> Notes => Array.AsReadOnly(Origin.Notes);
 
+    /// <summary>The one of the <see cref="Notes"/> that gives a CAD file's unit of length, if there is one.</summary>
+    public string? UnitNote => Origin.UnitNote;
+
     /// <summary>Reasons to doubt a result on this mesh. A solution repeats them.</summary>
     public IReadOnlyList<Warning> Warnings => warnings ??= FindWarnings();
 

@@ -15,6 +15,9 @@ internal sealed record MeshOrigin(string Format, long[] Tags, string[] Notes, Wa
     /// <summary>The boundaries that the file pairs as periodic.</summary>
     public (string First, string Second)[] PeriodicPairs { get; init; } = [];
 
+    /// <summary>The note that says which unit of length the file states, if it states one.</summary>
+    public string? UnitNote { get; init; }
+
     /// <summary>The file's tags, then new ones for the nodes that it did not have.</summary>
     public long[] TagsFor(int nodeCount)
     {

@@ -93,6 +93,14 @@ public class RefusalTests
     }
 
     [Fact]
+    public void Only_open_brackets_count_as_nesting()
+    {
+        string open = new('[', 65), close = new(']', 65);
+        Assert.Contains("too deep", Tool.Refusal($"exact = {open}1{close}"));
+        Assert.DoesNotContain("too deep", Tool.Refusal($"# {open}\nexact = \"\\\"{open}\" '{open}'"));
+    }
+
+    [Fact]
     public void A_long_chain_of_constants_is_refused()
     {
         string chain = string.Concat(Enumerable.Range(0, 900).Select(i => $"c{i} = \"c{i + 1}\"\n"));

@@ -93,6 +93,7 @@ public sealed class GeometryFileTests : IDisposable
         Assert.Equal(1, mesh.Volume, 1e-9);
         Assert.InRange(mesh.CellCount, 8 * 8 * 5, 8 * 8 * 30);
         Assert.Contains(note, mesh.Notes);
+        Assert.Equal(note, mesh.UnitNote);
     }
 
     [Theory]

@@ -43,7 +43,7 @@ internal static class MeshBuilder
         mesh = new MidSides(draft, splitter.AtMidSides, nodeIndex).Curve(mesh);
         mesh = Ties.Attach(draft, splitter.AtMidSides ? Core.MeshModule.asSplit(mesh) : mesh);
         var origin = new MeshOrigin(draft.Format, tags, [.. draft.Notes], [.. draft.Warnings]);
-        return new Mesh(mesh, origin with { PeriodicPairs = Ties.Periodic(draft, mesh) });
+        return new Mesh(mesh, origin with { PeriodicPairs = Ties.Periodic(draft, mesh), UnitNote = draft.UnitNote });
     }
 
     /// <summary>A repeated cell puts three cells on a facet or, with no neighbours, has its copy all round.</summary>

@@ -65,6 +65,9 @@ internal sealed class MeshDraft(Func<string, Exception> error)
 
     public List<string> Notes { get; } = [];
 
+    /// <summary>The one of the <see cref="Notes"/> that gives the unit of length.</summary>
+    public string? UnitNote { get; set; }
+
     public List<Warning> Warnings { get; } = [];
 
     public int ElementCount => shapes.Count;

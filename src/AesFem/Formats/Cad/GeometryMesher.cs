@@ -105,6 +105,7 @@ internal sealed class GeometryMesher
         var facts = new GeometryFacts(gmsh.PathOf(GmshScripts.Facts));
         draft.Format = $"{file.Kind}, meshed by Gmsh";
         draft.Notes.Add(FormattableString.Invariant($"Meshed at second order, with a mesh size of {size}."));
+        draft.UnitNote = file.UnitNote;
         draft.Notes.AddRange(file.UnitNote is { } note ? [note] : []);
         GeometryGroups.Name(draft, names, facts);
         Doubt(draft, [.. facts.Numbers("size").Select(row => Math.Abs(row[1]))]);
