@@ -13,6 +13,8 @@ internal static class EdgeNodes
 
     private static readonly (int A, int B)[][] EdgesOf = Array.ConvertAll(Enum.GetValues<Shape>(), FindEdges);
 
+    public static int EdgeCount(Shape shape) => EdgesOf[(int)shape].Length;
+
     /// <summary>The two corners of each edge of an element, and where its middle is.</summary>
     public static IEnumerable<(int A, int B, Point Middle)> Of(Shape shape, int[] nodes, MeshDraft draft)
     {
@@ -41,6 +43,27 @@ internal static class EdgeNodes
                 yield return (nodes[a], nodes[b], middle);
             }
         }
+    }
+
+    /// <summary>
+    /// The centres of an element's quadrilateral faces, and of a brick. A complete element of second order has a node
+    /// at each, after those on the edges. Any other keeps the centres that its edges give.
+    /// </summary>
+    public static Point[] Centres(Shape shape, int[] nodes, Point[] blended, MeshDraft draft)
+    {
+        int first = shape.NodeCount() + EdgesOf[(int)shape].Length;
+        if (nodes.Length != first + blended.Length || OrderOf(shape, nodes.Length) != 2)
+        {
+            return blended;
+        }
+
+        Point[] given = Array.ConvertAll(nodes[first..], draft.Position), centres = new Point[blended.Length];
+        foreach ((int node, int centre) in Match(given, blended).Index())
+        {
+            centres[centre] = given[node];
+        }
+
+        return centres;
     }
 
     private static (int A, int B)[] FindEdges(Shape shape) =>

@@ -41,6 +41,10 @@ internal sealed class MidSides(MeshDraft draft, bool atMidSides, int[] nodeIndex
 
     private static (int A, int B) Key(int a, int b) => (Math.Min(a, b), Math.Max(a, b));
 
+    private static bool AreDistinct(int[] nodes) => nodes.Distinct().Count() == nodes.Length;
+
+    private static Point Sum(IEnumerable<Point> points) => points.Aggregate((sum, point) => sum.Plus(point));
+
     private double FindNoise() => Core.SkinModule.noise(
         [.. Enumerable.Range(0, draft.Tags.Count).Select(node => draft.Position(node).ToCore())]);
 
@@ -50,7 +54,7 @@ internal sealed class MidSides(MeshDraft draft, bool atMidSides, int[] nodeIndex
         Point start = draft.Position(a), chord = draft.Position(b).Minus(start);
         Point offset = middle.Minus(start).Minus(chord.Times(0.5));
         double height = offset.Cross(chord.Unit()).Length();
-        return height > 1e-9 * chord.Length() && height > 2 * (noise ??= FindNoise()) ? offset : default;
+        return Shows(height, chord.Length()) ? offset : default;
     }
 
     private void Add(int a, int b, Point offset)
@@ -95,6 +99,10 @@ internal sealed class MidSides(MeshDraft draft, bool atMidSides, int[] nodeIndex
         }
     }
 
+    /// <summary>
+    /// Curves the edges of a cell, and the diagonals that split it. Each diagonal passes through the centre of its face
+    /// or brick, as the element's own map places it, so the pieces of a thin curved cell stay inside it.
+    /// </summary>
     private void AddCell(Shape shape, int[] nodes)
     {
         foreach ((int a, int b, Point middle) in EdgeNodes.Of(shape, nodes, draft))
@@ -102,45 +110,51 @@ internal sealed class MidSides(MeshDraft draft, bool atMidSides, int[] nodeIndex
             Add(a, b, Offset(a, b, middle));
         }
 
-        for (ReadOnlySpan<byte> sides = shape.Sides(); draft.Dimension == 3 && !sides.IsEmpty; sides = sides[4..])
+        int[][] faces = shape == Shape.Quadrilateral
+            ? [nodes[..4]]
+            : [.. shape.Sides().ToArray().Chunk(4).Select(side => Array.ConvertAll(side, corner => nodes[corner]))];
+        faces = Array.FindAll(faces, AreDistinct);
+        bool isBrick = shape == Shape.Hexahedron && AreDistinct(nodes[..8]);
+
+        // The map blends the edges. At a face's centre each has the weight 1/2, and at a brick's 1/4.
+        Point[] blended =
+        [
+            .. faces.Select(face => Mean(face).Plus(Sum(Rim(face)).Times(0.5))),
+            .. isBrick ? [Mean(nodes[..8]).Plus(Sum(faces.SelectMany(Rim)).Times(0.125))] : Array.Empty<Point>(),
+        ];
+        Point[] centres = EdgeNodes.Centres(shape, nodes, blended, draft);
+        bool isCurved = false;
+        foreach ((int at, int[] face) in faces.Index())
         {
-            int[] face = [nodes[sides[0]], nodes[sides[1]], nodes[sides[2]], nodes[sides[3]]];
-            if (face.Distinct().Count() == 4)
+            if (Rim(face).Any(offset => offset != default) || Bulges(face, centres[at].Minus(blended[at])))
             {
-                AddDiagonals(face);
+                isCurved = true;
+                AddDiagonal(face[0], face[2], centres[at]);
+                AddDiagonal(face[1], face[3], centres[at]);
             }
+        }
+
+        for (int corner = 0; isBrick && isCurved && corner < 4; corner++)
+        {
+            AddDiagonal(nodes[corner], nodes[4 + ((corner + 2) % 4)], centres[^1]);
         }
     }
 
-    /// <summary>
-    /// A face with a curved edge is the patch that blends its four edges. Its diagonals bend to the nearest point of
-    /// that, so they stay straight on a flat face.
-    /// </summary>
-    private void AddDiagonals(int[] face)
+    private void AddDiagonal(int a, int b, Point middle) => Add(a, b, Offset(a, b, middle));
+
+    /// <summary>The offsets of a face's four edges.</summary>
+    private IEnumerable<Point> Rim(int[] face) =>
+        face.Select((node, at) => offsets.GetValueOrDefault(Key(node, face[(at + 1) % 4])));
+
+    private Point Mean(int[] nodes) => Sum(nodes.Select(draft.Position)).Times(1.0 / nodes.Length);
+
+    /// <summary>Whether a shift of its centre takes a face with straight edges off its surface.</summary>
+    private bool Bulges(int[] face, Point shift)
     {
-        Point[] p = Array.ConvertAll(face, draft.Position);
-        Point[] d = [.. face.Select((node, at) => offsets.GetValueOrDefault(Key(node, face[(at + 1) % 4])))];
-        static Point Mix(Point a, Point b, double share) => a.Plus(b.Minus(a).Times(share));
-        Point At(double u, double v) => Mix(Mix(p[0], p[1], u), Mix(p[3], p[2], u), v)
-            .Plus(Mix(d[0], d[2], v).Times(4 * u * (1 - u)))
-            .Plus(Mix(d[3], d[1], u).Times(4 * v * (1 - v)));
-
-        for (int from = 0; from < 2 && Array.Exists(d, offset => offset != default); from++)
-        {
-            (double u, double v, Point middle) = (0.5, 0.5, Mix(p[from], p[from + 2], 0.5));
-            Point normal = default;
-            for (int step = 0; step < 4; step++)
-            {
-                // The patch is quadratic each way, so these differences are its derivatives.
-                Point alongU = At(u + 0.5, v).Minus(At(u - 0.5, v)), alongV = At(u, v + 0.5).Minus(At(u, v - 0.5));
-                Point gap = middle.Minus(At(u, v));
-                normal = alongU.Cross(alongV);
-                u = Math.Clamp(u + (gap.Cross(alongV).Dot(normal) / normal.Dot(normal)), 0.1, 0.9);
-                v = Math.Clamp(v + (alongU.Cross(gap).Dot(normal) / normal.Dot(normal)), 0.1, 0.9);
-            }
-
-            Point rise = normal.Unit().Times(At(u, v).Minus(middle).Dot(normal.Unit()));
-            Add(face[from], face[from + 2], Offset(face[from], face[from + 2], middle.Plus(rise)));
-        }
+        Point Diagonal(int from) => draft.Position(face[from + 2]).Minus(draft.Position(face[from]));
+        return Shows(Math.Abs(shift.Dot(Diagonal(0).Cross(Diagonal(1)).Unit())), Diagonal(0).Length());
     }
+
+    /// <summary>Whether a height over some length is more than rounding, and than the file's few digits.</summary>
+    private bool Shows(double height, double length) => height > 1e-9 * length && height > 2 * (noise ??= FindNoise());
 }

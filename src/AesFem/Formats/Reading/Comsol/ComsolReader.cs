@@ -40,7 +40,10 @@ internal sealed partial class ComsolReader
         return reader.draft;
     }
 
-    /// <summary>Corners and mid-side nodes go row by row, as on a grid.</summary>
+    /// <summary>
+    /// The corners, and then all other nodes, go row by row as on a grid. So those on edges must be picked out from
+    /// between the centres of faces.
+    /// </summary>
     private static ElementType? Describe(string type) => type switch
     {
         "vtx" => new(Shape.Point, 1),
@@ -48,12 +51,16 @@ internal sealed partial class ComsolReader
         "edg2" => new(Shape.Line, 3),
         "tri" => new(Shape.Triangle, 3),
         "tri2" => new(Shape.Triangle, 6, 0, 1, 2, 3, 5, 4),
-        "quad" or "quad2" => new(Shape.Quadrilateral, type == "quad" ? 4 : 9, 0, 1, 3, 2),
+        "quad" => new(Shape.Quadrilateral, 4, 0, 1, 3, 2),
+        "quad2" => new(Shape.Quadrilateral, 9, 0, 1, 3, 2, 4, 5, 7, 8),
         "tet" => new(Shape.Tetrahedron, 4),
         "tet2" => new(Shape.Tetrahedron, 10, 0, 1, 2, 3, 4, 6, 5),
-        "pyr" or "pyr2" => new(Shape.Pyramid, type == "pyr" ? 5 : 14, 0, 1, 3, 2),
-        "prism" or "prism2" => new(Shape.Prism, type == "prism" ? 6 : 18),
-        "hex" or "hex2" => new(Shape.Hexahedron, type == "hex" ? 8 : 27, 0, 1, 3, 2, 4, 5, 7, 6),
+        "pyr" => new(Shape.Pyramid, 5, 0, 1, 3, 2),
+        "pyr2" => new(Shape.Pyramid, 14, 0, 1, 3, 2, 4, 5, 6, 8, 9, 10, 11, 12, 13),
+        "prism" => new(Shape.Prism, 6),
+        "prism2" => new(Shape.Prism, 18, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14, 15, 16, 17),
+        "hex" => new(Shape.Hexahedron, 8, 0, 1, 3, 2, 4, 5, 7, 6),
+        "hex2" => new(Shape.Hexahedron, 27, 0, 1, 3, 2, 4, 5, 7, 6, 8, 9, 11, 12, 13, 15, 19, 21, 22, 23, 25, 26),
         _ => null,
     };
 

@@ -30,15 +30,21 @@ internal sealed class ElementType
 
     public bool IsCorner(int place) => order.AsSpan(0, Shape.NodeCount()).Contains((byte)place);
 
-    /// <summary>Adds an element and returns its index. If a further node is -1, only the corners count.</summary>
+    /// <summary>Adds an element and returns its index. A further node that is -1 leaves its edge straight.</summary>
     public int AddTo(MeshDraft draft, ReadOnlySpan<int> nodes)
     {
         Span<int> ordered = stackalloc int[order.Length];
-        for (int at = 0; at < order.Length; at++)
+        int count = 0;
+        foreach (byte place in order)
         {
-            ordered[at] = nodes[order[at]];
+            if (count < Shape.NodeCount() || nodes[place] != -1)
+            {
+                ordered[count++] = nodes[place];
+            }
         }
 
-        return draft.AddElement(Shape, ordered.Contains(-1) ? ordered[..Shape.NodeCount()] : ordered);
+        // Nodes are matched to edges by position. That serves where some are missing only if an edge has one at most.
+        bool isUsable = count == order.Length || order.Length == Shape.NodeCount() + EdgeNodes.EdgeCount(Shape);
+        return draft.AddElement(Shape, ordered[..(isUsable ? count : Shape.NodeCount())]);
     }
 }
