@@ -24,26 +24,28 @@ type private Case =
 let private fitTo (settings: FitSettings) (dimension: int) (points: Point list) : Fit =
     Fit.ofPoints settings dimension points.Head (Array.ofList points)
 
-let private property name count (check: Case -> unit) =
-    Seeded.forAll
-        name
-        count
-        (Arb.zip (Generators.stencils, Arb.fromGen (Gen.elements allSettings)))
-        (fun (set, settings) ->
-            let random = Random set.Points.Length
-            let offsets = [| for point in set.Points -> point - set.Points.Head |]
+let private propertyOf cases name count (check: Case -> unit) =
+    Seeded.forAll name count cases (fun (set: PointSet, settings: FitSettings) ->
+        let random = Random set.Points.Length
+        let offsets = [| for point in set.Points -> point - set.Points.Head |]
 
-            let radius =
-                offsets |> Array.map Point.length |> Array.max |> (fun most -> if most > 0.0 then most else 1.0)
+        let radius = offsets |> Array.map Point.length |> Array.max |> (fun most -> if most > 0.0 then most else 1.0)
 
-            check
-                { Settings = settings
-                  Set = set
-                  Fit = fitTo settings set.Dimension set.Points
-                  Radius = radius
-                  Locals = offsets |> Array.map (fun offset -> (1.0 / radius) * offset)
-                  Probe = 0.5 * (Plain.inUnitBox random set.Dimension - Plain.inUnitBox random set.Dimension)
-                  Random = random })
+        check
+            { Settings = settings
+              Set = set
+              Fit = fitTo settings set.Dimension set.Points
+              Radius = radius
+              Locals = offsets |> Array.map (fun offset -> (1.0 / radius) * offset)
+              Probe = 0.5 * (Plain.inUnitBox random set.Dimension - Plain.inUnitBox random set.Dimension)
+              Random = random })
+
+let private property name count check = propertyOf (FitCases.any allSettings) name count check
+
+/// Holds two sets of weights to a share, and counts the case only if that share is small enough to tell them apart.
+let private agree (share: float) (actual: float[]) (expected: float[]) (what: string) : unit =
+    Plain.alike share actual expected what
+    Seeded.assume (share <= Plain.tellingShare)
 
 /// The weights of a derivative in local coordinates, at the probe.
 let private weights (x: int, y: int, z: int) (case: Case) : float[] =
@@ -62,6 +64,21 @@ let private vandermonde (case: Case) : Matrix<float> * Matrix<float> * Matrix<fl
     let weighted = w * Matrix<float>.Build.Dense(case.Locals.Length, powers.Length, entry)
     let s = Matrix<float>.Build.DiagonalOfDiagonalVector(weighted.ColumnNorms(2.0).Map(fun norm -> 1.0 / norm))
     weighted * s, w, s
+
+let private agreesWithSvd (case: Case) : unit =
+    Seeded.assume (isFull case.Fit)
+    let matrix, w, s = vandermonde case
+    let coefficients = s * matrix.Svd().Solve(Matrix<float>.Build.DenseOfMatrix w)
+
+    for order in Polynomial.powers case.Set.Dimension (min 2 (FitSettings.degree case.Settings)) do
+        let moments =
+            [| for powers in Polynomial.powers case.Set.Dimension (FitSettings.degree case.Settings) ->
+                   { Terms = [ 1.0, powers ] } |> Polynomial.derivative order |> Polynomial.valueAt case.Probe |]
+
+        let expected = (Vector<float>.Build.Dense moments * coefficients).ToArray()
+        Plain.alike (Plain.weightRounding case.Fit) (weights order case) expected $"order {order}"
+
+    Seeded.assume (Plain.weightRounding case.Fit <= Plain.tellingShare)
 
 let private onStencils =
     [ property "the basis sums to one, and every derivative's weights to zero" 100 (fun case ->
@@ -85,18 +102,8 @@ let private onStencils =
               let exact = polynomial |> Polynomial.derivative order |> Polynomial.valueAt case.Probe
               Plain.within (rounding case * Array.sumBy abs weights) (Plain.dot weights values) exact $"order {order}")
 
-      property "at full rank the weights agree with Math.NET's SVD" 25 (fun case ->
-          Seeded.assume (isFull case.Fit)
-          let matrix, w, s = vandermonde case
-          let coefficients = s * matrix.Svd().Solve(Matrix<float>.Build.DenseOfMatrix w)
-
-          for order in Polynomial.powers case.Set.Dimension (min 2 (FitSettings.degree case.Settings)) do
-              let moments =
-                  [| for powers in Polynomial.powers case.Set.Dimension (FitSettings.degree case.Settings) ->
-                         { Terms = [ 1.0, powers ] } |> Polynomial.derivative order |> Polynomial.valueAt case.Probe |]
-
-              let expected = (Vector<float>.Build.Dense moments * coefficients).ToArray()
-              Plain.alike (Plain.weightRounding case.Fit) (weights order case) expected $"order {order}")
+      property "at full rank the weights agree with Math.NET's SVD" 25 agreesWithSvd
+      propertyOf FitCases.ample "the weights of degree 6 agree with Math.NET's SVD" 5 agreesWithSvd
 
       property "no degree is dropped that the points plainly support, and the condition keeps its limit" 30 (fun case ->
           let matrix, _, _ = vandermonde case
@@ -120,7 +127,7 @@ let private onStencils =
           let turned = fitTo case.Settings case.Set.Dimension [ for point in case.Locals -> turn point ]
           Seeded.assume (isFull case.Fit && isFull turned)
           let bound = Plain.weightRounding case.Fit + Plain.weightRounding turned
-          Plain.alike bound (Fit.valuesAt (turn case.Probe) turned) (weights (0, 0, 0) case) "basis")
+          agree bound (Fit.valuesAt (turn case.Probe) turned) (weights (0, 0, 0) case) "basis")
 
       property "at any rank the basis does not change under translation, scaling or reordering" 100 (fun case ->
           let order = Array.randomShuffleWith case.Random [| 0 .. case.Locals.Length - 1 |]
@@ -130,7 +137,7 @@ let private onStencils =
 
           let expected = Array.map (Array.get (weights (0, 0, 0) case)) order
           Expect.equal (Fit.rank moved) (Fit.rank case.Fit) "rank"
-          Plain.alike (Plain.weightRounding case.Fit) (Fit.valuesAt case.Probe moved) expected "basis")
+          agree (Plain.weightRounding case.Fit) (Fit.valuesAt case.Probe moved) expected "basis")
 
       test "degenerate sets have the rank that algebra gives them" {
           let random = Random 1

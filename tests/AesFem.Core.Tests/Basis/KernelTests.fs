@@ -7,7 +7,7 @@ open FsCheck.FSharp
 open AesFem.Core
 open AesFem.Core.Verification
 
-let private methodSettings = FitSettings.paper :: List.map FitSettings.ofDegree [ 2; 4; 6 ]
+let private anyCase = FitCases.any (FitSettings.paper :: List.map FitSettings.ofDegree [ 2; 4; 6 ])
 
 let private unmapped (dimension: int) : LocalMap =
     { U = Point.create 1.0 0.0 0.0
@@ -44,10 +44,8 @@ let private obeysLaws (tolerance: float) (points: Point[]) (plain: Fit) (fit: Fi
             Plain.within bound (Plain.dot weights columns[alpha]) exact[alpha] "reproduction"
 
 /// `adapt` says whether the kernel takes the points, and leaves its fit in the fitter's hands.
-let private kernel name (count: int) (shortCut: bool) (adapt: Point[] -> int -> Fitter -> bool) =
-    let cases = Arb.zip (Generators.stencils, Arb.fromGen (Gen.elements methodSettings))
-
-    Seeded.forAll $"{name} obey the laws and equal the plain fit" count cases (fun (set, settings) ->
+let private kernel cases name (count: int) (shortCut: bool) (adapt: Point[] -> int -> Fitter -> bool) =
+    Seeded.forAll $"{name} obey the laws and equal the plain fit" count cases (fun (set: PointSet, settings) ->
         let offsets = [| for point in set.Points -> point - set.Points.Head |]
         let points, degree = Array.map ((*) (1.0 / Weights.radius offsets)) offsets, FitSettings.degree settings
         let fitter = Fitter(set.Dimension, settings, MayShortCut = shortCut)
@@ -59,24 +57,25 @@ let private kernel name (count: int) (shortCut: bool) (adapt: Point[] -> int -> 
 
         Expect.equal (Fit.rank fast, Fit.completeDegree fast) (Fit.rank plain, Fit.completeDegree plain) "rank"
 
-        for fit in [ fast; { fast with Polynomials = byCoefficients degree fitter } ] do
-            // The normal equations lose the condition once on polynomials, and twice on what lies outside them.
-            let squared = if Double.IsNaN(Fit.condition fast) then 1e-15 * pown (Fit.condition plain) 2 else 0.0
-            let probe = 0.7 * Plain.mean points
-            obeysLaws (rounding plain + (if obj.ReferenceEquals(fit, fast) then 0.0 else squared)) points plain fit
+        // The normal equations lose the condition once on polynomials, and twice on what lies outside them.
+        let squared = if Double.IsNaN(Fit.condition fast) then 1e-15 * pown (Fit.condition plain) 2 else 0.0
+        let share, probe = Plain.weightRounding plain + squared, 0.7 * Plain.mean points
 
-            Plain.alike
-                (Plain.weightRounding plain + squared)
-                (Fit.valuesAt probe fit)
-                (Fit.valuesAt probe plain)
-                "weights")
+        for fit in [ fast; { fast with Polynomials = byCoefficients degree fitter } ] do
+            obeysLaws (rounding plain + (if obj.ReferenceEquals(fit, fast) then 0.0 else squared)) points plain fit
+            Plain.alike share (Fit.valuesAt probe fit) (Fit.valuesAt probe plain) "weights"
+
+        Seeded.assume (share <= Plain.tellingShare))
 
 let private fitters =
-    [ kernel "the pivoted QR's weights" 80 false (fun _ _ _ -> true)
+    [ kernel anyCase "the pivoted QR's weights" 80 false (fun _ _ _ -> true)
 
-      kernel "the normal equations' weights" 40 true (fun _ degree fitter -> Double.IsNaN(fitter.Condition degree))
+      kernel FitCases.ample "the weights of degree 6" 5 true (fun _ _ _ -> true)
 
-      kernel "kept weights" 40 true (fun points degree fitter ->
+      kernel anyCase "the normal equations' weights" 40 true (fun _ degree fitter ->
+          Double.IsNaN(fitter.Condition degree))
+
+      kernel anyCase "kept weights" 40 true (fun points degree fitter ->
           let kept =
               { Nodes = Array.init points.Length id
                 Map = fitter.Map

@@ -18,6 +18,25 @@ let private ofKnownRank (random: Random) : Matrix<float> * int =
     let rank = if random.Next 2 = 0 then min rows columns else random.Next(1, min rows columns + 1)
     randomMatrix random rows rank * randomMatrix random rank columns, rank
 
+/// A matrix, and the rank of its columns up to each. Its independent columns have singular values from 1 down to
+/// 1 / `condition`, and so have any few of them. Every other column is a unit combination of those before it.
+let private ofKnownCondition (random: Random) (condition: float) : Matrix<float> * int[] =
+    let rows, columns = random.Next(1, 60), random.Next(1, 41)
+    let rank = if random.Next 2 = 0 then min rows columns else random.Next(1, min rows columns + 1)
+    let orthonormal (height: int) = (randomMatrix random height rank).QR(Factorization.QRMethod.Thin).Q
+    let singular = Array.init rank (fun k -> condition ** (-float k / float (max 1 (rank - 1))))
+    let independent = orthonormal rows * Matrix<float>.Build.DenseOfDiagonalArray singular * orthonormal rank
+    let isNew = Array.init (columns - 1) (fun k -> k < rank - 1) |> Array.randomShuffleWith random
+    let ranks = isNew |> Array.scan (fun count isNew -> if isNew then count + 1 else count) 1
+
+    let column (index: int) (count: int) =
+        if index = 0 || isNew[index - 1] then
+            independent.Column(count - 1)
+        else
+            independent.SubMatrix(0, rows, 0, count) * (randomMatrix random count 1).Column(0).Normalize 2.0
+
+    Matrix<float>.Build.DenseOfColumnVectors(Array.mapi column ranks), ranks
+
 /// Where up to four groups of columns end.
 let private randomEnds (random: Random) (columns: int) : int[] =
     Array.init (random.Next 4) (fun _ -> random.Next(1, columns + 1))
@@ -104,19 +123,12 @@ let tests =
 
                   Plain.within bound (qr.Condition(ends.Length - 1) / Qrcp.condition plain) 1.0 "condition")
 
+          // Forty columns raise the 2-norm condition by at most √40, and the 1-norm one is at most 40 times that: 3e7.
           property "the rank is right, for the whole and for each leading group" 200 (fun random ->
-              let matrix, rank = ofKnownRank random
+              let matrix, ranks = ofKnownCondition random (10.0 ** (5.0 * random.NextDouble()))
               let ends = randomEnds random matrix.ColumnCount
               let qr = factor 1e9 ends matrix
-              let found, expected = Array.init ends.Length qr.Rank, Array.map (min rank) ends
-
-              // Now and then random columns are nearly dependent. R's condition is at most 40 times the SVD's.
-              let isClear (limit: int) =
-                  let singular = matrix.SubMatrix(0, matrix.RowCount, 0, limit).Svd(false).S
-                  40.0 * singular[0] < 1e9 * singular[min rank limit - 1]
-
-              Seeded.assume (found = expected || Array.forall isClear ends)
-              Expect.equal found expected "ranks")
+              Expect.equal (Array.init ends.Length qr.Rank) [| for limit in ends -> ranks[limit - 1] |] "ranks")
 
           property "each pivot is the longest column left" 60 (fun random ->
               let matrix, _ = ofKnownRank random

@@ -21,6 +21,9 @@ let alike (share: float) (actual: float[]) (expected: float[]) (what: string) : 
 /// polynomials, and twice on what lies outside them.
 let weightRounding (fit: Fit) : float = 1e-10 * Fit.condition fit + 1e-16 * pown (Fit.condition fit) 2
 
+/// A comparison of weights counts only if it allows less than this share. At degree 6 rounding may allow over 100%.
+let tellingShare = 1e-3
+
 let dot (a: float[]) (b: float[]) : float = Array.fold2 (fun sum x y -> sum + x * y) 0.0 a b
 let factorial (n: int) : float = List.fold (fun product k -> product * float k) 1.0 [ 1..n ]
 let mean (points: Point[]) : Point = (1.0 / float points.Length) * Array.reduce (+) points

@@ -155,9 +155,9 @@ let private coarseness (field: Point -> float) (mesh: Mesh) : float =
     |> Seq.map (fun (a, b) -> field (0.5 * (points[a] + points[b])) - 0.5 * (values[a] + values[b]))
     |> Plain.largest
 
-let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
-    let solution, good = cooled recipe transfer |> atDegree degree, onGoodMesh recipe transfer
-    let total = if recipe.Dimension = 2 then 1.25 else 1.75
+/// Checks the balance of heat. Gives each node's gap to the answer on a good mesh, and the gap that is allowed.
+let private gapsOf (recipe: MeshRecipe) (transfer: float) (solution: Solution) : float[] * float =
+    let good, total = onGoodMesh recipe transfer, (if recipe.Dimension = 2 then 1.25 else 1.75)
     Solution.imbalance solution |> atMost "the imbalance" 1e-7
     Solution.flow "all" solution |> near "the flow out" -total (1e-6 * total)
 
@@ -168,16 +168,26 @@ let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
     let gaps = Array.map2 (fun p value -> abs (value - goodAt p)) (Mesh.nodes mesh) (Solution.values solution)
 
     // A high degree may stand a tenth of the range from degree 2, which is as good as the mesh lets it be.
-    let allowed = 0.1 * (Solution.max good - Solution.min good) + 2.0 * coarseness goodAt mesh
+    gaps, 0.1 * (Solution.max good - Solution.min good) + 2.0 * coarseness goodAt mesh
+
+let private staysSound (recipe: MeshRecipe, (degree, transfer)) =
+    let solution = cooled recipe transfer |> atDegree degree
+    let gaps, allowed = gapsOf recipe transfer solution
     let warned (code: string) = List.contains code (codes solution)
     Expect.equal (warned "inverted-cells") (recipe.Kind = MeshKind.Inverted) "the warning of inverted cells"
 
-    // These warnings excuse single nodes, but not the typical one.
     if List.exists warned [ "degree-lowered"; "inverted-cells" ] then
         (Array.sort gaps)[gaps.Length / 2]
-        |> atMost "the median gap" (min allowed (0.3 * Solution.max good))
-    else
+        |> atMost "the median gap" (min allowed (0.3 * Solution.max (onGoodMesh recipe transfer)))
+
+    // Among cells that are inside out, single nodes can stand further off. No other warning excuses any.
+    if Seeded.admits (recipe.Kind <> MeshKind.Inverted) then
         Array.max gaps |> atMost $"the gap to a good mesh, with the warnings {codes solution}" allowed
+
+let private cellsStaySound (recipe: MeshRecipe, (_, transfer)) =
+    let solution = cooled recipe transfer |> atOrder 3
+    let gaps, allowed = gapsOf recipe transfer solution
+    Array.max gaps |> atMost $"the gap to a good mesh, with the warnings {codes solution}" allowed
 
 let private nearlySingular =
     [ for name, degree, kind, cells, regions, seed, transfer in
@@ -211,4 +221,5 @@ let tests =
         "bad meshes"
         (examples
          @ nearlySingular
-         @ [ Seeded.forAll "heat is conserved, and the answer is near" 20 trials staysSound ])
+         @ [ Seeded.forAll "heat is conserved, and the answer is near" 20 trials staysSound
+             Seeded.forAll "on cells, heat is conserved and every node is near" 20 trials cellsStaySound ])
