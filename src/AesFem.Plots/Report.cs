@@ -27,6 +27,7 @@ public static class Report
         void AddParts(Page page, ReportOptions given)
         {
             page.Opening($"{Words.Size(solution.Mesh)}; {Words.Method(solution)}", solution.Warnings);
+            OutputsPart.Add(page, solution.Numbers, given);
             SolutionPart.Add(page, solution, given);
         }
     }
@@ -47,6 +48,7 @@ public static class Report
             page.Opening(
                 $"{Words.Size(solution.Mesh)}; {Words.Method(solution.Method, solution.Degree)}",
                 (solution.Heat?.Warnings ?? []).Union(solution.Warnings));
+            OutputsPart.Add(page, solution.Numbers, given);
             StressPart.Add(page, solution, given);
         }
     }
@@ -92,6 +94,7 @@ public static class Report
         void AddParts(Page page, ReportOptions given)
         {
             page.Opening($"{Words.Size(last.Mesh)}; {Words.Method(last)}", history.Warnings);
+            OutputsPart.Add(page, new ResultNumbers(last, history), given);
             SolutionPart.Add(page, last, given, "Results at the end", history);
         }
     }

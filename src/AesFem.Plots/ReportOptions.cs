@@ -27,6 +27,12 @@ public sealed record ReportOptions
     /// <summary>The unit of force, and so of stress. With a temperature unit the default is "N".</summary>
     public string? ForceUnit { get; init; }
 
+    /// <summary>The numbers whose outputs are shown; the solution's own unless set.</summary>
+    public ResultNumbers? Numbers { get; init; }
+
+    /// <summary>Derivatives to show.</summary>
+    public Sensitivities? Sensitivities { get; init; }
+
     /// <summary>More reasons for doubt, shown after the solution's own.</summary>
     public IReadOnlyList<Warning>? Warnings { get; init; }
 }

@@ -87,6 +87,8 @@ internal sealed class Units
     /// <summary>A number's name in words, and its unit, from its path in the JSON.</summary>
     public (string Name, string? Unit) Of(IEnumerable<string> path) => path.ToArray() switch
     {
+        ["outputs", var name] => (name, null),
+        ["sensitivities", var constant, .. var rest] => ($"derivative of {Of(rest).Name} by {constant}", null),
         ["max"] => (Highest, Field),
         ["min"] => (Lowest, Field),
         ["highest" or "lowest"] and [var which] => ($"{which} of the run", Field),

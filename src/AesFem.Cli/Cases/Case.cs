@@ -14,11 +14,11 @@ internal sealed class Case
     public Case(CaseFile file, IReadOnlyDictionary<string, double>? set = null)
     {
         long start = Stopwatch.GetTimestamp();
-        root = file.Root;
+        (File, root) = (file, file.Root);
         var constants = new Constants(root["constants"], isTimed: root["time"] is not null, set);
         (Set, Labels) = (constants.Set, CaseLabels.Read(file));
         Schedule = CaseHeat.ReadSchedule(root, constants);
-        Options = CaseOptions.Read(root, constants);
+        Options = CaseOptions.Read(root, constants) with { Outputs = CaseOutputs.Read(root, constants) };
         Mesh mesh = file.MeshFor(constants);
         data = new CaseData(constants, mesh);
         Problem = CaseJoints.Read(root, CaseProblem.Read(root, mesh, data), data, constants);
@@ -28,13 +28,22 @@ internal sealed class Case
         Problem = CasePoints.ReadLines(root, Problem, data, constants);
         Stress = CaseStress.Read(root, mesh, Probes, data, constants);
         Exact = root["exact"] is Entry exact ? ReadExact(exact, constants, mesh, Schedule) : null;
+        Seek = CaseSeek.Read(file, constants);
+        Differentiated = root["sensitivities"] is Entry list ? CaseSeek.ReadConstants(list, file, constants) : new();
         Remarks = Schema.Idle(constants.Unused.Where(constant => !Set.ContainsKey(constant.Name)));
-        Warnings = [.. CaseHeat.Warnings(root).Take(1), .. constants.Warnings];
+        Warnings = [.. CaseHeat.Warnings(root).Take(1), .. constants.Warnings, .. constants.Idle(Differentiated.Keys)];
         ReadTime = Stopwatch.GetElapsedTime(start);
     }
 
     /// <summary>The values that were given in place of constants.</summary>
     public IReadOnlyDictionary<string, double> Set { get; }
+
+    public CaseFile File { get; }
+
+    public CaseSeek? Seek { get; }
+
+    /// <summary>The constants whose sensitivities are asked for, with their values.</summary>
+    public IReadOnlyDictionary<string, double> Differentiated { get; }
 
     public CaseLabels Labels { get; }
 
@@ -59,6 +68,10 @@ internal sealed class Case
     public Func<Point, double>? Exact { get; }
 
     public TimeSpan ReadTime { get; }
+
+    /// <summary>What <see cref="Solve"/> solves, as the library takes it.</summary>
+    public Analysis AnalysisWith(SolveOptions options) =>
+        (Stress?.After(new Analysis(Problem, Schedule)) ?? new Analysis(Problem, Schedule)) with { Options = options };
 
     /// <summary>Solves the case, or runs it to its end, and then finds its stress.</summary>
     /// <param name="options">How.</param>

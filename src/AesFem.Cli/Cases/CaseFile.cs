@@ -40,6 +40,12 @@ internal sealed class CaseFile
                 : "Define it under [constants], and use it in a formula in quotes."));
     }
 
+    /// <summary>Whether the last mesh was made from a constant.</summary>
+    public bool Shapes(string constant) => latest?.Uses.Contains(constant) ?? false;
+
+    /// <summary>A copy that shares the last mesh, and whose later ones do not take its place here.</summary>
+    public CaseFile Fork() => (CaseFile)MemberwiseClone();
+
     public Mesh MeshFor(Constants constants)
     {
         double?[] Values(string[] names) =>

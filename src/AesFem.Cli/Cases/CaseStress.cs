@@ -53,6 +53,9 @@ internal sealed class CaseStress
     public StressProblem Problem(Solution? heat) =>
         heat is not null && reference is double level ? problem.WithTemperature(heat, level) : problem;
 
+    /// <summary>The same as an analysis, after the case's heat if it has one.</summary>
+    public Analysis After(Analysis heat) => HasHeat ? heat.WithStress(problem, reference) : new Analysis(problem);
+
     private static bool Has(string[] keys, Entry key) => Array.Exists(keys, known => Names.Same(known, key.Name));
 
     private static IEnumerable<Entry> KeysOf(Entry root, string kind) =>

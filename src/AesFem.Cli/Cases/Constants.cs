@@ -65,6 +65,10 @@ internal sealed class Constants
             "unused-constant", $"nothing in the case uses the constant {name}, so setting it changes nothing.")),
     ];
 
+    /// <summary>A warning for each of some constants, to be differentiated by, that nothing uses.</summary>
+    public IEnumerable<Warning> Idle(IEnumerable<string> names) => names.Except(Behind(named)).Select(name =>
+        new Warning("unused-constant", $"nothing in the case uses the constant {name}, so its derivatives are zero."));
+
     /// <summary>The constants that no formula read so far has used.</summary>
     public IEnumerable<Entry> Unused => entries.Values.Where(entry => !used.Contains(entry.Name));
 
@@ -97,6 +101,9 @@ internal sealed class Constants
 
     public double Number(Entry entry) =>
         Formula(entry).Constant ?? throw entry.Error($"{entry.Name} is one number, and cannot depend on x, y or z, nor on t or u.");
+
+    /// <summary>A constant's value, if it is one number. Asking is no use of it.</summary>
+    public double? ValueOf(string name) => defined[name].Constant;
 
     public double Positive(Entry entry) =>
         Number(entry) is > 0 and double value

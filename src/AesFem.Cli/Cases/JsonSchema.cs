@@ -71,6 +71,9 @@ internal static class JsonSchema
         Shape.Vector => List(Of(Shape.Datum), 2, 3),
         Shape.Pair => List(Of(Shape.Number), 2, 2),
         Shape.Numbers => Either(Of(Shape.Number), new JsonObject { ["type"] = "array", ["items"] = Of(Shape.Number) }),
+        Shape.Names => new() { ["type"] = "array", ["items"] = Of(Shape.Text), ["minItems"] = 1 },
+        Shape.Ranges => AnyNames(Of(Shape.Pair)),
+        Shape.Targets => AnyNames(Either(Of(Shape.Number), Of(Shape.Targets))),
         Shape.Text => new() { ["type"] = "string" },
         _ => new() { ["type"] = "boolean" },
     };

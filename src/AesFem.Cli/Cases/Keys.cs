@@ -23,6 +23,15 @@ internal enum Shape
 
     /// <summary>One number, or a list of any length.</summary>
     Numbers,
+
+    /// <summary>A list of names.</summary>
+    Names,
+
+    /// <summary>A table of two numbers for each name.</summary>
+    Ranges,
+
+    /// <summary>A table of a number for each path.</summary>
+    Targets,
     Text,
     Flag,
 }
@@ -57,6 +66,7 @@ internal static class Keys
         new("exact", Shape.Number, "The exact solution, to report the error against."),
         new("accuracy", Shape.Number, "Refines until every number is within this share of its scale, such as 1e-3."),
         new("max_nodes", Shape.Number, "The most nodes that an accuracy may refine to."),
+        new("sensitivities", Shape.Names, "The constants by which to differentiate every result."),
         new("temperature_unit", Shape.Text, "Says that u is a temperature. Radiation needs it.", ["C", "K"]),
     ];
 
@@ -134,6 +144,13 @@ internal static class Keys
             new("to", Shape.Point, "The last point."),
             new("points", Shape.Number, "How many, evenly spaced. The default is 101."),
         ], IsNamed: true),
+        new("outputs", "Formulas of the results, such as \"max - probes.base\".", []) { Free = Shape.Text },
+        new("seek", "Finds the values of some constants at which some results reach their targets.",
+        [
+            new("vary", Shape.Names, "The constants to change. Each starts from its value."),
+            new("within", Shape.Ranges, "The least and the greatest value of any of them."),
+            new("until", Shape.Targets, "The target of each result, by its path."),
+        ]),
         new("stress", "Asks for a stress analysis.",
         [
             new("plane", Shape.Text, "What a 2D mesh stands for, unless it is axisymmetric.", ["stress", "strain"]),

@@ -71,7 +71,8 @@ internal sealed class SolveCommand : CaseVerb
         bool isSeries = loaded.Schedule is not null && target is not null && SeriesFile.IsSeries(target);
         using SeriesFile? series = isSeries && (IsFirstRank || IsDistributed) ? new(target!) : null;
         int snapshots = page is null ? 0 : ReportFile.Snapshots;
-        Answer answer = Solving(loaded, bar => loaded.Solve(options, bar, interruption.Token, null, series, snapshots));
+        Answer answer = Solving(
+            loaded, bar => CaseDesign.Solve(loaded, options, bar, interruption.Token, null, series, snapshots));
         interruption.Token.ThrowIfCancellationRequested();
 
         // The numbers come first, so that a full disk does not cost them too.

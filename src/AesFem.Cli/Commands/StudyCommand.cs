@@ -40,6 +40,12 @@ internal sealed class StudyCommand : CaseVerb
             throw new InputException("a study is of a steady case, and this one has [time]. For its errors, use solve --accuracy.");
         }
 
+        if ((loaded.Seek?.Table ?? loaded.File.Root["sensitivities"]) is Entry idle)
+        {
+            throw idle.Error($"a study takes no {idle.Name}. Remove it, or use solve with --accuracy.");
+        }
+
+        CaseDesign.Check(loaded, options);
         options = WithoutAccuracy(options, "a study refines everywhere");
 
         using var interruption = new Interruption();

@@ -50,7 +50,7 @@ internal sealed class SweepCommand : CaseVerb
                 (Case loaded, SolveOptions options) = Load(parsed, file, set);
                 Answer answer = Solving(
                     loaded,
-                    bar => loaded.Solve(options, bar, interruption.Token, solver),
+                    bar => CaseDesign.Solve(loaded, options, bar, interruption.Token, solver),
                     $"run {sweep.Runs.Count + 1} of {sets.Count}: ");
                 string text = parsed.GetValue(json) ? loaded.Solving(() => Json.Of(answer.Write)) : "";
                 SweepRun run = loaded.Solving(() => answer.AddTo(sweep));

@@ -23,15 +23,20 @@ internal sealed class Binder(IReadOnlyCollection<string> constants, Func<string,
     /// <summary>Whether a u has been taken for a constant called U.</summary>
     public bool HasTakenU { get; private set; }
 
-    public Formula Bind(string text)
+    public Formula Bind(string text) => Bind(Grammar.Parse(text), text, Name);
+
+    /// <summary>The value of a formula whose names and paths all stand for numbers.</summary>
+    public static double Fold(Syntax root, string text, Func<string, double> valueOf) =>
+        new Binder([], _ => Formula.Value).Bind(root, text, symbol => new Formula(valueOf(symbol))).Constant!.Value;
+
+    private Formula Bind(Syntax root, string text, Func<string, Formula> named)
     {
-        Syntax root = Grammar.Parse(text);
         var bound = new Dictionary<Syntax, Formula>();
         foreach (Syntax node in Trees.LeavesFirst(root, node => node.Operands))
         {
             Formula[] operands = Array.ConvertAll(node.Operands, operand => bound[operand]);
             bound[node] = operands.Length > 0 ? Call(node, operands, text)
-                : Grammar.NameLength(node.Symbol) > 0 ? Name(node.Symbol)
+                : ResultPaths.Length(node.Symbol) > 0 ? named(node.Symbol)
                 : Share(new Formula(double.Parse(node.Symbol, CultureInfo.InvariantCulture)));
         }
 

@@ -10,9 +10,11 @@ internal static class Grammar
     public const int MaxLength = 50_000;
     public const int MaxDepth = 64;
 
-    private static readonly Parser<Syntax> Whole = Build();
+    private static readonly Parser<Syntax> Whole = Build(Word());
+    private static readonly Lazy<Parser<Syntax>> WithPaths =
+        new(() => Build(Terms.Scan(ResultPaths.Length, "").Then(text => text.ToString())));
 
-    public static Syntax Parse(string written)
+    public static Syntax Parse(string written, bool withPaths = false)
     {
         if (written.Length > MaxLength)
         {
@@ -28,7 +30,7 @@ internal static class Grammar
         var result = default(ParseResult<Syntax>);
         try
         {
-            if (Whole.Parse(context, ref result) && context.Scanner.Cursor.Eof)
+            if ((withPaths ? WithPaths.Value : Whole).Parse(context, ref result) && context.Scanner.Cursor.Eof)
             {
                 return result.Value;
             }
@@ -41,13 +43,13 @@ internal static class Grammar
         }
     }
 
-    private static Parser<Syntax> Build()
+    private static Parser<Syntax> Build(Parser<string> name)
     {
         Deferred<Syntax> formula = Deferred<Syntax>();
         Parser<char> close = Terms.Char(')').ElseError("an operator or )");
         Parser<Syntax> number = Terms.Scan(NumberLength, "0123456789.").Then(text => new Syntax(text.ToString()));
         Parser<IReadOnlyList<Syntax>> arguments = Between(Terms.Char('('), Separated(Terms.Char(','), formula), close);
-        Parser<Syntax> named = Word().And(arguments.Else([])).Then(call => new Syntax(call.Item1, [.. call.Item2]));
+        Parser<Syntax> named = name.And(arguments.Else([])).Then(call => new Syntax(call.Item1, [.. call.Item2]));
         Parser<Syntax> atom = OneOf(number, named, Between(Terms.Char('('), formula, close))
             .ElseError("a number, a name or (");
 

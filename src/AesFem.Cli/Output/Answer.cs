@@ -5,30 +5,36 @@ namespace AesFem.Cli.Output;
 /// <summary>All that one solve of a case gives: its heat, its stress, or both.</summary>
 internal sealed record Answer(Case Case, Result? Heat, StressSolution? Stress)
 {
+    public ResultNumbers Numbers { get; } = new(Heat?.Solution, Heat?.History, Stress);
+
+    public Sensitivities? Sensitivities { get; init; }
+
+    /// <summary>What the case's search found.</summary>
+    public SeekResult? Found { get; init; }
+
     public IEnumerable<Warning> Warnings =>
-        (Heat?.Warnings ?? Case.Warnings).Union(Stress?.Warnings ?? []);
+        (Heat?.Warnings ?? Case.Warnings).Union(Stress?.Warnings ?? []).Union(DesignOutput.Warnings(Numbers));
 
     public void Write(Json json)
     {
         SweepOutput.WriteSet(json, Case.Set);
         if (Stress is null)
         {
-            SolveOutput.WriteResults(json, Heat!, []);
+            SolveOutput.WriteResults(json, Heat!, Numbers.OutputBars);
         }
         else
         {
-            new StressOutput(Case, Heat, Stress).Write(json);
+            new StressOutput(Case, Heat, Stress).Write(json, Numbers.OutputBars);
         }
 
+        DesignOutput.Write(json, this);
         json.Warnings(Warnings);
     }
 
     public string Summary() =>
         (Case.Set.Count > 0 ? $"With {SweepOutput.Describe(Case.Set)}:{Environment.NewLine}" : "")
-        + (Stress is null ? SolveOutput.Summary(Heat!) : new StressOutput(Case, Heat, Stress).Summary());
+        + (Stress is null ? SolveOutput.Summary(Heat!) : new StressOutput(Case, Heat, Stress).Summary())
+        + DesignOutput.Summary(this);
 
-    public SweepRun AddTo(Sweep sweep) =>
-        Stress is not null ? sweep.Add(Case.Set, Stress, Heat?.History)
-        : Heat!.History is History history ? sweep.Add(Case.Set, history)
-        : sweep.Add(Case.Set, Heat.Solution);
+    public SweepRun AddTo(Sweep sweep) => sweep.Add(Case.Set, Numbers, Sensitivities);
 }

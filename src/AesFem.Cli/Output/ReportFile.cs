@@ -19,7 +19,8 @@ internal sealed class ReportFile
 
     public void Save(Answer answer, CancellationToken cancellation)
     {
-        ReportOptions options = OptionsOf(answer.Case);
+        ReportOptions options =
+            OptionsOf(answer.Case) with { Numbers = answer.Numbers, Sensitivities = answer.Sensitivities };
         if (answer.Stress is not null)
         {
             answer.Stress.SaveReport(Path, options, cancellation);

@@ -15,7 +15,7 @@ internal sealed class StressOutput(Case solved, Result? heat, StressSolution sol
 
     private Mesh Mesh => solution.Mesh;
 
-    public void Write(Json json)
+    public void Write(Json json, IEnumerable<ErrorBar> more)
     {
         if (heat is null)
         {
@@ -23,11 +23,11 @@ internal sealed class StressOutput(Case solved, Result? heat, StressSolution sol
             json.Number("degree", solution.Degree);
             json.Number("dimension", Mesh.Dimension);
             WriteCost(json, solved.ReadTime);
-            AccuracyOutput.Write(json, solution.Passes, solution.ErrorBars);
+            AccuracyOutput.Write(json, solution.Passes, [.. solution.ErrorBars, .. more]);
         }
         else
         {
-            SolveOutput.WriteResults(json, heat, solution.ErrorBars);
+            SolveOutput.WriteResults(json, heat, [.. solution.ErrorBars, .. more]);
         }
 
         json.Object("stress", () =>

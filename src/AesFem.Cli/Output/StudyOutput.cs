@@ -9,7 +9,7 @@ internal sealed class StudyOutput
     private readonly List<Result> levels;
     private readonly Trend integral;
     private readonly Trend? errorL2, errorMax;
-    private readonly List<(string Name, Trend Trend)> probes, flows;
+    private readonly List<(string Name, Trend Trend)> probes, flows, outputs;
 
     public StudyOutput(Case solved, Study study)
     {
@@ -19,6 +19,7 @@ internal sealed class StudyOutput
         probes = [.. solved.Probes
             .Select(probe => (probe.Name, study.TrendOf(level => level.ValueAt(probe.Position))))];
         flows = [.. study.Levels[0].Flows.Keys.Select(name => (name, study.TrendOf(level => level.Flows[name])))];
+        outputs = [.. study.Levels[0].Outputs.Keys.Select(name => (name, study.TrendOf(level => level.Outputs[name])))];
         if (solved.Exact is not null)
         {
             (errorL2, errorMax) = study.ErrorsAgainst(solved.Exact);
@@ -62,6 +63,7 @@ internal sealed class StudyOutput
         Row(table, "integral", integral, Format.Number);
         probes.ForEach(probe => Row(table, $"probe {probe.Name}", probe.Trend, Format.Number));
         flows.ForEach(flow => Row(table, $"flow {flow.Name}", flow.Trend, Format.Number));
+        outputs.ForEach(output => Row(table, $"output {output.Name}", output.Trend, Format.Number));
         return table.ToString();
     }
 
@@ -78,5 +80,9 @@ internal sealed class StudyOutput
         json.Number("integral", figure(integral));
         json.Map("probes", probes, probe => json.Number(probe.Name, figure(probe.Trend)));
         json.Map("flows", flows, flow => json.Number(flow.Name, figure(flow.Trend)));
+        if (outputs.Count > 0)
+        {
+            json.Map("outputs", outputs, output => json.Number(output.Name, figure(output.Trend)));
+        }
     });
 }

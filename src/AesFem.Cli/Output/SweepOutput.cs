@@ -32,7 +32,8 @@ internal static class SweepOutput
         IReadOnlyList<string> main = sweep.MainColumns;
         string[] columns = [.. main.Take(MostColumns)];
         var table = new Table();
-        table.Row([.. sweep.Runs[0].Set.Keys, .. columns]);
+        string[] constants = [.. sweep.Runs.SelectMany(run => run.Set.Keys).Distinct()];
+        table.Row([.. constants, .. columns]);
         foreach (SweepRun run in sweep.Runs)
         {
             string Cell(string name) => !run.Numbers.TryGetValue(name, out double value) ? ""
@@ -40,7 +41,7 @@ internal static class SweepOutput
                 : Format.Number(value);
             table.Row(
             [
-                .. run.Set.Values.Select(value => Format.Number(value, 15)),
+                .. constants.Select(name => run.Set.TryGetValue(name, out double value) ? Format.Number(value, 15) : ""),
                 .. run.Failure is null ? columns.Select(Cell) : ["failed"],
             ]);
         }

@@ -65,7 +65,11 @@ module internal GaussNewton =
         trials.Varied
         |> Array.mapi (fun index own ->
             let value, push = at.Values[index], -gradient[index]
-            if (value <= own.Lower && push < 0.0) || (value >= own.Upper && push > 0.0) then 0.0 else 1.0)
+
+            if (value <= own.Lower && push < 0.0) || (value >= own.Upper && push > 0.0) then
+                0.0
+            else
+                1.0)
         |> vector
 
     /// Descends until the trials are over, `isEnough` holds, or no step gains. True if it came to rest at a least sum

@@ -60,7 +60,10 @@ module Output =
             | Some(fine, _) -> fine
             | None -> if Seq.isEmpty pairs then nan else fst (Seq.minBy gap pairs)
 
-        if Double.IsFinite largest then Array.mapi slope inputs else Array.map (fun _ -> nan) inputs
+        if Double.IsFinite largest then
+            Array.mapi slope inputs
+        else
+            Array.map (fun _ -> nan) inputs
 
     /// The error bar, to first order: the sum of each input's bar times the size of its slope. It is infinite if an
     /// input's is, or if the formula has no slope by an input that is in doubt.

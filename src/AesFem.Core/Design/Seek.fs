@@ -41,7 +41,11 @@ module Seek =
         let starts = trials.Varied |> Array.map _.Start
 
         match trials.Try starts with
-        | None -> { Ending = SeekEnd.Missed; Closest = starts; Remaining = [||]; Evaluations = trials.Count }
+        | None ->
+            { Ending = SeekEnd.Missed
+              Closest = starts
+              Remaining = [||]
+              Evaluations = trials.Count }
         | Some start ->
             let conditions = start.Misfit.Misses.Length
             let isSingle = conditions = 1 && varied.Length = 1
@@ -51,7 +55,9 @@ module Seek =
                 Bracket.scan trials
                 Bracket.tryFind trials |> Option.iter (Bracket.narrow trials)
 
-            let best = trials.Met |> Option.defaultWith (fun () -> List.minBy (fun (tried: Tried) -> tried.Cost) trials.Found)
+            let best =
+                trials.Met
+                |> Option.defaultWith (fun () -> List.minBy (fun (tried: Tried) -> tried.Cost) trials.Found)
 
             { Ending =
                 if best.IsWithin(acceptable, 1.0) then SeekEnd.Met

@@ -20,7 +20,8 @@ module Sensitivity =
     let private widest = 1e9
 
     let private largest (numbers: float[]) : float =
-        numbers |> Array.fold (fun most number -> if Double.IsFinite number then max most (abs number) else most) 0.0
+        numbers
+        |> Array.fold (fun most number -> if Double.IsFinite number then max most (abs number) else most) 0.0
 
     /// The derivative of each number at a value of the constant. `numbersAt` gives None for a value that the constant
     /// cannot take, and the difference is then taken on the other side; if neither side serves, the result is None.

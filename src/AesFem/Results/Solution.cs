@@ -21,6 +21,7 @@ public sealed partial class Solution
         (Mesh, Method, Degree, this.inner) = (mesh.Or(inner.Mesh), options.Method, options.Degree, inner);
         Degree = Passes.Count > 0 || Order > 1 ? DegreeUsed : Degree;
         Engine = options.Engine;
+        AskedOutputs = options.Outputs;
         values = Core.SolutionModule.values(inner);
         Values = Array.AsReadOnly(values);
         (Min, Max) = (Core.SolutionModule.min(inner), Core.SolutionModule.max(inner));

@@ -113,6 +113,13 @@ public sealed record SolveOptions
     /// </summary>
     public Engine? Engine { get; init; }
 
+    /// <summary>Numbers to work out from the answer's own, for <see cref="Solution.Outputs"/>; none unless set.</summary>
+    public IReadOnlyList<Output> Outputs
+    {
+        get;
+        init => field = Output.Distinct(value);
+    } = [];
+
     internal int? GivenDegree { get; private init; }
 
     /// <summary>The same options with an order, and above 1 without any degree that they have.</summary>

@@ -19,6 +19,7 @@ public sealed partial class StressSolution
     {
         (Mesh, Inner, Heat) = (mesh.Or(Solved.mesh(inner)), inner, heat);
         (Method, Degree, Engine) = (options.Method, Solved.degree(inner), options.Engine);
+        AskedOutputs = options.Outputs;
         Frequencies = Array.AsReadOnly(Solved.frequencies(inner));
         Warnings = Faults.Warnings(mesh, Solved.warnings(inner));
         Solver = new SolverStatistics(Solved.statistics(inner));

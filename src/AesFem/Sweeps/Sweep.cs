@@ -19,13 +19,11 @@ public sealed class Sweep
     /// <summary>The names of the <see cref="SweepRun.Numbers"/> of all the runs.</summary>
     public IReadOnlyList<string> Columns => [.. runs.SelectMany(run => run.Numbers.Keys).Distinct()];
 
-    /// <summary>Those of the <see cref="Columns"/> that sum a run up: probes, extremes, flows and frequencies.</summary>
-    public IReadOnlyList<string> MainColumns =>
-    [
-        .. Columns.Where(name => name.Split('.') is ["probes" or "flows" or "max" or "min" or "highest", ..]
-            or ["stress", "max_displacement" or "max_von_mises" or "frequencies", ..]
-            or ["stress", "probes", .., "von_mises"]),
-    ];
+    /// <summary>
+    /// Those of the <see cref="Columns"/> that sum a run up: outputs, probes, extremes, flows and frequencies, and their
+    /// derivatives.
+    /// </summary>
+    public IReadOnlyList<string> MainColumns => [.. Columns.Where(name => runs.Exists(run => run.IsMain(name)))];
 
     /// <summary>The last run that was solved, with its solutions.</summary>
     internal (SweepRun Run, Solution? Heat, StressSolution? Stress)? Last { get; private set; }
@@ -126,6 +124,21 @@ public sealed class Sweep
         return Record(set, solution.Heat, history?.Last is null ? null : history, solution);
     }
 
+    /// <summary>Records the numbers of any answer.</summary>
+    /// <param name="set">The parameters that gave it.</param>
+    /// <param name="numbers">The numbers.</param>
+    /// <param name="sensitivities">Their derivatives, for the columns <c>sensitivities.</c><i>constant.path</i>.</param>
+    public SweepRun Add(
+        IReadOnlyDictionary<string, double> set, ResultNumbers numbers, Sensitivities? sensitivities = null)
+    {
+        ArgumentNullException.ThrowIfNull(numbers);
+        var run = new SweepRun(set ?? throw new ArgumentNullException(nameof(set)));
+        run.Read(numbers, sensitivities);
+        runs.Add(run);
+        Last = (run, numbers.Heat, numbers.Stress);
+        return run;
+    }
+
     /// <summary>Records a run that has no results.</summary>
     /// <param name="set">Its parameters.</param>
     /// <param name="reason">What went wrong.</param>
@@ -167,26 +180,6 @@ public sealed class Sweep
         $"Sweep of {Text.Counted(runs.Count, "run")}, {runs.Count(run => run.Failure is not null)} failed";
 
     private SweepRun Record(
-        IReadOnlyDictionary<string, double> set, Solution? heat, History? history, StressSolution? stress)
-    {
-        var run = new SweepRun(set ?? throw new ArgumentNullException(nameof(set)));
-        if (heat is not null)
-        {
-            run.Read(heat);
-        }
-
-        if (history is not null)
-        {
-            run.Read(history);
-        }
-
-        if (stress is not null)
-        {
-            run.Read(stress);
-        }
-
-        runs.Add(run);
-        Last = (run, heat, stress);
-        return run;
-    }
+        IReadOnlyDictionary<string, double> set, Solution? heat, History? history, StressSolution? stress) =>
+        Add(set, new ResultNumbers(heat, history, stress));
 }

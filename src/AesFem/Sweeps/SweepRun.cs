@@ -6,6 +6,7 @@ public sealed class SweepRun
     private readonly OrderedDictionary<string, double> numbers = [];
     private readonly Dictionary<string, double> uncertainties = [];
     private readonly Dictionary<string, string[]> paths = [];
+    private readonly HashSet<string> main = [];
 
     internal SweepRun(IReadOnlyDictionary<string, double> set) => Set = new OrderedDictionary<string, double>(set);
 
@@ -37,82 +38,39 @@ public sealed class SweepRun
     /// <summary>The steps of a number's name, which may have full stops of their own.</summary>
     internal string[] PathOf(string name) => paths[name];
 
-    internal void Read(Solution solution)
+    /// <summary>Whether a number is among the few that sum the run up.</summary>
+    internal bool IsMain(string name) => main.Contains(name);
+
+    internal void Read(ResultNumbers answer, Sensitivities? sensitivities)
     {
-        void Add(double value, params string[] path) => Put(value, solution.Uncertainty(path), path);
-        void AddAll(Summary summary, string kind, string name)
+        Reported[] columns = [.. answer.All.Where(number => !number.IsOfCurve)];
+        foreach (Reported number in columns)
         {
-            Add(summary.Mean, kind, name, "mean");
-            Add(summary.Min, kind, name, "min");
-            Add(summary.Max, kind, name, "max");
+            Put(number.Read(answer), number.ReadBar(answer), number.IsMain, number.BarPath);
         }
 
-        Each(solution.Probes, (name, value) => Add(value, "probes", name));
-        Add(solution.Max, "max");
-        Add(solution.Min, "min");
-        Each(solution.Flows, (name, flow) => Add(flow, "flows", name));
-        Add(solution.Power, "power");
-        Add(solution.Integral, "integral");
-        Each(solution.Regions, (name, region) => AddAll(region, "regions", name));
-        Each(solution.Boundaries, (name, boundary) => AddAll(boundary, "boundaries", name));
-        Each(solution.Crossings, (name, crossing) => Add(crossing.Flow, "crossings", name, "flow"));
-        (Lines, Warnings) = (solution.Lines, solution.Warnings);
+        foreach ((string constant, IReadOnlyDictionary<string, double> slopes) in sensitivities?.By.ToArray() ?? [])
+        {
+            Array.ForEach(columns, number =>
+                Put(slopes[number.Path], null, number.IsMain, ["sensitivities", constant, .. number.BarPath]));
+        }
+
+        Lines = answer.Heat?.Lines ?? Lines;
+        Warnings = [.. (answer.History?.Warnings ?? answer.Heat?.Warnings ?? []).Union(answer.Stress?.Warnings ?? [])];
     }
 
-    internal void Read(History history)
-    {
-        Put(history.Max.Max(), history.Last!.Uncertainty("history", "max"), "highest");
-        Put(history.Min.Min(), history.Last.Uncertainty("history", "min"), "lowest");
-        Warnings = history.Warnings;
-    }
-
-    internal void Read(StressSolution solution)
-    {
-        void Add(double value, params string[] path) =>
-            Put(value, solution.Uncertainty(["stress", .. path]), ["stress", .. path]);
-        void AddVector(Point vector, params string[] path)
-        {
-            double[] parts = solution.Mesh.Dimension == 2 ? [vector.X, vector.Y] : [vector.X, vector.Y, vector.Z];
-            Each(Listed(parts), (index, part) => Add(part, [.. path, index]));
-        }
-
-        Add(solution.MaxDisplacement().Value, "max_displacement");
-        Add(solution.MaxVonMises().Value, "max_von_mises");
-        Add(solution.Energy, "energy");
-        Each(Listed(solution.Frequencies), (index, frequency) => Add(frequency, "frequencies", index));
-        foreach ((string name, Core.Point position) in Core.ProblemModule.probes(solution.Inner.Model.Problem.Body))
-        {
-            Add(solution.StressAt(Mesh.FromCore(position)).VonMises, "probes", name, "von_mises");
-            AddVector(solution.DisplacementAt(Mesh.FromCore(position)), "probes", name, "displacement");
-        }
-
-        Each(solution.Reactions, (name, force) => AddVector(force, "reactions", name));
-        foreach (Region region in solution.Mesh.Regions)
-        {
-            Add(solution.MaxVonMises(region.Name).Value, "regions", region.Name, "max_von_mises");
-        }
-
-        Warnings = [.. Warnings.Union(solution.Warnings)];
-    }
-
-    private static IEnumerable<KeyValuePair<string, double>> Listed(IEnumerable<double> items) =>
-        items.Select((item, index) => KeyValuePair.Create(FormattableString.Invariant($"[{index}]"), item));
-
-    private static void Each<T>(IEnumerable<KeyValuePair<string, T>> items, Action<string, T> add)
-    {
-        foreach ((string name, T item) in items)
-        {
-            add(name, item);
-        }
-    }
-
-    private void Put(double value, double? uncertainty, params string[] path)
+    private void Put(double value, double? uncertainty, bool isMain, string[] path)
     {
         string name = string.Join('.', path);
         (numbers[name], paths[name]) = (value, path);
         if (uncertainty is double bar)
         {
             uncertainties[name] = bar;
+        }
+
+        if (isMain)
+        {
+            main.Add(name);
         }
     }
 }

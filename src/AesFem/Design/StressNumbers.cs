@@ -1,0 +1,67 @@
+using static AesFem.NumberStep;
+
+namespace AesFem;
+
+/// <summary>Lists the numbers of a stress solution, or those that a problem's solution will have.</summary>
+internal static class StressNumbers
+{
+    private static readonly (string Name, Func<Stress, double> Of)[] Components =
+    [
+        ("xx", s => s.XX), ("yy", s => s.YY), ("zz", s => s.ZZ), ("xy", s => s.XY), ("xz", s => s.XZ), ("yz", s => s.YZ),
+    ];
+
+    public static IEnumerable<Reported> For(StressSolution solution) =>
+        All(solution.Mesh, solution.Inner.Model.Problem, solution.Reactions.Keys, solution.Frequencies.Count);
+
+    public static IEnumerable<Reported> For(StressProblem problem) =>
+        All(problem.Mesh, problem.Inner, problem.Inner.Supports.Select(support => support.Item1), problem.Inner.Modes);
+
+    private static Reported One(Func<StressSolution, double> read, params NumberStep[] steps)
+    {
+        Reported number = new([new("stress"), .. steps], all => read(all.Stress!)) { ReadBar = _ => null };
+        return number with { ReadBar = all => all.Stress!.Uncertainty(number.BarPath) };
+    }
+
+    private static IEnumerable<Reported> Items(int count, Func<StressSolution, int, double> read, params string[] path) =>
+        Enumerable.Range(0, count).Select(index => One(solved => read(solved, index), [.. Of(path), new(index)]));
+
+    private static IEnumerable<Reported> Vector(Mesh mesh, Func<StressSolution, Point> read, params string[] path) =>
+        Items(mesh.Dimension, (solved, axis) => read(solved) is var (x, y, z) && axis == 0 ? x : axis == 1 ? y : z, path);
+
+    private static Reported[] Peaks(string? region, params string[] path) =>
+    [
+        One(solved => solved.MaxDisplacement(region).Value, Of([.. path, "max_displacement"])) with { IsMain = region is null },
+        One(solved => solved.MaxVonMises(region).Value, Of([.. path, "max_von_mises"])) with { IsMain = region is null },
+        One(solved => solved.MaxPrincipal(region).Value, Of([.. path, "max_principal"])),
+        One(solved => solved.MinPrincipal(region).Value, Of([.. path, "min_principal"])),
+    ];
+
+    private static Reported[] OfProbe(Mesh mesh, string name, Point place)
+    {
+        double Principal(StressSolution solved, int index)
+        {
+            (double max, double middle, double min) = solved.StressAt(place).Principal;
+            return index == 0 ? max : index == 1 ? middle : min;
+        }
+
+        return
+        [
+            One(solved => solved.StressAt(place).VonMises, Of("probes", name, "von_mises")).Main(),
+            .. Vector(mesh, solved => solved.DisplacementAt(place), "probes", name, "displacement"),
+            .. Components.Select(part =>
+                One(solved => part.Of(solved.StressAt(place)), Of("probes", name, "stress", part.Name))),
+            .. Items(3, Principal, "probes", name, "principal"),
+        ];
+    }
+
+    private static Reported[] All(Mesh mesh, Core.StressProblem problem, IEnumerable<string> supports, int modes) =>
+    [
+        .. Peaks(null),
+        One(solved => solved.Energy, Of("energy")),
+        .. Items(modes, (solved, mode) => solved.Frequencies[mode], "frequencies").Select(number => number.Main()),
+        .. Core.ProblemModule.probes(problem.Body)
+            .SelectMany(probe => OfProbe(mesh, probe.Item1, Mesh.FromCore(probe.Item2))),
+        .. supports.SelectMany(name => Vector(mesh, solved => solved.Reactions[name], "reactions", name)),
+        .. mesh.Regions.SelectMany(region => Peaks(region.Name, "regions", region.Name)),
+    ];
+}
