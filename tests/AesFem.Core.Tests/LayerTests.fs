@@ -7,8 +7,7 @@ open System.Text.RegularExpressions
 open Expecto
 
 let private layers =
-    "Runtime Design Mesh Stencils Basis Sparse Problem Readings Nodal Cells Model Solvers Physics Results Solving"
-        .Split
+    "Runtime Design Mesh Stencils Basis Sparse Problem Readings Nodal Cells Model Solvers Physics Results Solving".Split
         ' '
 
 let private core =

@@ -9,7 +9,10 @@ open AesFem.Core
 
 /// Some numbers between 0 and 1.
 let private shares (count: int) : Arbitrary<float[]> =
-    Gen.choose (1, 9999) |> Gen.map (fun drawn -> float drawn / 1e4) |> Gen.arrayOfLength count |> Arb.fromGen
+    Gen.choose (1, 9999)
+    |> Gen.map (fun drawn -> float drawn / 1e4)
+    |> Gen.arrayOfLength count
+    |> Arb.fromGen
 
 /// From 10^-reach to 10^reach.
 let private spread (reach: float) (share: float) : float = 10.0 ** (reach * (2.0 * share - 1.0))
@@ -36,7 +39,8 @@ let private outputs =
 
       Seeded.forAll "a bar is the sum of its inputs' shares, even at an input of zero" 100 (shares 2) (fun bars ->
           for a in [ 0.0; 1e-17 ] do
-              Output.uncertainty (pair a 2.0) (pair bars[0] bars[1]) ratio |> near 1e-5 (bars[0] / 2.0 + 5.0 * bars[1]))
+              Output.uncertainty (pair a 2.0) (pair bars[0] bars[1]) ratio
+              |> near 1e-5 (bars[0] / 2.0 + 5.0 * bars[1]))
 
       test "an infinite bar spreads, even through a slope of zero" {
           let bar = Output.uncertainty (pair 20.0 2.0) (pair 0.1 infinity) ratio
@@ -74,7 +78,10 @@ let private sensitivities =
 let private searches =
     [ Seeded.forAll "one constant is found from afar, past values that are refused" 300 (shares 2) (fun drawn ->
           let root = spread 2.0 drawn[0]
-          let misfitAt (h: float[]) = if h[0] > 0.0 then exactly [ (0.5 + 1.0 / h[0]) / (0.5 + 1.0 / root) - 1.0 ] else None
+
+          let misfitAt (h: float[]) =
+              if h[0] > 0.0 then exactly [ (0.5 + 1.0 / h[0]) / (0.5 + 1.0 / root) - 1.0 ] else None
+
           let found = Seek.solve [ free (spread 2.0 drawn[1]) ] misfitAt
           Expect.equal found.Ending SeekEnd.Met "the ending"
           near 1e-6 root found.Closest[0]
@@ -94,7 +101,10 @@ let private searches =
           let root = Array.map (spread 1.0) drawn[..1]
 
           let misfitAt (x: float[]) =
-              if Array.min x > 0.0 then exactly (List.map2 (fun a b -> a / b - 1.0) (numbers x) (numbers root)) else None
+              if Array.min x > 0.0 then
+                  exactly (List.map2 (fun a b -> a / b - 1.0) (numbers x) (numbers root))
+              else
+                  None
 
           let found = Seek.solve [ for share in drawn[2..] -> free (spread 1.0 share) ] misfitAt
           Expect.equal found.Ending SeekEnd.Met "the ending"
@@ -102,7 +112,10 @@ let private searches =
 
       Seeded.forAll "with more conditions the fit is that of least squares" 200 (shares 4) (fun drawn ->
           let targets = [ drawn[0]; 1.0 + drawn[1]; 2.0 + drawn[2] ]
-          let found = Seek.solve [ free drawn[3] ] (fun x -> exactly [ for target in targets -> exp x[0] - target - 1.0 ])
+
+          let found =
+              Seek.solve [ free drawn[3] ] (fun x -> exactly [ for target in targets -> exp x[0] - target - 1.0 ])
+
           Expect.equal found.Ending SeekEnd.Fitted "the ending"
           near 1e-5 (1.0 + List.average targets) (exp found.Closest[0]))
 
