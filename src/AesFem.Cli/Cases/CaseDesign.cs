@@ -2,7 +2,7 @@ using AesFem.Cli.Output;
 
 namespace AesFem.Cli.Cases;
 
-/// <summary>Solves a case with all that it asks for: first its search, then the answer, then its sensitivities.</summary>
+/// <summary>Solves a case with all that it asks for: its search, its answer and its sensitivities.</summary>
 internal static class CaseDesign
 {
     /// <summary>A size is changed this many times over, to see whether the groups of cells move with it.</summary>
@@ -70,9 +70,9 @@ internal static class CaseDesign
     {
         (CaseFile file, Entry root) = (loaded.File, loaded.File.Root);
         var constants = new Constants(root["constants"], loaded.Schedule is not null, loaded.Set);
-        bool Feeds(params Entry?[] entries) => constants
-            .Watch(() => entries.OfType<Entry>().SelectMany(entry => entry.Value as Entry[] ?? [entry]).Select(constants.Number).Sum())
-            .Uses.Contains(name);
+        bool Feeds(params Entry?[] entries) => entries.OfType<Entry>()
+            .SelectMany(entry => entry.Value as Entry[] ?? [entry])
+            .Any(entry => constants.Watch(() => constants.Number(entry)).Uses.Contains(name));
         bool GroupsFollow()
         {
             var far = new Constants(root["constants"], constants.IsTimed, With(loaded.Set, [new(name, Far * value)]));
@@ -88,10 +88,12 @@ internal static class CaseDesign
 
         bool hasWhere = ((string[])["region", "boundary"])
             .Any(kind => root[kind]?.Children.Exists(group => group["where"] is not null) ?? false);
-        return Feeds(root["order"], root["degree"], root["stress"]?["modes"]) ? "it must be a whole number. Sweep it instead"
+        return Feeds(root["order"], root["degree"], root["stress"]?["modes"])
+                ? "it must be a whole number. Sweep it instead"
             : !file.Shapes(name) ? null
             : Feeds(root["grid"]?["cells"], root["mesh_size"]) ? "it changes the mesh's cells. Sweep it instead"
-            : !Feeds(root["grid"]?["size"], root["scale"]) ? "it chooses the cells or the place of a group. Sweep it instead"
+            : !Feeds(root["grid"]?["size"], root["scale"])
+                ? "it chooses the cells or the place of a group. Sweep it instead"
             : loaded.Problem.Mesh.Subdomain is not null ? "it changes the mesh. Leave out --distribute"
             : hasWhere && !GroupsFollow()
                 ? $"it stretches the mesh, and a where does not stretch with it. Write that in proportion to {name}"

@@ -2,7 +2,7 @@ using AesFem.Cli.Formulas;
 
 namespace AesFem.Cli.Cases;
 
-/// <summary>Reads [outputs]: formulas of the answer's numbers, of the constants, and of the outputs above them.</summary>
+/// <summary>Reads [outputs]: formulas of the answer's numbers, the constants and the outputs above.</summary>
 internal static class CaseOutputs
 {
     /// <summary>A value, given the number at each path.</summary>
@@ -91,7 +91,9 @@ internal static class CaseOutputs
                 return double.NaN;
             });
             return new AesFem.Output(
-                entry.Name, inputs, values => Evaluate(symbol => readers[symbol](path => values[inputs.IndexOf(path)])));
+                entry.Name,
+                inputs,
+                values => Evaluate(symbol => readers[symbol](path => values[inputs.IndexOf(path)])));
         }
         catch (FormulaException fault)
         {

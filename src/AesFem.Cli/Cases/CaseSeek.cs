@@ -15,7 +15,8 @@ internal sealed record CaseSeek(Entry Table, Seek Search, IReadOnlyList<Goal> Go
             return null;
         }
 
-        Entry vary = table["vary"] ?? throw table.Error("[seek] needs the constants to change, such as vary = [\"h\"].");
+        Entry vary = table["vary"] ?? throw table.Error(
+            "[seek] needs the constants to change, such as vary = [\"h\"].");
         Entry until = table["until"] ?? throw table.Error(
             "[seek] needs its conditions, such as until = { \"probes.die\" = 85 }.");
         OrderedDictionary<string, double> starts = ReadConstants(vary, file, constants);
@@ -24,16 +25,17 @@ internal sealed record CaseSeek(Entry Table, Seek Search, IReadOnlyList<Goal> Go
                 ? throw entry.Error($"{entry.Name} depends on {varied}, which the search changes. Give a fixed number.")
                 : value;
 
-        Dictionary<string, (Entry Entry, double Lower, double Upper)> bounds = [];
+        Dictionary<string, (double Lower, double Upper)> bounds = [];
         foreach (Entry range in CaseProblem.Distinct(table["within"], []))
         {
             string name = Names.Match(range.Name, starts.Keys) ?? throw range.Error(
                 $"within bounds {Names.Quote(range.Name)}, which is not varied. "
                 + Names.Suggest(range.Name, starts.Keys, "vary has"));
             double[] ends = Array.ConvertAll(
-                range.Items(2, 2, "[1, 100]"), end => end.Value is double open && double.IsInfinity(open) ? open : Number(end));
+                range.Items(2, 2, "[1, 100]"),
+                end => end.Value is double open && double.IsInfinity(open) ? open : Number(end));
             bounds[name] = ends[0] < ends[1]
-                ? (range, ends[0], ends[1])
+                ? (ends[0], ends[1])
                 : throw range.Error($"the bounds of {name} must rise, as in [1, 100].");
         }
 
@@ -48,7 +50,8 @@ internal sealed record CaseSeek(Entry Table, Seek Search, IReadOnlyList<Goal> Go
         Seek search = starts.Aggregate(new Seek(), (all, start) => bounds.TryGetValue(start.Key, out var range)
             ? all.Vary(start.Key, start.Value, range.Lower, range.Upper)
             : all.Vary(start.Key, start.Value));
-        return new(table, goals.Aggregate(search, (all, goal) => goal.Entry.Blame(() => all.Until(goal.Path, goal.Target))), goals);
+        search = goals.Aggregate(search, (all, goal) => goal.Entry.Blame(() => all.Until(goal.Path, goal.Target)));
+        return new(table, search, goals);
     }
 
     /// <summary>The constants that a list names, in the file's own spelling, with their values.</summary>
@@ -63,8 +66,8 @@ internal sealed record CaseSeek(Entry Table, Seek Search, IReadOnlyList<Goal> Go
         foreach (Entry item in items)
         {
             string name = item.Blame(() => file.Constant(item.Text));
-            double value = constants.ValueOf(name)
-                ?? throw item.Error($"{list.Name} takes constants that are one number, but {name} depends on x, y, z, t or u.");
+            double value = constants.ValueOf(name) ?? throw item.Error(
+                $"{list.Name} takes constants that are one number, but {name} depends on x, y, z, t or u.");
             if (!values.TryAdd(name, value))
             {
                 throw item.Error($"{list.Name} has {name} twice. Keep one of the two.");
@@ -76,5 +79,7 @@ internal sealed record CaseSeek(Entry Table, Seek Search, IReadOnlyList<Goal> Go
 
     /// <summary>Without quotes round it, TOML reads a path as tables within tables.</summary>
     private static IEnumerable<(Entry Entry, string Path)> Leaves(Entry entry, string path) =>
-        entry.Value is List<Entry> inner ? inner.SelectMany(child => Leaves(child, $"{path}.{child.Name}")) : [(entry, path)];
+        entry.Value is List<Entry> inner
+            ? inner.SelectMany(child => Leaves(child, $"{path}.{child.Name}"))
+            : [(entry, path)];
 }

@@ -15,7 +15,10 @@ internal static class DesignOutput
         if (answer.Sensitivities is Sensitivities all)
         {
             json.Map("sensitivities", answer.Case.Differentiated.Keys, constant => Nest(
-                json, constant, [.. all.By[constant].Select(slope => (all.Numbers.StepsOf(slope.Key), slope.Value))], 0));
+                json,
+                constant,
+                [.. all.By[constant].Select(slope => (all.Numbers.StepsOf(slope.Key), slope.Value))],
+                depth: 0));
         }
 
         if (answer.Found is SeekResult found)
@@ -23,7 +26,8 @@ internal static class DesignOutput
             json.Object("seek", () =>
             {
                 json.Number("solves", found.Solves);
-                json.Map("misses", answer.Case.Seek!.Goals, goal => json.Number(goal.Path, answer.Numbers[goal.Path] - goal.Target));
+                json.Map("misses", answer.Case.Seek!.Goals, goal =>
+                    json.Number(goal.Path, answer.Numbers[goal.Path] - goal.Target));
             });
         }
     }
@@ -73,7 +77,8 @@ internal static class DesignOutput
             $"the output {output.Key} is not finite. Look for a division by zero, or the root of a negative number.");
 
     /// <summary>Nests some numbers as the answer nests them.</summary>
-    private static void Nest(Json json, string? name, (IReadOnlyList<NumberStep> Steps, double Value)[] numbers, int depth)
+    private static void Nest(
+        Json json, string? name, (IReadOnlyList<NumberStep> Steps, double Value)[] numbers, int depth)
     {
         if (numbers[0].Steps.Count == depth)
         {

@@ -41,7 +41,8 @@ internal static class SweepOutput
                 : Format.Number(value);
             table.Row(
             [
-                .. constants.Select(name => run.Set.TryGetValue(name, out double value) ? Format.Number(value, 15) : ""),
+                .. constants.Select(name =>
+                    run.Set.TryGetValue(name, out double value) ? Format.Number(value, 15) : ""),
                 .. run.Failure is null ? columns.Select(Cell) : ["failed"],
             ]);
         }

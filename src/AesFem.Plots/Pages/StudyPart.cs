@@ -32,7 +32,8 @@ internal static class StudyPart
         rows.AddRange(
             options.Probes?.Select(probe => Follow($"probe {probe.Key}", level => level.ValueAt(probe.Value))) ?? []);
         rows.AddRange(study.Levels[0].Flows.Keys.Select(name => Follow($"flow {name}", level => level.Flows[name])));
-        rows.AddRange(study.Levels[0].Outputs.Keys.Select(name => Follow($"output {name}", level => level.Outputs[name])));
+        rows.AddRange(
+            study.Levels[0].Outputs.Keys.Select(name => Follow($"output {name}", level => level.Outputs[name])));
         page.Table(["level", .. sizes.Select((_, level) => Words.Count(level + 1)), "rate", "extrapolated"], rows);
     }
 

@@ -44,7 +44,8 @@ internal static class MeshChange
             new(point.X * to.X / from.X, point.Y * to.Y / from.Y, from.Z > 0 ? point.Z * to.Z / from.Z : point.Z);
 
         return Moves(point => uniform * point) ? refined.Scale(uniform)
-            : refined is { Inner.Frame.IsIdentity: true, CurvedCellCount: 0 } && Moves(Stretch) ? Moved(refined, Stretch)
+            : refined is { Inner.Frame.IsIdentity: true, CurvedCellCount: 0 } && Moves(Stretch)
+                ? Moved(refined, Stretch)
             : throw new InvalidProblemException(
                 "it moves the mesh's nodes in a way that the refined mesh cannot follow. Solve without an accuracy.");
     }

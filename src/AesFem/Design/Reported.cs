@@ -20,7 +20,7 @@ internal sealed record Reported(IReadOnlyList<NumberStep> Steps, Func<ResultNumb
     /// <summary>Whether it is a point of a line or a history, which a table has no column for.</summary>
     public bool IsOfCurve { get; init; }
 
-    public Reported Main() => this with { IsMain = true };
+    public Reported Main(bool isMain = true) => this with { IsMain = isMain };
 }
 
 /// <summary>One step of a number's path: the name of a member, or the place of an item in a list.</summary>
@@ -39,5 +39,6 @@ public sealed record NumberStep
     /// <summary>The name.</summary>
     public override string ToString() => Name;
 
-    internal static NumberStep[] Of(params IEnumerable<string> names) => [.. names.Select(name => new NumberStep(name))];
+    internal static NumberStep[] Of(params IEnumerable<string> names) =>
+        [.. names.Select(name => new NumberStep(name))];
 }

@@ -22,7 +22,8 @@ public sealed class ResultNumbers
     /// <exception cref="ArgumentException">There is no solution at all.</exception>
     public ResultNumbers(Solution? heat, History? history = null, StressSolution? stress = null)
     {
-        (Heat, History, Stress) = (heat ?? history?.Last ?? stress?.Heat, history?.Last is null ? null : history, stress);
+        (Heat, Stress) = (heat ?? history?.Last ?? stress?.Heat, stress);
+        History = history?.Last is null ? null : history;
         asked = stress?.AskedOutputs ?? Heat?.AskedOutputs
             ?? throw new ArgumentException("There is no solution to take numbers from.", nameof(heat));
     }
@@ -110,8 +111,8 @@ public sealed class ResultNumbers
     /// <summary>The nearest paths are those that begin alike for longest.</summary>
     private static InvalidProblemException Unknown(string path, Reported[] all)
     {
-        int Shared(string known) =>
-            known.Zip(path).TakeWhile(pair => char.ToUpperInvariant(pair.First) == char.ToUpperInvariant(pair.Second)).Count();
+        int Shared(string known) => known.Zip(path)
+            .TakeWhile(pair => char.ToUpperInvariant(pair.First) == char.ToUpperInvariant(pair.Second)).Count();
         string[] nearest = [.. all.Select(number => number.Path).OrderByDescending(Shared)];
         string meant = Spelling.Guess(path, nearest) ?? nearest[0];
         return new InvalidProblemException($"the answer has no number \"{path}\". The nearest is \"{meant}\". It has: "

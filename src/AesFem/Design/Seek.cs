@@ -24,7 +24,8 @@ public sealed class SeekResult
     public int Solves { get; }
 
     /// <summary>The values.</summary>
-    public override string ToString() => string.Join(", ", Set.Select(value => Invariant($"{value.Key} = {value.Value:g7}")));
+    public override string ToString() =>
+        string.Join(", ", Set.Select(value => Invariant($"{value.Key} = {value.Value:g7}")));
 }
 
 /// <summary>
@@ -71,7 +72,9 @@ public sealed class Seek
         return new(varied, goals.Add((path, Require.Finite(target))));
     }
 
-    /// <summary>Searches. Values that are refused, or do not converge, turn it back; only at the start do they end it.</summary>
+    /// <summary>
+    /// Searches. Values that are refused, or do not converge, turn it back; only at the start do they end it.
+    /// </summary>
     /// <param name="model">The analysis for any values of the constants.</param>
     /// <param name="solver">Has solved problems like these; a new one unless given.</param>
     /// <param name="progress">Hears each stage of each solve.</param>
@@ -89,7 +92,8 @@ public sealed class Seek
         ArgumentNullException.ThrowIfNull(model);
         if (varied.IsEmpty || goals.Count < varied.Count)
         {
-            throw new InvalidProblemException("a search needs a constant to vary, and a condition for each such constant.");
+            throw new InvalidProblemException(
+                "a search needs a constant to vary, and a condition for each such constant.");
         }
 
         solver ??= new SweepSolver();
@@ -114,7 +118,7 @@ public sealed class Seek
                     [.. goals.Select((goal, index) => (numbers[goal.Path] - goal.Target) / scales[index])],
                     [.. goals.Select((goal, index) => NoiseOf(numbers, goal.Path, scales[index]))]);
             }
-            catch (Exception fault) when (scales is not null && fault is (AesFemException or ArgumentOutOfRangeException))
+            catch (Exception fault) when (scales is not null && IsRefusal(fault))
             {
                 return null;
             }
@@ -128,7 +132,8 @@ public sealed class Seek
             throw NotFound(sought, scales!);
         }
 
-        ResultNumbers best = latest!.Value.Values.SequenceEqual(sought.Closest) ? latest.Value.Numbers : Solve(sought.Closest);
+        ResultNumbers best =
+            latest!.Value.Values.SequenceEqual(sought.Closest) ? latest.Value.Numbers : Solve(sought.Closest);
         return new SeekResult(SetOf(sought.Closest), best, sought.Ending.IsMet, sought.Evaluations);
     }
 
@@ -136,13 +141,16 @@ public sealed class Seek
     public override string ToString() => $"Seek {string.Join(", ", varied.Select(constant => constant.Name))} until "
         + string.Join(", ", goals.Select(goal => Invariant($"{goal.Path} = {goal.Target:g7}")));
 
+    private static bool IsRefusal(Exception fault) => fault is AesFemException or ArgumentOutOfRangeException;
+
     /// <summary>A target of zero has no size, and takes that of the number at the start.</summary>
     private static double ScaleOf(double target, double first) =>
         Math.Abs(target) > 0 ? Math.Abs(target) : Math.Abs(first) > 0 ? Math.Abs(first) : 1;
 
     /// <summary>An accuracy refines anew for each value, which moves a number by up to its bar.</summary>
     private static double NoiseOf(ResultNumbers numbers, string path, double scale) =>
-        (numbers.Heat?.Passes ?? numbers.Stress!.Passes).Count > 0 && numbers.Uncertainty(path) is double bar && double.IsFinite(bar)
+        (numbers.Heat?.Passes ?? numbers.Stress!.Passes).Count > 0
+        && numbers.Uncertainty(path) is double bar && double.IsFinite(bar)
             ? bar / scale
             : numbers.History is null ? 0 : NoiseOfRun;
 
@@ -151,16 +159,19 @@ public sealed class Seek
 
     private ConvergenceException NotFound(Core.Sought sought, double[] scales)
     {
-        string Value((string Name, Core.Varied Range) constant, double value) => Invariant($"{constant.Name} = {value:g7}")
-            + (value <= constant.Range.Lower ? " (its lower bound)" : value >= constant.Range.Upper ? " (its upper bound)" : "");
+        static string Value((string Name, Core.Varied Range) constant, double value) =>
+            Invariant($"{constant.Name} = {value:g7}")
+            + (value <= constant.Range.Lower ? " (its lower bound)" : "")
+            + (value >= constant.Range.Upper ? " (its upper bound)" : "");
         string values = string.Join(", ", varied.Zip(sought.Closest, Value));
+        string paths = string.Join(" or ", goals.Select(goal => goal.Path));
         string misses = string.Join(", ", sought.Remaining.Select((miss, index) => Invariant(
             $"{goals[index].Path} = {goals[index].Target + (miss * scales[index]):g7} for {goals[index].Target:g7}")));
         string message = sought.Remaining.Length == 0
-            ? $"the search cannot start: with {values}, {string.Join(" or ", goals.Select(goal => goal.Path))} is not finite. "
-                + "Start from other values."
-            : $"the search found no values that meet its conditions. The closest of {sought.Evaluations} trials was {values}, "
-                + $"which gives {misses}. Widen the bounds, start elsewhere, or change the target.";
-        return new ConvergenceException(message, sought.Evaluations, sought.Remaining.Select(Math.Abs).DefaultIfEmpty(double.NaN).Max());
+            ? $"the search cannot start: with {values}, {paths} is not finite. Start from other values."
+            : $"the search found no values that meet its conditions. The closest of {sought.Evaluations} trials was "
+                + $"{values}, which gives {misses}. Widen the bounds, start elsewhere, or change the target.";
+        double largest = sought.Remaining.Select(Math.Abs).DefaultIfEmpty(double.NaN).Max();
+        return new ConvergenceException(message, sought.Evaluations, largest);
     }
 }

@@ -4,8 +4,8 @@ using Microsoft.FSharp.Core;
 namespace AesFem;
 
 /// <summary>
-/// The derivatives of all the numbers of an answer by some constants. They are finite differences on the mesh, the order
-/// and the time steps of that answer.
+/// The derivatives of all the numbers of an answer by some constants. They are finite differences on the mesh, the
+/// order and the time steps of that answer.
 /// </summary>
 public sealed class Sensitivities
 {
@@ -42,8 +42,10 @@ public sealed class Sensitivities
         ArgumentNullException.ThrowIfNull(constants);
         ArgumentNullException.ThrowIfNull(model);
         (Analysis given, SweepSolver solver) = (model(constants), new SweepSolver());
-        Analysis Changed(string name, double value) => model(new Dictionary<string, double>(constants) { [name] = value });
-        return Around(given, given.Solve(solver, null, cancellationToken), constants, Changed, solver, cancellationToken);
+        Analysis Changed(string name, double value) =>
+            model(new Dictionary<string, double>(constants) { [name] = value });
+        ResultNumbers answer = given.Solve(solver, null, cancellationToken);
+        return Around(given, answer, constants, Changed, solver, cancellationToken);
     }
 
     /// <summary>Differentiates an answer that is already solved.</summary>
@@ -73,10 +75,7 @@ public sealed class Sensitivities
         var here = new Lazy<ResultNumbers>(() => held.IsAsGiven ? answer : Solve(given));
         var hereRead = new Lazy<double[]>(() => Read(here.Value, answer.Paths));
 
-        // Steady heat on cells is solved nearly to rounding, which allows a difference of one solve.
-        Core.Differencing differencing = answer is { Heat: { Order: > 1, Solver.NonlinearIterations: 0 }, History: null, Stress: null }
-            ? Core.Differencing.NewForward(Math.Clamp(Math.Sqrt(here.Value.Heat!.Solver.Residual), FinestStep, CoarsestStep))
-            : Core.Differencing.NewCentral(CentralStep);
+        Core.Differencing differencing = DifferencingFor(answer, here);
 
         var result = new Sensitivities(answer);
         foreach ((string name, double value) in constants)
@@ -97,10 +96,12 @@ public sealed class Sensitivities
                 }
             }
 
-            double[] slopes = Core.Sensitivity.derivatives(
-                    differencing, FuncConvert.FromFunc<double, FSharpOption<double[]>?>(NumbersAt), hereRead, Require.Finite(value))
-                ?.Value ?? throw new InvalidProblemException($"there is no derivative by {name}: {refusal!.Message}", refusal);
-            result.derivatives[name] = new ReadOnlyDictionary<string, double>(answer.Paths.Zip(slopes).ToDictionary());
+            var numbersAt = FuncConvert.FromFunc<double, FSharpOption<double[]>?>(NumbersAt);
+            result.derivatives[name] =
+                Core.Sensitivity.derivatives(differencing, numbersAt, hereRead, Require.Finite(value)) is { } slopes
+                    ? answer.Paths.Zip(slopes.Value).ToDictionary().AsReadOnly()
+                    : throw new InvalidProblemException(
+                        $"there is no derivative by {name}: {refusal!.Message}", refusal);
         }
 
         return result;
@@ -108,6 +109,13 @@ public sealed class Sensitivities
 
     /// <summary>The constants.</summary>
     public override string ToString() => $"Sensitivities to {string.Join(", ", derivatives.Keys)}";
+
+    /// <summary>Steady heat on cells is solved nearly to rounding, which allows a difference of one solve.</summary>
+    private static Core.Differencing DifferencingFor(ResultNumbers answer, Lazy<ResultNumbers> here) =>
+        answer is { Heat: { Order: > 1, Solver.NonlinearIterations: 0 }, History: null, Stress: null }
+            ? Core.Differencing.NewForward(
+                Math.Clamp(Math.Sqrt(here.Value.Heat!.Solver.Residual), FinestStep, CoarsestStep))
+            : Core.Differencing.NewCentral(CentralStep);
 
     /// <summary>A number that a nearby answer lacks has no derivative.</summary>
     private static double[] Read(ResultNumbers numbers, IReadOnlyList<string> paths)

@@ -7,7 +7,8 @@ internal static class StressNumbers
 {
     private static readonly (string Name, Func<Stress, double> Of)[] Components =
     [
-        ("xx", s => s.XX), ("yy", s => s.YY), ("zz", s => s.ZZ), ("xy", s => s.XY), ("xz", s => s.XZ), ("yz", s => s.YZ),
+        ("xx", s => s.XX), ("yy", s => s.YY), ("zz", s => s.ZZ),
+        ("xy", s => s.XY), ("xz", s => s.XZ), ("yz", s => s.YZ),
     ];
 
     public static IEnumerable<Reported> For(StressSolution solution) =>
@@ -22,16 +23,19 @@ internal static class StressNumbers
         return number with { ReadBar = all => all.Stress!.Uncertainty(number.BarPath) };
     }
 
-    private static IEnumerable<Reported> Items(int count, Func<StressSolution, int, double> read, params string[] path) =>
+    private static IEnumerable<Reported> Items(
+        int count, Func<StressSolution, int, double> read, params string[] path) =>
         Enumerable.Range(0, count).Select(index => One(solved => read(solved, index), [.. Of(path), new(index)]));
 
     private static IEnumerable<Reported> Vector(Mesh mesh, Func<StressSolution, Point> read, params string[] path) =>
-        Items(mesh.Dimension, (solved, axis) => read(solved) is var (x, y, z) && axis == 0 ? x : axis == 1 ? y : z, path);
+        Items(mesh.Dimension, (solved, axis) => Component(read(solved), axis), path);
+
+    private static double Component(Point vector, int axis) => axis == 0 ? vector.X : axis == 1 ? vector.Y : vector.Z;
 
     private static Reported[] Peaks(string? region, params string[] path) =>
     [
-        One(solved => solved.MaxDisplacement(region).Value, Of([.. path, "max_displacement"])) with { IsMain = region is null },
-        One(solved => solved.MaxVonMises(region).Value, Of([.. path, "max_von_mises"])) with { IsMain = region is null },
+        One(solved => solved.MaxDisplacement(region).Value, Of([.. path, "max_displacement"])).Main(region is null),
+        One(solved => solved.MaxVonMises(region).Value, Of([.. path, "max_von_mises"])).Main(region is null),
         One(solved => solved.MaxPrincipal(region).Value, Of([.. path, "max_principal"])),
         One(solved => solved.MinPrincipal(region).Value, Of([.. path, "min_principal"])),
     ];

@@ -113,7 +113,7 @@ public sealed record SolveOptions
     /// </summary>
     public Engine? Engine { get; init; }
 
-    /// <summary>Numbers to work out from the answer's own, for <see cref="Solution.Outputs"/>; none unless set.</summary>
+    /// <summary>Formulas of the answer's numbers, for <see cref="Solution.Outputs"/>; none unless set.</summary>
     public IReadOnlyList<Output> Outputs
     {
         get;

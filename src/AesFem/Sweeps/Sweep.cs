@@ -20,8 +20,8 @@ public sealed class Sweep
     public IReadOnlyList<string> Columns => [.. runs.SelectMany(run => run.Numbers.Keys).Distinct()];
 
     /// <summary>
-    /// Those of the <see cref="Columns"/> that sum a run up: outputs, probes, extremes, flows and frequencies, and their
-    /// derivatives.
+    /// Those of the <see cref="Columns"/> that sum a run up: outputs, probes, extremes, flows and frequencies, and
+    /// their derivatives.
     /// </summary>
     public IReadOnlyList<string> MainColumns => [.. Columns.Where(name => runs.Exists(run => run.IsMain(name)))];
 
@@ -127,7 +127,7 @@ public sealed class Sweep
     /// <summary>Records the numbers of any answer.</summary>
     /// <param name="set">The parameters that gave it.</param>
     /// <param name="numbers">The numbers.</param>
-    /// <param name="sensitivities">Their derivatives, for the columns <c>sensitivities.</c><i>constant.path</i>.</param>
+    /// <param name="sensitivities">Their derivatives, for columns such as <c>sensitivities.h.max</c>.</param>
     public SweepRun Add(
         IReadOnlyDictionary<string, double> set, ResultNumbers numbers, Sensitivities? sensitivities = null)
     {

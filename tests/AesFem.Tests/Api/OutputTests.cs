@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using AesFem.Tests.Cli;
+using AesFem.Tests.Petsc;
 
 namespace AesFem.Tests.Api;
 
@@ -51,6 +52,19 @@ public sealed class OutputTests
         Assert.Equal(23.6, found.Numbers.Heat!.Max, 1e-7);
         Assert.Throws<ConvergenceException>(() => seek.Until("outputs.rth", 0.4).Run(set => Wall(set["h"], Square)));
     }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Ranks_search_and_differentiate_together(bool isDistributed) => Assert.All(
+        ThreadEngine.Run(2, engine =>
+        {
+            Mesh mesh = isDistributed ? DistributedMesh.Rectangle(engine, 8, 8) : Square;
+            Analysis Shared(IReadOnlyDictionary<string, double> set) =>
+                Wall(set["h"], mesh) with { Options = Options with { Engine = engine, Threads = 1 } };
+            return Sensitivities.Of(new Seek().Vary("h", 3).Until("outputs.rth", 0.6).Run(Shared).Set, Shared);
+        }),
+        found => Assert.Equal(-0.01, found.By["h"]["outputs.rth"], 1e-5));
 
     [Fact]
     public void Every_number_that_has_a_derivative_stands_at_the_same_path_in_the_answer()

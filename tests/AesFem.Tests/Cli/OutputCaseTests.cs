@@ -174,8 +174,8 @@ public sealed class OutputCaseTests : IDisposable
     {
         JsonNode answer = Tool.Solve("sensitivities = ['hot']\n" + Tool.Square + "[constants]\nhot = 120\n[equation]\n"
             + "young = 1000\npoisson = 0\nexpansion = 1e-3\n[boundary.xmin]\nvalue = 'hot'\nslide = true\n"
-            + "[boundary.xmax]\nslide = true\n[boundary.ymin]\nslide = true\n[stress]\nplane = 'stress'\nreference = 20\n"
-            + "[outputs]\neach = 'stress.max_von_mises / (max - 20)'");
+            + "[boundary.xmax]\nslide = true\n[boundary.ymin]\nslide = true\n"
+            + "[stress]\nplane = 'stress'\nreference = 20\n[outputs]\neach = 'stress.max_von_mises / (max - 20)'");
         Assert.Equal(1, answer.At("outputs.each"), 1e-5);
         Assert.Equal(1, answer.At("sensitivities.hot.stress.max_von_mises"), 1e-4);
     }
@@ -205,7 +205,8 @@ public sealed class OutputCaseTests : IDisposable
         Tool.Refusal(Sought + "within = { h = [1, 100] }\nuntil = { 'outputs.rth' = 0.4 }", 3));
 
     [Theory]
-    [InlineData(Wall + "a = 'probes.q'", "case.toml:23: a: the answer has no number \"probes.q\". The nearest is \"probes.p\"")]
+    [InlineData(Wall + "a = 'probes.q'", "case.toml:23: a: the answer has no number \"probes.q\"")]
+    [InlineData(Wall + "a = 'probes.q'", "The nearest is \"probes.p\"")]
     [InlineData(Wall + "a = 'stress.energy'", "no number \"stress.energy\"")]
     [InlineData(Wall + "a = 'max +'", "case.toml:23: a: the formula")]
     [InlineData(Wall + "a = 'outputs.a'", "no number \"outputs.a\"")]
@@ -222,7 +223,8 @@ public sealed class OutputCaseTests : IDisposable
     [InlineData(Sought + "until = { max = 22 }\nwithin = { k = [1, 2] }", "which is not varied")]
     [InlineData(Sought + "until = { max = 22 }\nwithin = { h = [2, 1] }", "must rise")]
     [InlineData(Wall + "[seek]\nvary = ['h', 'k']\nuntil = { max = 22 }", "1 condition for 2 constants")]
-    public void A_slip_is_refused_with_its_line(string text, string words) => Assert.Contains(words, Tool.Refusal(text));
+    public void A_slip_is_refused_with_its_line(string text, string words) =>
+        Assert.Contains(words, Tool.Refusal(text));
 
     [Fact]
     public void The_text_and_the_report_show_all_three()
@@ -233,23 +235,24 @@ public sealed class OutputCaseTests : IDisposable
         Assert.Matches(@"seek +met", text);
         Assert.Matches(@"outputs\.rth +-0\.01\b", text);
         string page = File.ReadAllText(folder.File("wall.html"));
-        Assert.All(["<h2>Outputs</h2>", "<h2>Sensitivities</h2>", ", with h = "], words => Assert.Contains(words, page));
+        Assert.All(
+            ["<h2>Outputs</h2>", "<h2>Sensitivities</h2>", ", with h = "], words => Assert.Contains(words, page));
     }
 
     [Fact]
     public void A_sweep_searches_and_differentiates_in_each_run()
     {
         string file = folder.Write("wall.toml", $"sensitivities = ['k']\n{Sought}until = {{ 'outputs.rth' = 0.6 }}");
-        Finished run = Tool.Run(
-            "sweep", file, "--set", "k=1,2,10", "--json", "--table", folder.File("runs.csv"), "--report", folder.File("runs.html"));
+        (string table, string page) = (folder.File("runs.csv"), folder.File("runs.html"));
+        Finished run = Tool.Run("sweep", file, "--set", "k=1,2,10", "--json", "--table", table, "--report", page);
         JsonNode runs = JsonNode.Parse(run.Output)!["runs"]!;
         Assert.Equal((3, 3), (run.ExitCode, runs.At("0.failure.exit_code")));
         Assert.Equal(10, runs.At("1.set.h"), 1e-5);
         Assert.Equal(2, runs.At("2.set.h"), 1e-5);
 
-        string[][] rows = [.. File.ReadLines(folder.File("runs.csv")).Select(line => line.Split(','))];
+        string[][] rows = [.. File.ReadLines(table).Select(line => line.Split(','))];
         Assert.Equal(-0.01, double.Parse(rows[3][Array.IndexOf(rows[0], "sensitivities.k.outputs.rth")], null), 1e-6);
-        Assert.Contains("derivative of rth by k", File.ReadAllText(folder.File("runs.html")));
+        Assert.Contains("derivative of rth by k", File.ReadAllText(page));
     }
 
     [Fact]
@@ -258,9 +261,10 @@ public sealed class OutputCaseTests : IDisposable
         JsonNode study = Tool.Json("study", folder.Write("wall.toml", Wall), "--levels", "2");
         Assert.Equal(5.0 / 6, study.At("levels.1.outputs.rth"), 1e-9);
         Assert.Equal(["rth"], study["rates"]!["outputs"].Keys());
-        Assert.Contains("takes no seek", Tool.Run("study", folder.Write("a.toml", Sought + "until = { max = 22 }")).Errors);
-        Assert.Contains(
-            "takes no sensitivities", Tool.Run("study", folder.Write("b.toml", "sensitivities = ['h']\n" + Wall)).Errors);
+
+        string Refusal(string text) => Tool.Run("study", folder.Write("other.toml", text)).Errors;
+        Assert.Contains("takes no seek", Refusal(Sought + "until = { max = 22 }"));
+        Assert.Contains("takes no sensitivities", Refusal("sensitivities = ['h']\n" + Wall));
     }
 
     [Fact]
