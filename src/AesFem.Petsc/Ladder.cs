@@ -21,7 +21,7 @@ internal sealed class Ladder(World world, EngineSystem system, Matrix matrix, It
     private const double FirstMargin = 0.5;
 
     private readonly string[] recipes =
-        Recipes.For(system.Options.Preconditioner, system.MotionCount > 0, system.Coarse is not null);
+        Recipes.For(system.Options.Preconditioner, system.Components > 1, system.Coarse is not null);
 
     private Krylov krylov = new(matrix);
     private int rung;
@@ -57,7 +57,7 @@ internal sealed class Ladder(World world, EngineSystem system, Matrix matrix, It
         }
 
         int most = (int)Math.Min(krylov.MaxIterations, int.MaxValue);
-        int patience = system.MotionCount > 0 ? ElasticPatience : Patience;
+        int patience = system.Components > 1 ? ElasticPatience : Patience;
         var climb = new Climb(this, krylov.Tolerance, most, patience, system.Report);
         try
         {

@@ -104,12 +104,7 @@ public sealed class PetscEngine : Engine
     private EngineSolution SolveFirst(EngineSystem system, Prepared prepared, Iterate iterate)
     {
         Matrix matrix = prepared.Matrix!;
-        matrix.Create(world, system.Unknowns, system.BlockSize);
-        if (system.MotionCount > 0)
-        {
-            matrix.SetNearNullSpace(world, RigidMotions.Basis(world, system));
-        }
-
+        matrix.Create(world, system.Unknowns);
         if (system.Coarse is not null)
         {
             matrix.SetCoarseLevel(world, system.Unknowns, system.Coarse);

@@ -36,7 +36,7 @@ internal static class Conditions
     /// <summary>One for each boundary that is held or loaded.</summary>
     public static Condition[] Of(StressSolution solution)
     {
-        Core.StressModel model = solution.Inner.Deformation.Model;
+        Core.StressStatement model = solution.Inner.Statement;
         string Push(Core.Site site, Core.Load load) => load switch
         {
             Core.Load.Force force => $"force {Words.Vector(Mesh.FromCore(force.Item), solution.Mesh.Dimension)}",
@@ -52,7 +52,6 @@ internal static class Conditions
             .. model.Supports
                 .Select(held => (Site: held.Item1, Text: held.Item2.IsFixed ? "fixed" : held.Item2.IsSlide ? "slides" : "displaced"))
                 .Concat(model.Loads.Select(loaded => (Site: loaded.Item1, Text: Push(loaded.Item1, loaded.Item2))))
-                .Concat(model.PointLoads.Select(loaded => (loaded.Site, Text: Push(loaded.Site, loaded.Load))))
                 .GroupBy(item => item.Site.Title)
                 .Select(same => new Condition(
                     same.Key,
@@ -108,7 +107,12 @@ internal static class Conditions
             ? boundary.Facets.SelectMany(facet => Core.TopologyModule.facetNodes(facet, topology))
                 .Select(node => topology.Points[node])
             : boundary.Facets.Select(facet => Core.TopologyModule.facetCentroid(facet, topology));
-        string Applied(Core.Datum<double> datum, string? unit) => Units.With(Range(datum, places), unit);
+        string Applied(Core.Datum<double> datum, string? unit) => Units.With(
+            datum.IsOfState
+                ? Words.Range(places.Select(place => Core.DatumModule.atState(place, solution.Time ?? double.NaN, Level(place), datum)))
+                : Range(datum, places),
+            unit);
+        double Level(Core.Point place) => solution.Inner.Readings.ValueAt(Core.FrameModule.toSpace(solution.Mesh.Inner.Frame, place));
         string Given(Core.Datum<double> datum, string? unit) => Units.With(
             Words.Range(places.Select(place => Core.FrameModule.toSpace(solution.Mesh.Inner.Frame, place)).Select(place =>
                 Core.Dependent.sampler(datum)(
@@ -116,20 +120,20 @@ internal static class Conditions
                         datum.IsConstant ? 0 : solution.Inner.Readings.ValueAt(place)))),
             unit);
 
-        string text = (Core.Temperatures.radiationOf(stated)?.Value, stated, boundary.Condition) switch
+        string text = (stated, boundary.Condition) switch
         {
-            (Core.Radiation radiation, _, _) =>
-                $"emissivity {Given(radiation.Emissivity, null)}, surroundings {Given(radiation.Surroundings, units.Field)}",
-            (_, Core.BoundaryCondition.Flow flow, _) => $"flow {Given(flow.Item, units.Flow)}",
-            (_, _, Core.BoundaryCondition.Value value) => $"value {Applied(value.Item, units.Field)}",
-            (_, _, Core.BoundaryCondition.Flux { Item: Core.Datum<double>.Constant { Item: 0 } })
+            (Core.BoundaryCondition.Radiation radiation, _) =>
+                $"emissivity {Given(radiation.emissivity, null)}, surroundings {Given(radiation.surroundings, units.Field)}",
+            (Core.BoundaryCondition.Flow flow, _) => $"flow {Given(flow.Item, units.Flow)}",
+            (_, Core.BoundaryCondition.Value value) => $"value {Applied(value.Item, units.Field)}",
+            (_, Core.BoundaryCondition.Flux { Item: Core.Datum<double>.Constant { Item: 0 } })
                 when boundary.Facets.All(facet => topology.Siblings[facet] >= 0) => "interior, passes freely",
-            (_, _, Core.BoundaryCondition.Flux flux) => $"flux {Applied(flux.Item, units.Flux)}",
-            (_, _, Core.BoundaryCondition.Transfer transfer) =>
+            (_, Core.BoundaryCondition.Flux flux) => $"flux {Applied(flux.Item, units.Flux)}",
+            (_, Core.BoundaryCondition.Transfer transfer) =>
                 $"transfer {Applied(transfer.coefficient, units.Transfer)}, ambient {Applied(transfer.ambient, units.Field)}",
             _ => throw new InvalidOperationException("The solver turns every flow into a flux."),
         };
-        return Core.Pinning.dataOf(stated).Any(datum => Core.Dependent.reads(Core.Dependence.Time, datum))
+        return Core.Conditions.data(stated).Any(datum => Core.Dependent.reads(Core.Dependence.Time, datum))
             ? $"{text} at the end"
             : text;
     }

@@ -70,7 +70,7 @@ internal static class Materials
 
     public static Func<int[], string> Of(StressSolution solution, Units units) => all =>
     {
-        Core.StressModel model = solution.Inner.Deformation.Model;
+        Core.StressStatement model = solution.Inner.Statement;
         int KindOf(int cell) => model.Solids.Kinds.Length == 1 ? 0 : model.Solids.KindOf[cell];
         int[] cells = Few(all, KindOf);
         string? Property(string name, Func<Core.Solid, Core.Datum<double>> pick, string? unit, bool isNeeded = false)

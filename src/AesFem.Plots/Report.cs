@@ -27,6 +27,7 @@ public static class Report
         void AddParts(Page page, ReportOptions given)
         {
             page.Opening($"{Words.Size(solution.Mesh)}; {Words.Method(solution)}", solution.Warnings);
+            OutputsPart.Add(page, solution.Numbers, given);
             SolutionPart.Add(page, solution, given);
         }
     }
@@ -47,6 +48,7 @@ public static class Report
             page.Opening(
                 $"{Words.Size(solution.Mesh)}; {Words.Method(solution.Method, solution.Degree)}",
                 (solution.Heat?.Warnings ?? []).Union(solution.Warnings));
+            OutputsPart.Add(page, solution.Numbers, given);
             StressPart.Add(page, solution, given);
         }
     }
@@ -92,6 +94,7 @@ public static class Report
         void AddParts(Page page, ReportOptions given)
         {
             page.Opening($"{Words.Size(last.Mesh)}; {Words.Method(last)}", history.Warnings);
+            OutputsPart.Add(page, new ResultNumbers(last, history), given);
             SolutionPart.Add(page, last, given, "Results at the end", history);
         }
     }
@@ -196,7 +199,7 @@ public static class Report
     }
 
     private static ReportOptions WithProbesOf(StressSolution solution, ReportOptions? options) =>
-        WithProbes(Core.ProblemModule.probes(solution.Inner.Model.Problem.Body), options);
+        WithProbes(Core.ProblemModule.probes(solution.Inner.Statement.Problem.Body), options);
 
     /// <summary>A problem's own probes come first. One of the options' that has the same name takes its place.</summary>
     private static ReportOptions WithProbes(IEnumerable<Tuple<string, Core.Point>> own, ReportOptions? options)

@@ -5,7 +5,7 @@ internal static class CaseOptions
 {
     public static SolveOptions Read(Entry root, Constants constants)
     {
-        var options = new SolveOptions();
+        var options = new SolveOptions { Bars = true };
         Set(root["method"], entry => options with { Method = Choices.Methods.Parse(entry.Text) });
         Set(root["order"], entry => options with { Order = constants.Count(entry) });
         Set(root["degree"], entry => options with { Degree = constants.Count(entry) });
@@ -13,6 +13,8 @@ internal static class CaseOptions
         Set(root["accuracy"], entry => options with { Accuracy = constants.Number(entry) });
         Set(root["max_nodes"], entry => options with { MaxNodes = constants.Count(entry) });
 
+        Set(root["bars"], entry => options with { Bars = entry.Flag });
+        Set(root["aim"], entry => options with { Aim = [.. entry.Items(1, int.MaxValue, "[\"probes\", \"flows.air\"]").Select(item => item.Text)] });
         Entry? solver = root["solver"];
         Set(
             solver?["preconditioner"],

@@ -5,7 +5,7 @@ internal static class AccuracyOutput
 {
     public static void Write(Json json, IReadOnlyList<Pass> passes, IReadOnlyList<ErrorBar> bars, Solution? heat = null)
     {
-        if (passes.Count == 0)
+        if (!bars.Any())
         {
             return;
         }
@@ -26,7 +26,10 @@ internal static class AccuracyOutput
                 }
             }
         });
-        WritePasses(json, passes);
+        if (passes.Count > 0)
+        {
+            WritePasses(json, passes);
+        }
     }
 
     public static void WritePasses(Json json, IReadOnlyList<Pass> passes)
@@ -34,6 +37,8 @@ internal static class AccuracyOutput
         json.List("passes", passes, pass => json.Object(null, () =>
         {
             json.Number("nodes", pass.Nodes);
+            json.Number("unknowns", pass.Unknowns);
+            json.Number("order", pass.Degree);
             json.Number("degree", pass.Degree);
             json.Number("seconds", pass.Time.TotalSeconds);
             json.Number("accuracy", pass.Accuracy);

@@ -15,19 +15,20 @@ internal sealed class StressOutput(Case solved, Result? heat, StressSolution sol
 
     private Mesh Mesh => solution.Mesh;
 
-    public void Write(Json json)
+    public void Write(Json json, IEnumerable<ErrorBar> more)
     {
         if (heat is null)
         {
             json.Text("method", Choices.Methods.WordFor(solution.Method));
-            json.Number("degree", solution.Degree);
+            json.Number("order", solution.Order);
+            json.Number("degree", solution.Order);
             json.Number("dimension", Mesh.Dimension);
             WriteCost(json, solved.ReadTime);
-            AccuracyOutput.Write(json, solution.Passes, solution.ErrorBars);
+            AccuracyOutput.Write(json, solution.Passes, [.. solution.ErrorBars, .. more]);
         }
         else
         {
-            SolveOutput.WriteResults(json, heat, solution.ErrorBars);
+            SolveOutput.WriteResults(json, heat, [.. solution.ErrorBars, .. more]);
         }
 
         json.Object("stress", () =>
@@ -55,7 +56,7 @@ internal sealed class StressOutput(Case solved, Result? heat, StressSolution sol
         var table = new Table();
         table.Row(heat is null ? "mesh" : "stress on", Format.Size(Mesh));
         table.Row("method", Choices.Methods.WordFor(solution.Method)
-            + (solution.Method == Method.Aes ? $", degree {solution.Degree}" : ""));
+            + (solution.Method == Method.Aes ? $", order {solution.Order}" : ""));
         AccuracyOutput.Row(table, solution.Passes);
         table.Row("solver", SolveOutput.Describe(solution.Solver, solution.Engine));
         table.Row("seconds", Format.Fixed((solution.Timing.Total + (heat is null ? solved.ReadTime : default)).TotalSeconds, 2));

@@ -29,7 +29,7 @@ internal sealed unsafe class Matrix : IDisposable
     public PetscObject Prolongation => prolongation;
 
     /// <summary>Joins the ranks' rows. One rank gets a sequential matrix, which more of PETSc's solvers take.</summary>
-    public void Create(World world, int unknowns, int blockSize)
+    public void Create(World world, int unknowns)
     {
         if (world.Size == 1)
         {
@@ -43,7 +43,6 @@ internal sealed unsafe class Matrix : IDisposable
                 pins[3].Pointer, pins[4].Pointer, pins[5].Pointer, out handle));
         }
 
-        Session.Check(Native.MatSetBlockSize(handle, blockSize));
         Session.Check(Native.MatCreateVecs(handle, out input, out output));
     }
 
@@ -59,34 +58,6 @@ internal sealed unsafe class Matrix : IDisposable
             : Native.MatCreateMPIAIJWithArrays(
                 world.Handle, rows, coarse.OwnUnknowns, unknowns, coarse.Unknowns,
                 starts.Pointer, columns.Pointer, values.Pointer, out prolongation));
-    }
-
-    /// <summary>Tells multigrid of orthonormal vectors that the matrix all but annihilates.</summary>
-    public void SetNearNullSpace(World world, List<double[]> basis)
-    {
-        List<PetscObject> vectors = [];
-        try
-        {
-            foreach (double[] values in basis)
-            {
-                Session.Check(Native.VecDuplicate(input, out PetscObject vector));
-                vectors.Add(vector);
-                Write(values, vector);
-            }
-
-            fixed (nint* handles = vectors.Select(vector => vector.DangerousGetHandle()).ToArray())
-            {
-                Session.Check(Native.MatNullSpaceCreate(world.Handle, 0, vectors.Count, handles, out PetscObject space));
-                using (space)
-                {
-                    Session.Check(Native.MatSetNearNullSpace(handle, space));
-                }
-            }
-        }
-        finally
-        {
-            vectors.ForEach(vector => vector.Dispose());
-        }
     }
 
     public void Multiply(ReadOnlySpan<double> x, Span<double> product)

@@ -80,7 +80,7 @@ public static class DistributedMesh
 
     private static Mesh Split(EngineTeam team, Mesh mesh)
     {
-        team.Engine.CheckAlike([EngineCommunicator.Fingerprint(mesh.Inner)]);
+        team.Engine.CheckAlike([EngineSolver.Fingerprint(mesh.Inner)]);
         long[] tags = mesh.Origin.TagsFor(mesh.NodeCount);
         return new Mesh(Core.Distribution.split(team, Layers, tags, mesh.Inner), mesh.Origin with { Tags = [] });
     }

@@ -1,3 +1,5 @@
+using AesFem.Engines;
+using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 
 namespace AesFem;
@@ -11,7 +13,7 @@ internal static class Settings
     public static Core.Options ToCore(
         this SolveOptions options, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
-        void Report(Core.Stage stage, double share) => progress?.Report(new SolveProgress(FromCore(stage), share));
+        var listener = new Listener(options.Engine, progress);
 
         return new Core.Options(
             method: ToCore(options.Method),
@@ -24,27 +26,10 @@ internal static class Settings
             condition: options.EstimateCondition,
             estimate: options.EstimateError,
             workers: new Core.Workers(Math.Min(options.Threads, MostThreads), cancellation),
-            progress: FuncConvert.FromAction<Core.Stage, double>(Report));
-    }
-
-    /// <summary>
-    /// The accuracy, if there is one, and a listener for the core's options that tells its passes to the user's.
-    /// </summary>
-    public static (Core.Accuracy? Accuracy, IProgress<SolveProgress>? Progress) AccuracyOf(
-        this SolveOptions options, IProgress<SolveProgress>? progress)
-    {
-        if (options.Accuracy is not double share)
-        {
-            return options.MaxNodes is null ? (null, progress) : throw new InvalidProblemException(
-                "max_nodes limits the refinement for an accuracy, but none is set. Set one, or leave the limit out.");
-        }
-
-        var passes = new InPass(progress);
-        Core.Accuracy accuracy = Core.AccuracyModule.withProgress(
-            FuncConvert.FromAction<int>(pass => passes.Pass = pass + 1),
-            Core.AccuracyModule.withMaxNodes(
-                options.MaxNodes ?? Core.AccuracyModule.StandardMaxNodes, Core.AccuracyModule.create(share)));
-        return (options.GivenDegree is null ? accuracy : Core.AccuracyModule.withFixedDegree(accuracy), passes);
+            progress: FuncConvert.FromAction<Core.Stage, double>(listener.Report),
+            accuracy: AccuracyOf(options, listener) is Core.Accuracy accuracy ? new(accuracy) : null,
+            bars: options.Bars is bool bars ? FSharpOption<bool>.Some(bars) : null,
+            engine: options.Engine is Engine engine ? new(EngineSolver.ToCore(engine, options, cancellation)) : null);
     }
 
     /// <summary>Refuses an accuracy where no refinement can take place.</summary>
@@ -52,6 +37,26 @@ internal static class Settings
         options is { Accuracy: null, MaxNodes: null }
             ? options
             : throw new InvalidProblemException($"{what} takes no accuracy and no max_nodes. Leave them out.");
+
+    private static Core.Accuracy? AccuracyOf(SolveOptions options, Listener listener)
+    {
+        if (options.Accuracy is not double share)
+        {
+            string? idle = options.MaxNodes is not null ? "max_nodes limits" : options.Aim.Count > 0 ? "aim steers" : null;
+            return idle is null ? null : throw new InvalidProblemException(
+                $"{idle} the refinement for an accuracy, but none is set. Set one, or leave that out.");
+        }
+
+        return new Core.Accuracy(
+            share,
+            options.MaxNodes ?? Core.AccuracyModule.StandardMaxNodes,
+            choosesOrder: true,
+            ListModule.OfSeq(options.Aim),
+            ListModule.OfSeq(options.Outputs.Select(output => output.Inner)),
+            FuncConvert.FromAction<int>(listener.Start),
+            FuncConvert.FromAction<Core.Pass>(listener.Finish),
+            options.KeepLastPass);
+    }
 
     private static Core.Method ToCore(Method method) => method switch
     {
@@ -81,10 +86,20 @@ internal static class Settings
         : stage.IsSolving ? SolveStage.Solver
         : SolveStage.Estimate;
 
-    private sealed class InPass(IProgress<SolveProgress>? listener) : IProgress<SolveProgress>
+    /// <summary>Tells the user's listener the core's stages and passes. An engine's ranks look for trouble then.</summary>
+    private sealed class Listener(Engine? engine, IProgress<SolveProgress>? progress)
     {
-        public int Pass { get; set; }
+        private int pass;
 
-        public void Report(SolveProgress value) => listener?.Report(value with { Pass = Pass });
+        public void Start(int number) => pass = number + 1;
+
+        public void Finish(Core.Pass finished) =>
+            progress?.Report(new SolveProgress(SolveStage.Estimate, 1) { Pass = pass, Finished = new Pass(finished) });
+
+        public void Report(Core.Stage stage, double share)
+        {
+            engine?.Pulse();
+            progress?.Report(new SolveProgress(FromCore(stage), share) { Pass = pass });
+        }
     }
 }

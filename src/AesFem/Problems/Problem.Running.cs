@@ -31,14 +31,12 @@ public sealed partial class Problem
         Core.Schedule inner = schedule.ToCore();
         FSharpOption<Core.Solution>? start = schedule.Start is null ? null : FSharpOption<Core.Solution>.Some(schedule.Start.Inner);
         IProgress<SolveProgress>? clocked = progress is null ? null : new InTime(progress, schedule.Start?.Time ?? 0, schedule.End);
-        (Core.Accuracy? accuracy, clocked) = given.AccuracyOf(clocked);
+        Core.Options core = given.ToCore(clocked, cancellationToken);
         return Frames(given, () =>
         {
             cancellationToken.ThrowIfCancellationRequested();
-            (var communicators, Core.Options core) = EngineCommunicator.For(given, Inner, clocked, cancellationToken);
-            return accuracy is null
-                ? Core.Transient.runIn(communicators, core, inner, start, Inner)
-                : Core.Transient.runToIn(communicators, accuracy, core, inner, start, Inner);
+            EngineSolver.Begin(given, Mesh);
+            return Core.Transient.from(core, inner, start, Inner);
         });
     }
 

@@ -16,7 +16,7 @@ public sealed partial class Problem
     {
         ArgumentNullException.ThrowIfNull(options);
         Core.Options own = Mesh.Suited(options).ToCore(null, CancellationToken.None);
-        return options.Accuracy is null && Faults.Translate(() => Core.Solver.isOnCells(own, Inner));
+        return Faults.Translate(() => Core.Solver.onCells(own, Inner)) is not null;
     }
 
     /// <summary>Solves with the default options: cells of the order that suits, on all cores.</summary>
@@ -52,24 +52,8 @@ public sealed partial class Problem
         ArgumentNullException.ThrowIfNull(options);
         long start = Stopwatch.GetTimestamp();
         options = Mesh.Suited(options);
-        (Core.Accuracy? accuracy, progress) = options.AccuracyOf(progress);
-        if (options.Engine is Engine engine)
-        {
-            Solution? shared = null;
-            engine.Together(() =>
-            {
-                Core.Solution whole = Faults.Translate(
-                    () => EngineCommunicator.Solve(options, accuracy, Inner, progress, cancellationToken));
-                engine.Forget();
-                shared = new Solution(Mesh, options, whole, Stopwatch.GetElapsedTime(start)) { Stated = Inner };
-            });
-            return shared!;
-        }
-
-        cancellationToken.ThrowIfCancellationRequested();
-        Core.Options own = options.ToCore(progress, cancellationToken);
-        Core.Solution solved = Faults.Translate(
-            () => accuracy is null ? Core.Solver.solveWith(own, Inner) : Core.Solver.solveTo(accuracy, own, Inner));
+        Core.Solution solved = EngineSolver.Run(
+            options, Mesh, () => Core.Solver.solveWith(options.ToCore(progress, cancellationToken), Inner), cancellationToken);
         return new Solution(Mesh, options, solved, Stopwatch.GetElapsedTime(start)) { Stated = Inner };
     }
 

@@ -10,13 +10,16 @@ public sealed class Pass
     /// <summary>The nodes of its mesh.</summary>
     public int Nodes => inner.Nodes;
 
-    /// <summary>The degree that it was solved at.</summary>
+    /// <summary>The unknowns that it solved for.</summary>
+    public int Unknowns => inner.Unknowns;
+
+    /// <summary>The order of its cells.</summary>
     public int Degree => inner.Degree;
 
     /// <summary>How long it took, its refinement included.</summary>
     public TimeSpan Time => TimeSpan.FromSeconds(inner.Seconds);
 
-    /// <summary>Its largest error bar, each over its own scale.</summary>
+    /// <summary>Its largest error bar among the numbers that are aimed at, each over its own scale.</summary>
     public double Accuracy => inner.Accuracy;
 
     /// <summary>Its value of a reported number, or null if it has no such number.</summary>

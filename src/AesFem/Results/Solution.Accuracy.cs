@@ -17,11 +17,12 @@ public sealed partial class Solution
     public IReadOnlyList<Pass> Passes =>
         passes ??= new([.. Core.SolutionModule.passes(inner).Select(pass => new Pass(pass))]);
 
-    /// <summary>Each number that the accuracy holds for, with its error bar. Without an accuracy, none.</summary>
+    /// <summary>
+    /// Each reported number with its error bar, worked out when first asked for. At order 1 there are none.
+    /// </summary>
     public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(
     [
-        .. Core.SolutionModule.uncertainties(inner)
-            .Select(bar => new ErrorBar([.. bar.Item1], Passes[^1].ValueOf(bar.Item1)!.Value, bar.Item2)),
+        .. Faults.Translate(() => Core.SolutionModule.errorBars(inner)).Select(bar => new ErrorBar([.. bar.Item1], bar.Item2, bar.Item3)),
     ]);
 
     /// <summary>The error bar of one of the <see cref="ErrorBars"/>, or null if there is no such number.</summary>
@@ -30,12 +31,11 @@ public sealed partial class Solution
         ErrorBars.FirstOrDefault(bar => bar.Path.SequenceEqual(path))?.Uncertainty;
 
     /// <summary>
-    /// The absolute error bar of any number that is read from the solution; infinite if it is singular. For a number
-    /// that is not among the <see cref="ErrorBars"/>, the last few passes are solved again, once, and the last at
-    /// another degree. The bar may then be wider than the accuracy.
+    /// The absolute error bar of any number that is read from the solution; infinite if it is singular. It is read from a
+    /// dozen nearby solutions, and may be wider than that of the same number among the <see cref="ErrorBars"/>.
     /// </summary>
     /// <param name="quantity">Reads the number, such as <c>s => s.Flow("air")</c>.</param>
-    /// <exception cref="InvalidOperationException">The problem was not solved to an accuracy.</exception>
+    /// <exception cref="InvalidOperationException">The solution has no error bars.</exception>
     public double UncertaintyOf(Func<Solution, double> quantity)
     {
         ArgumentNullException.ThrowIfNull(quantity);
@@ -46,6 +46,6 @@ public sealed partial class Solution
         return Core.SolutionModule.uncertaintyOf(
                 Microsoft.FSharp.Core.FuncConvert.FromFunc<Core.Solution, double>(Read), inner)?.Value
             ?? throw new InvalidOperationException(
-                "This solution has no error bars. Solve with SolveOptions.Accuracy set, such as to 1e-3.");
+                "This solution has no error bars. Solve above order 1, and leave SolveOptions.Bars on.");
     }
 }

@@ -9,9 +9,11 @@ namespace AesFem;
 public sealed partial class Solution
 {
     private readonly Core.Solution inner;
-    private readonly double[] values;
+    private readonly Mesh given;
 
     // Each is worked out on first use. Threads that race get equal values, so no lock is needed.
+    private double[]? values;
+    private IReadOnlyList<Warning>? warnings;
     private ReadOnlyCollection<Point>? gradients;
     private ReadOnlyCollection<Point>? fluxes;
     private ReadOnlyDictionary<string, double>? flows;
@@ -21,10 +23,13 @@ public sealed partial class Solution
         (Mesh, Method, Degree, this.inner) = (mesh.Or(inner.Mesh), options.Method, options.Degree, inner);
         Degree = Passes.Count > 0 || Order > 1 ? DegreeUsed : Degree;
         Engine = options.Engine;
-        values = Core.SolutionModule.values(inner);
-        Values = Array.AsReadOnly(values);
-        (Min, Max) = (Core.SolutionModule.min(inner), Core.SolutionModule.max(inner));
-        Warnings = Faults.Warnings(mesh, Core.SolutionModule.warnings(inner));
+        AskedOutputs = options.Outputs;
+        given = mesh;
+        if (inner.Mesh.Subdomain is not null)
+        {
+            // The ranks are in step now, whichever of them reads these later.
+            _ = (Min, Max);
+        }
 
         Core.Statistics statistics = Core.SolutionModule.statistics(inner);
         Solver = new SolverStatistics(statistics, Core.SolutionModule.nonlinearIterations(inner));
@@ -63,7 +68,7 @@ public sealed partial class Solution
     public Engine? Engine { get; }
 
     /// <summary>u at each node, in the order of <see cref="Mesh.Nodes"/>.</summary>
-    public IReadOnlyList<double> Values { get; }
+    public IReadOnlyList<double> Values => Array.AsReadOnly(Nodal);
 
     /// <summary>∇u at each node. On an interface between materials it is the mean of the sides.</summary>
     public IReadOnlyList<Point> Gradients =>
@@ -78,10 +83,10 @@ public sealed partial class Solution
         fluxes ??= new(Array.ConvertAll(Faults.Translate(() => Core.SolutionModule.fluxes(inner)), Mesh.FromCore));
 
     /// <summary>The least value of the whole field. In the nodal form without an accuracy, the least at a node.</summary>
-    public double Min { get; }
+    public double Min => Core.SolutionModule.min(inner);
 
     /// <summary>The greatest value, in the same way.</summary>
-    public double Max { get; }
+    public double Max => Core.SolutionModule.max(inner);
 
     /// <summary>The integral of u over the mesh; if the problem is axisymmetric, over the full turn.</summary>
     public double Integral => Core.SolutionModule.integral(inner);
@@ -99,7 +104,10 @@ public sealed partial class Solution
     public double Imbalance => Core.SolutionModule.imbalance(inner);
 
     /// <summary>Reasons to doubt the result, the mesh's among them. A plain, healthy problem has none.</summary>
-    public IReadOnlyList<Warning> Warnings { get; }
+    public IReadOnlyList<Warning> Warnings =>
+        warnings ??= Faults.Warnings(given, Faults.Translate(() => Core.SolutionModule.warnings(inner)));
+
+    private double[] Nodal => values ??= Core.SolutionModule.values(inner);
 
     /// <summary>The estimated error, if <see cref="SolveOptions.EstimateError"/> asked for it.</summary>
     public ErrorEstimate? Estimate { get; }
@@ -189,10 +197,10 @@ public sealed partial class Solution
 
     /// <summary>The range, the solver and the codes of any warnings.</summary>
     public override string ToString() =>
-        FormattableString.Invariant($"Solution on {values.Length} nodes from {Min:g6} to {Max:g6}; {Solver}; ")
+        FormattableString.Invariant($"Solution on {Nodal.Length} nodes from {Min:g6} to {Max:g6}; {Solver}; ")
         + (Warnings.Count == 0 ? "no warning" : string.Join(", ", Warnings.Select(warning => warning.Code)));
 
-    internal List<NodeField> Fields() => Fields(values, Fluxes, Estimate?.Values);
+    internal List<NodeField> Fields() => Fields(Nodal, Fluxes, Estimate?.Values);
 
     internal static List<NodeField> Fields(
         double[] values, IReadOnlyList<Point> vectors, IReadOnlyList<double>? estimate)

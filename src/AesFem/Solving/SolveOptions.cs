@@ -12,8 +12,8 @@ public sealed record SolveOptions
     }
 
     /// <summary>
-    /// The order of the cells, 2 to 4; or 1 for the nodal form. Unless it or a <see cref="Degree"/> is set, a steady
-    /// linear problem gets order 3, or order 2 if that would pass 500,000 unknowns. Other analyses take no order.
+    /// The order of the cells, 2 to 4; or 1 for the nodal form, which takes steady linear problems in one scalar. Unless
+    /// it or a <see cref="Degree"/> is set, it is 3, or 2 if that would pass 500,000 unknowns.
     /// </summary>
     public int? Order
     {
@@ -24,7 +24,7 @@ public sealed record SolveOptions
 
     /// <summary>
     /// The degree of the nodal form's fits: 2, or with <see cref="Method.Aes"/> also 4 or 6. Setting it chooses that
-    /// form. Where the form is used without one it is 2, and an <see cref="Accuracy"/> raises it where that pays.
+    /// form. Where that does not serve, they stand for order 2, 3 and 4.
     /// </summary>
     public int Degree
     {
@@ -41,8 +41,30 @@ public sealed record SolveOptions
     {
         get;
         init => field = Require.That(
-            value, value is null or (> 0 and < 1), "The accuracy must lie between 0 and 1", nameof(Accuracy));
+            value, value is null or (>= Core.AccuracyModule.Finest and < 1), "The accuracy must lie between 1e-12 and 1", nameof(Accuracy));
     }
+
+    /// <summary>
+    /// The numbers that must reach the <see cref="Accuracy"/>, by their paths in the JSON or the beginnings of those,
+    /// such as <c>flows</c> or <c>probes.die</c>; all unless set. The rest still get error bars.
+    /// </summary>
+    public IReadOnlyList<string> Aim
+    {
+        get;
+        init => field = [.. Require.That(value, value?.All(path => path is not null) == true, "The aims must be paths", nameof(Aim))!];
+    } = [];
+
+    /// <summary>
+    /// Whether error bars are worked out with the solve, or never. Unless set, they are when first asked for: a run
+    /// is then made again, and with an <see cref="Engine"/> the rank that asks finds them alone.
+    /// </summary>
+    public bool? Bars { get; init; }
+
+    /// <summary>
+    /// Whether a solve to an <see cref="Accuracy"/> that is cancelled after its first pass gives its last whole
+    /// answer, with the warning <c>accuracy-not-reached</c>, in place of an exception.
+    /// </summary>
+    public bool KeepLastPass { get; init; }
 
     /// <summary>Refinement for an <see cref="Accuracy"/> stops at this many nodes; 2,000,000 unless set.</summary>
     public int? MaxNodes
@@ -112,6 +134,13 @@ public sealed record SolveOptions
     /// The processes that share the solve, and their solver; this process and the managed solvers unless set.
     /// </summary>
     public Engine? Engine { get; init; }
+
+    /// <summary>Formulas of the answer's numbers, for <see cref="Solution.Outputs"/>; none unless set.</summary>
+    public IReadOnlyList<Output> Outputs
+    {
+        get;
+        init => field = Output.Distinct(value);
+    } = [];
 
     internal int? GivenDegree { get; private init; }
 

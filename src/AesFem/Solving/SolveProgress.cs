@@ -25,6 +25,9 @@ public sealed record SolveProgress(SolveStage Stage, double Fraction, int Level 
     /// <summary>With an accuracy, the number of the pass, from 1; otherwise 0.</summary>
     public int Pass { get; init; }
 
+    /// <summary>With an accuracy, the pass that has just ended, if one has.</summary>
+    public Pass? Finished { get; init; }
+
     /// <summary>In a run, once it steps, the time that it has reached; otherwise null.</summary>
     public double? Time { get; init; }
 }

@@ -8,7 +8,7 @@ public sealed partial class StressProblem
 {
     /// <summary>Solves.</summary>
     /// <param name="options">
-    /// The method, which is <see cref="Method.Aes"/> or <see cref="Method.Fem"/>, the degree and the solver's settings;
+    /// The method, which is <see cref="Method.Aes"/> or <see cref="Method.Fem"/>, the order and the solver's settings;
     /// the defaults unless given.
     /// </param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
@@ -24,15 +24,8 @@ public sealed partial class StressProblem
     {
         long start = Stopwatch.GetTimestamp();
         options = Mesh.Suited(options ?? new SolveOptions());
-        (Core.Accuracy? accuracy, progress) = options.AccuracyOf(progress);
-        Core.StressSolution solved = EngineCommunicator.Run(
-            options,
-            Mesh,
-            progress,
-            (communicatorFor, inner) => accuracy is null
-                ? Core.StressSolver.solveIn(communicatorFor, inner, Inner)
-                : Core.StressSolver.solveToIn(communicatorFor, accuracy, inner, Inner),
-            cancellationToken);
+        Core.StressSolution solved = EngineSolver.Run(
+            options, Mesh, () => Core.StressSolver.solveWith(options.ToCore(progress, cancellationToken), Inner), cancellationToken);
         return new StressSolution(Mesh, options, solved, heat, Stopwatch.GetElapsedTime(start));
     }
 

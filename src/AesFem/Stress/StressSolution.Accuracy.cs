@@ -16,8 +16,7 @@ public sealed partial class StressSolution
     /// <inheritdoc cref="Solution.ErrorBars"/>
     public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(
     [
-        .. Solved.uncertainties(Inner)
-            .Select(bar => new ErrorBar([.. bar.Item1], Passes[^1].ValueOf(bar.Item1)!.Value, bar.Item2)),
+        .. Faults.Translate(() => Solved.errorBars(Inner)).Select(bar => new ErrorBar([.. bar.Item1], bar.Item2, bar.Item3)),
     ]);
 
     /// <summary>The error bar of one of the <see cref="ErrorBars"/>, or null if there is no such number.</summary>
@@ -38,6 +37,6 @@ public sealed partial class StressSolution
 
         return Solved.uncertaintyOf(FuncConvert.FromFunc<Core.StressSolution, double>(Read), Inner)?.Value
             ?? throw new InvalidOperationException(
-                "This solution has no error bars. Solve with SolveOptions.Accuracy set, such as to 1e-2.");
+                "This solution has no error bars. Solve above order 1, and leave SolveOptions.Bars on.");
     }
 }

@@ -18,7 +18,8 @@ public sealed partial class StressSolution
     internal StressSolution(Mesh mesh, SolveOptions options, Core.StressSolution inner, Solution? heat, TimeSpan total)
     {
         (Mesh, Inner, Heat) = (mesh.Or(Solved.mesh(inner)), inner, heat);
-        (Method, Degree, Engine) = (options.Method, Solved.degree(inner), options.Engine);
+        (Method, Order, Engine) = (options.Method, Solved.order(inner), options.Engine);
+        AskedOutputs = options.Outputs;
         Frequencies = Array.AsReadOnly(Solved.frequencies(inner));
         Warnings = Faults.Warnings(mesh, Solved.warnings(inner));
         Solver = new SolverStatistics(Solved.statistics(inner));
@@ -34,8 +35,8 @@ public sealed partial class StressSolution
     /// <summary>The method that it was solved with.</summary>
     public Method Method { get; }
 
-    /// <summary>The degree that the answer has: that asked for, or chosen for an accuracy, or fallen back on.</summary>
-    public int Degree { get; }
+    /// <summary>The order of its cells, or 1 for linear elements.</summary>
+    public int Order { get; }
 
     /// <summary>The engine that it was solved on, or null for the managed one.</summary>
     public Engine? Engine { get; }

@@ -25,7 +25,7 @@ public sealed class SweepSolver
     {
         ArgumentNullException.ThrowIfNull(problem);
         options = problem.Mesh.Suited(options ?? new SolveOptions());
-        if (options is not { Accuracy: null, MaxNodes: null, Engine: null })
+        if (options is not { Engine: null })
         {
             return problem.Solve(options, progress, cancellationToken);
         }

@@ -44,8 +44,7 @@ type Accuracy =
             ChoosesOrder: bool
             /// Paths, or their beginnings. With none, every number is aimed at.
             Aim: string list
-            /// Formulas of the reported numbers: each one's name, the paths of its inputs, and its value of those.
-            Outputs: (string * string list * (float[] -> float)) list
+            Outputs: Output list
             OnPass: int -> unit
             AfterPass: Pass -> unit
             /// Whether to give the last whole answer, if the solve is cancelled after its first pass.
@@ -98,6 +97,9 @@ module Accuracy =
     /// Asks the accuracy only of the numbers at these paths, or under them, such as "flows" or "probes.die". The rest
     /// still get error bars.
     let withAim (paths: string list) (accuracy: Accuracy) : Accuracy = { accuracy with Aim = paths }
+
+    /// Asks it of some formulas of the reported numbers too, each against its own size. Their paths are "outputs.NAME".
+    let withOutputs (outputs: Output list) (accuracy: Accuracy) : Accuracy = { accuracy with Outputs = outputs }
 
     /// Calls a function with each pass as it ends.
     let withListener (afterPass: Pass -> unit) (accuracy: Accuracy) : Accuracy = { accuracy with AfterPass = afterPass }

@@ -8,11 +8,11 @@ open AesFem.Core.Cells
 module internal Aims =
     let private outputPath (name: string) : string = $"outputs.{name}"
 
-    let private holds (aim: string) (path: string) : bool = path = aim || path.StartsWith(aim + ".", StringComparison.Ordinal)
+    let private holds (aim: string) (path: string) : bool = (path + ".").StartsWith(aim + ".", StringComparison.OrdinalIgnoreCase)
 
     /// Refuses an aim that no number lies under.
     let check (accuracy: Accuracy) (quantities: Quantity list) : unit =
-        let paths = [ for own in quantities -> Quantity.dotted own.Path ] @ [ for name, _, _ in accuracy.Outputs -> outputPath name ]
+        let paths = [ for own in quantities -> Quantity.dotted own.Path ] @ [ for output in accuracy.Outputs -> outputPath output.Name ]
 
         for aim in accuracy.Aim |> List.filter (fun aim -> not (List.exists (holds aim) paths)) do
             let beginnings = paths |> List.collect (fun path -> path.Split '.' |> Array.scan (fun head next -> $"{head}.{next}") "" |> List.ofArray |> List.tail |> List.map _.Substring(1))
@@ -23,16 +23,21 @@ module internal Aims =
     /// is allowed is shared among its inputs as they add to its bar.
     let allowed (accuracy: Accuracy) (quantities: Quantity list) : (Quantity * float) list =
         let isAimed (path: string) = accuracy.Aim.IsEmpty || accuracy.Aim |> List.exists (fun aim -> holds aim path)
-        let byPath = quantities |> List.map (fun own -> Quantity.dotted own.Path, own) |> Map.ofList
+        let named = quantities |> List.map (fun own -> Quantity.dotted own.Path, own)
+        let find (path: string) = named |> List.tryFind (fst >> Names.alike path) |> Option.map snd
 
-        [ for KeyValue(path, own) in byPath do
-              if isAimed path then own, accuracy.Share * own.Scale
-          for name, inputs, formula in accuracy.Outputs do
-              if isAimed (outputPath name) && List.forall byPath.ContainsKey inputs then
-                  let values = [| for path in inputs -> byPath[path].Value |]
-                  let moved (index: int) (path: string) = abs (formula (Array.updateAt index (values[index] + 1e-3 * byPath[path].Bar) values) - formula values) / 1e-3
-                  let bar = inputs |> List.mapi moved |> List.sum
+        let ofOutput (output: Output) =
+            let inputs = List.choose find output.Inputs
 
-                  for path in inputs do
-                      if bar > 0.0 && Double.IsFinite bar then byPath[path], byPath[path].Bar * accuracy.Share * abs (formula values) / bar ]
+            // One that also reads another solve's numbers asks the accuracy of each of these.
+            if inputs.Length < output.Inputs.Length then
+                [ for own in inputs -> own, accuracy.Share * abs own.Value ]
+            else
+                let valueAt (path: string) = (find path).Value.Value
+                let bar = Output.uncertainty valueAt (fun path -> (find path).Value.Bar) output
+                let share = accuracy.Share * abs (Output.valueOf valueAt output) / bar
+                [ for own in inputs do if Double.IsFinite share then own, share * own.Bar ]
+
+        [ for path, own in named do if isAimed path then own, accuracy.Share * own.Scale ]
+        @ (accuracy.Outputs |> List.filter (_.Name >> outputPath >> isAimed) |> List.collect ofOutput)
         |> List.filter (fun (own, allowed) -> own.Singular.IsNone && allowed > 0.0)
