@@ -246,7 +246,7 @@ module Solution =
 
     let error (exact: Point -> float) (solution: Solution) : Norms =
         let positions = solution.Mesh.Positions
-        let reference = Checked.finite "the exact solution" Frame.identity (Varying exact)
+        let reference = Checked.finite (Subjects.whole DatumKind.Exact) Frame.identity (Varying exact)
 
         Workers.init solution.Workers positions.Length (fun node ->
             solution.Values[node] - Datum.at positions[node] reference)

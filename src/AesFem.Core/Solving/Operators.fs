@@ -37,7 +37,7 @@ module Space =
 
             ofForms [| LowerOrderForm.create carried space; DiffusionForm.create carried space |]
         | FormTerm.Mass capacity ->
-            let sound = Checked.finite "the capacity" space.Mesh.Frame capacity
+            let sound = Checked.finite (Subjects.whole DatumKind.Capacity) space.Mesh.Frame capacity
             ofForms [| MassForm.create (fun _ -> sound) space |]
         | FormTerm.Transfer(boundary, coefficient) ->
             let problem = Problem.withCondition boundary (Transfer(coefficient, Constant 0.0)) blank

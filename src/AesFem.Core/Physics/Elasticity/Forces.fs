@@ -15,8 +15,8 @@ let private pulling (components: int) (force: Sample -> Point) : Integrand =
 
     Integral.create Reads.Values ([], []) residual ignore
 
-let private checkedVector (what: string) (statement: StressStatement) (site: Site) : Datum<Point> -> Datum<Point> =
-    Checked.vector $"the {what} on \"{site.Title}\"" (Mesh.dimension statement.Mesh) statement.Mesh.Frame
+let private checkedVector (what: DatumKind) (statement: StressStatement) (site: Site) : Datum<Point> -> Datum<Point> =
+    Checked.vector (Subjects.onBoundary site.Title what) (Mesh.dimension statement.Mesh) statement.Mesh.Frame
 
 /// A load on facets as a force for each unit of area, given the position and the outward normal, of unit length.
 let traction (statement: StressStatement) (site: Site, load: Load) : Func<Point, Point, Point> =
@@ -24,10 +24,10 @@ let traction (statement: StressStatement) (site: Site, load: Load) : Func<Point,
 
     match load with
     | Load.Pressure given ->
-        let pressure = Checked.finite $"the pressure on \"{site.Title}\"" mesh.Frame given
+        let pressure = Checked.finite (Subjects.onBoundary site.Title DatumKind.Pressure) mesh.Frame given
         Func<_, _, _>(fun position normal -> -Datum.at position pressure * normal)
     | Load.Traction given ->
-        let pull = checkedVector "traction" statement site given
+        let pull = checkedVector DatumKind.Traction statement site given
         Func<_, _, _>(fun position _ -> Datum.at position pull)
     | Load.Force total ->
         let area = Mesh.ownFacets site.Facets mesh |> Array.sumBy (fun facet -> Measure.facetArea facet statement.Measure) |> Across.sum mesh.Subdomain
@@ -35,7 +35,7 @@ let traction (statement: StressStatement) (site: Site, load: Load) : Func<Point,
         if not (area > 0.0) then
             raise (ProblemException $"the force on \"{site.Title}\" has no area to act on. Put it on a boundary that has one.")
 
-        let even = (1.0 / (area * statement.Thickness)) * Datum.at Point.zero (checkedVector "force" statement site (Constant total))
+        let even = (1.0 / (area * statement.Thickness)) * Datum.at Point.zero (checkedVector DatumKind.Force statement site (Constant total))
         Func<_, _, _>(fun _ _ -> even)
 
 let onFacets (space: Space) (facets: int[], pull: Func<Point, Point, Point>) : Term list =
@@ -54,8 +54,8 @@ let atMark (statement: StressStatement) (space: Space) (site: Site, load: Load) 
 
     let vector =
         match load with
-        | Load.Force total -> checkedVector "force" statement site (Constant total) |> Datum.map (fun own -> (1.0 / statement.Thickness) * own)
-        | Load.Traction given -> checkedVector "traction" statement site given
+        | Load.Force total -> checkedVector DatumKind.Force statement site (Constant total) |> Datum.map (fun own -> (1.0 / statement.Thickness) * own)
+        | Load.Traction given -> checkedVector DatumKind.Traction statement site given
         | Load.Pressure _ -> invalidArg (nameof load) "A pressure needs facets."
 
     [| for axis in 0 .. space.Components - 1 do
@@ -63,7 +63,7 @@ let atMark (statement: StressStatement) (space: Space) (site: Site, load: Load) 
                for coefficient, own in Array.zip (Pieces.coefficients piece space) loads -> space.Components * coefficient + axis, own |]
 
 let weight (statement: StressStatement) (space: Space) : Term =
-    let gravity = Datum.at Point.zero (Checked.vector "gravity" space.Dimension space.Mesh.Frame (Constant statement.Problem.Gravity))
+    let gravity = Datum.at Point.zero (Checked.vector (Subjects.whole DatumKind.Gravity) space.Dimension space.Mesh.Frame (Constant statement.Problem.Gravity))
     let force (at: Sample) = at.Of (Solids.ofCell at.Points.Cell statement.Solids).Density * gravity
     Integral.overCells (Array.init (Mesh.cellCount space.Mesh) id) (pulling space.Components force)
 

@@ -53,15 +53,15 @@ module internal AtMarks =
     let resolve (time: float) (known: float[]) (space: Space) (spot: Spot) : Marked =
         let pieces = Pieces.ofMark spot.Mark space
         let marked = { Spot = spot; Pieces = pieces; Loads = (fun _ -> [||]); Held = [||]; Targets = [||] }
-        let check (what: string) = Checked.finite $"the {what} at \"{spot.Name}\"" space.Mesh.Frame
+        let check (what: DatumKind) = Checked.finite (Subjects.atMark spot.Name what) space.Mesh.Frame
 
         match spot.Conditions with
         | [ Value datum ] ->
-            let held, targets = pieces |> Array.map (hold time (check "value" datum) known space) |> Array.unzip
+            let held, targets = pieces |> Array.map (hold time (check DatumKind.Value datum) known space) |> Array.unzip
             { marked with Held = Array.concat held; Targets = Array.concat targets }
         | conditions ->
             let loads (now: float) (condition: BoundaryCondition) =
-                let amount = check "flow" (Conditions.data condition).Head
+                let amount = check (if condition.IsFlow then DatumKind.Flow else DatumKind.Flux) (Conditions.data condition).Head
                 Pieces.loads condition.IsFlow (fun position -> Datum.atState position now nan amount) pieces space
 
             { marked with Loads = fun now -> conditions |> List.map (loads now) |> List.reduce (Array.map2 (Array.map2 (+))) }

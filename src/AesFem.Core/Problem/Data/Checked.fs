@@ -10,7 +10,7 @@ module internal Checked =
     [<Struct>]
     type private Site = { Position: Point; Time: float; Level: float }
 
-    let private refuse (what: string) (shown: string) (place: Site voption) (rule: string) : 'T =
+    let private refuse (what: Subject) (shown: string) (place: Site voption) (rule: string) : 'T =
         let where =
             match place with
             | ValueSome site ->
@@ -20,7 +20,7 @@ module internal Checked =
                 + (if Double.IsNaN site.Level then "" else $", for u = {number site.Level}")
             | ValueNone -> ""
 
-        raise (ProblemException $"{what} is {shown}{where}; it must be {rule}.")
+        Subjects.refuse what $"{what} is {shown}{where}; it must be {rule}."
 
     let inline private wrap
         (frame: Frame)
@@ -45,15 +45,15 @@ module internal Checked =
                 accept (value position) (ValueSome { Position = position; Time = nan; Level = nan }))
 
     /// A datum that still takes positions in space. What is not finite is left to the other checks.
-    let between (what: string) (least: float, greatest: float) (rule: string) (datum: Datum<float>) : Datum<float> =
+    let between (what: Subject) (least: float, greatest: float) (rule: string) (datum: Datum<float>) : Datum<float> =
         wrap Frame.identity datum (fun value place ->
             if value < least || value > greatest then refuse what (number value) place rule else value)
 
-    let finite (what: string) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+    let finite (what: Subject) (frame: Frame) (datum: Datum<float>) : Datum<float> =
         wrap frame datum (fun value place ->
             if Double.IsFinite value then value else refuse what (number value) place "finite")
 
-    let notNegative (what: string) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+    let notNegative (what: Subject) (frame: Frame) (datum: Datum<float>) : Datum<float> =
         wrap frame datum (fun value place ->
             if Double.IsFinite value && value >= 0.0 then
                 value
@@ -61,7 +61,7 @@ module internal Checked =
                 refuse what (number value) place "finite, and zero or positive")
 
     /// A finite number that passes a test, which `rule` puts in words.
-    let within (what: string) (rule: string) (test: float -> bool) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+    let within (what: Subject) (rule: string) (test: float -> bool) (frame: Frame) (datum: Datum<float>) : Datum<float> =
         wrap frame datum (fun value place ->
             if Double.IsFinite value && test value then
                 value
@@ -69,7 +69,7 @@ module internal Checked =
                 refuse what (number value) place rule)
 
     /// A vector in space, or along a mesh that is parallel to the xy plane.
-    let vector (what: string) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =
+    let vector (what: Subject) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =
         wrap frame datum (fun value place ->
             if not (Point.isFinite value) then
                 refuse what (value.ToString()) place "finite"
@@ -78,14 +78,14 @@ module internal Checked =
             else
                 value)
 
-    let diffusion (what: string) (frame: Frame) (datum: Datum<float>) : Datum<Tensor> =
+    let diffusion (what: Subject) (frame: Frame) (datum: Datum<float>) : Datum<Tensor> =
         wrap frame datum (fun value place ->
             if Double.IsFinite value && value > 0.0 then
                 Tensor.isotropic value
             else
                 refuse what (number value) place "positive and finite")
 
-    let diffusionTensor (what: string) (dimension: int) (frame: Frame) (datum: Datum<Tensor>) : Datum<Tensor> =
+    let diffusionTensor (what: Subject) (dimension: int) (frame: Frame) (datum: Datum<Tensor>) : Datum<Tensor> =
         wrap frame datum (fun given place ->
             let t =
                 if frame.IsIdentity || given.ZZ = 0.0 then
@@ -108,7 +108,7 @@ module internal Checked =
                     "positive definite and finite")
 
     /// On a mesh outside the xy plane, a velocity across the plane most likely has its components in the wrong places.
-    let velocity (what: string) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =
+    let velocity (what: Subject) (dimension: int) (frame: Frame) (datum: Datum<Point>) : Datum<Point> =
         wrap frame datum (fun value place ->
             if not (Point.isFinite value) then
                 refuse what (value.ToString()) place "finite"

@@ -21,13 +21,9 @@ module internal Joint =
     let private notable = 0.01
 
     let private number (value: float) : string = FormattableString.Invariant $"{value:g3}"
-    let private refuse (message: string) : 'T = raise (ProblemException message)
 
-    let title (joint: Joint) : string =
-        if joint.Motion.IsSome then
-            $"the periodic pair \"{joint.Name}\""
-        else
-            $"the contact \"{joint.Name}\""
+    let title (joint: Joint) : Subject =
+        if joint.Motion.IsSome then Subjects.periodic joint.Name else Subjects.contact joint.Name DatumKind.None
 
     let private perfect (name: string) (first: Side) (second: Side) (overlaps: Overlap[]) : Joint =
         { Name = name
@@ -117,13 +113,13 @@ module internal Joint =
         let joint = across name first second (defaultArg gap 0.0) (Sides.shared first second mesh.Topology) mesh
 
         if joint.Overlaps.Length = 0 then
-            refuse $"the contact \"{name}\" joins nothing. {apart (defaultArg gap 0.0) first second mesh}"
+            Subjects.refuse (title joint) $"{title joint} joins nothing. {apart (defaultArg gap 0.0) first second mesh}"
 
         let resistance =
             match contact.Opposition with
-            | Resistance datum -> Checked.notNegative $"the resistance of {title joint}" mesh.Frame datum
+            | Resistance datum -> Checked.notNegative (Subjects.contact name DatumKind.Resistance) mesh.Frame datum
             | Conductance datum ->
-                Checked.notNegative $"the conductance of {title joint}" mesh.Frame datum
+                Checked.notNegative (Subjects.contact name DatumKind.Conductance) mesh.Frame datum
                 |> Datum.map (fun conductance -> 1.0 / abs conductance)
 
         { joint with Resistance = resistance }
@@ -164,10 +160,10 @@ module internal Joint =
     let periodic (name: string) (first: string) (second: string) (jump: float) (mesh: Mesh) : Joint =
         let one, other = Sides.ofPeriodic name first second mesh
         let from, onto = Sides.outer one mesh.Topology, Sides.outer other mesh.Topology
-        let named = $"the periodic pair \"{name}\""
+        let named = Subjects.periodic name
 
         if from.Facets.Length = 0 || onto.Facets.Length = 0 then
-            refuse $"{named} has a side with no area. Pair two faces of the mesh."
+            Subjects.refuse named $"{named} has a side with no area. Pair two faces of the mesh."
 
         let pairing = Periodicity.find mesh.Locator 0.0 from onto
 
@@ -175,7 +171,7 @@ module internal Joint =
             $"{named} does not match: no shift or rotation carries \"{one.Name}\" onto \"{other.Name}\"; "
             + mismatch pairing.Motion from onto mesh
             + " Pair two faces of one shape, each with the body on its other side."
-            |> refuse
+            |> Subjects.refuse named
 
         let warnings =
             [ if pairing.Unmatched > notable then

@@ -20,7 +20,7 @@ type internal Joint =
 
 module internal Joint =
     /// "the contact …" or "the periodic pair …", for messages.
-    val title: joint: Joint -> string
+    val title: joint: Joint -> Subject
 
     /// Raises `ProblemException`, with the place and the distance, if the sides do not face each other.
     val contact: name: string -> contact: Contact -> mesh: Mesh -> Joint

@@ -58,8 +58,7 @@ module internal Joints =
                     + " the faces that meet."
                 else
                     $"{Joint.title other} and {Joint.title joint} both join the face at {place}. Keep one of the two there."
-                |> ProblemException
-                |> raise
+                |> Subjects.refuse (Joint.title joint)
 
         for joint in joints do
             for overlap in joint.Overlaps do
@@ -157,8 +156,7 @@ module internal Joints =
             ->
             $"{Joint.title joint} does not repeat along the axis, as it must in an axisymmetric problem."
             + " Pair two boundaries that differ only in y."
-            |> ProblemException
-            |> raise
+            |> Subjects.refuse (Joint.title joint)
         | _ -> ()
 
     let resolve (problem: Problem) : Problem * Joints =

@@ -7,8 +7,6 @@ open System.Collections.Generic
 type internal Side = { Name: string; Skin: Lazy<int[]> }
 
 module internal Sides =
-    let private refuse (message: string) : 'T = raise (ProblemException message)
-
     let private ofRegion (topology: Topology) (group: Group) : Side =
         let skin () =
             let size, holds = topology.Dimension + 1, Collections.BitArray(Topology.cellCount topology)
@@ -25,26 +23,26 @@ module internal Sides =
         let others = group.Members |> Array.map (fun facet -> topology.Siblings[facet]) |> Array.filter ((<=) 0)
         { Name = group.Name; Skin = Lazy<int[]>(Array.append group.Members others) }
 
-    let private boundary (title: string) (name: string) (mesh: Mesh) : Group =
+    let private boundary (title: Subject) (name: string) (mesh: Mesh) : Group =
         match Groups.findBoundary name mesh with
         | Some group -> group
-        | None -> refuse $"{title} cannot have \"{name}\" as a side. Name the boundary that it lies on."
+        | None -> Subjects.refuse title $"{title} cannot have \"{name}\" as a side. Name the boundary that it lies on."
 
-    let private checkDistinct (title: string) (first: Group) (second: Group) : unit =
+    let private checkDistinct (title: Subject) (first: Group) (second: Group) : unit =
         if first.Name = second.Name then
-            refuse $"{title} has \"{first.Name}\" on both sides. Name the two sides that it joins."
+            Subjects.refuse title $"{title} has \"{first.Name}\" on both sides. Name the two sides that it joins."
 
     let tieOf (contact: Contact) (mesh: Mesh) : Tie option =
         match contact.Sides with
         | [ name ] -> mesh.Ties |> Array.tryFind (fun tie -> Names.alike tie.Name name)
         | _ -> None
 
-    let private pair (title: string) (first: string) (second: string) (mesh: Mesh) : Side * Side =
+    let private pair (title: Subject) (first: string) (second: string) (mesh: Mesh) : Side * Side =
         let either (name: string) =
             match Groups.tryRegion name mesh with
             | Some region when not (Groups.isBoundary name mesh) -> region, ofRegion mesh.Topology region
             | None when not (Groups.isBoundary name mesh) ->
-                refuse (
+                Subjects.refuse title (
                     Names.unknown
                         "region or boundary"
                         name
@@ -61,7 +59,7 @@ module internal Sides =
         firstSide, secondSide
 
     let ofContact (name: string) (contact: Contact) (mesh: Mesh) : Side * Side =
-        let title = $"the contact \"{name}\""
+        let title = Subjects.contact name DatumKind.None
         let advice = " Give its two sides, such as between = [\"die\", \"lid\"]."
 
         match tieOf contact mesh, contact.Sides with
@@ -70,7 +68,7 @@ module internal Sides =
             ofBoundary mesh.Topology (boundary title tie.Second mesh)
         | None, [ first; second ] -> pair title first second mesh
         | None, sides when not (Groups.isBoundary sides.Head mesh) ->
-            refuse (
+            Subjects.refuse title (
                 Names.unknown "group of interior facets" sides.Head (Array.ofList (Groups.boundaries mesh)) + advice
             )
         | None, sides ->
@@ -78,13 +76,13 @@ module internal Sides =
 
             match group.Members |> Array.tryFind (fun facet -> mesh.Topology.Siblings[facet] < 0) with
             | Some facet ->
-                refuse (
+                Subjects.refuse title (
                     $"{title} is on \"{group.Name}\", which has only one side at {Mesh.facetPlace facet mesh}." + advice
                 )
             | None -> ofBoundary mesh.Topology group, ofBoundary mesh.Topology group
 
     let ofPeriodic (name: string) (first: string) (second: string) (mesh: Mesh) : Side * Side =
-        let title = $"the periodic pair \"{name}\""
+        let title = Subjects.periodic name
         let one, other = boundary title first mesh, boundary title second mesh
         checkDistinct title one other
 
@@ -93,7 +91,7 @@ module internal Sides =
             | Some facet ->
                 $"{title} has the side \"{group.Name}\", which lies inside the mesh at {Mesh.facetPlace facet mesh}."
                 + " Pair two outer boundaries."
-                |> refuse
+                |> Subjects.refuse title
             | None -> ()
 
         ofBoundary mesh.Topology one, ofBoundary mesh.Topology other

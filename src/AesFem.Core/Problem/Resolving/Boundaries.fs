@@ -18,20 +18,20 @@ type internal Boundary =
 module internal Boundaries =
     let private check (name: string) (facets: int[]) (mesh: Mesh) (measure: Measure) (condition: BoundaryCondition) =
         let frame = mesh.Frame
-        let named (what: string) = $"the {what} on boundary \"{name}\""
+        let named = Subjects.onBoundary name
 
         match condition with
-        | Value datum -> Value(Checked.finite (named "value") frame datum)
-        | Flux datum -> Flux(Checked.finite (named "flux") frame datum)
+        | Value datum -> Value(Checked.finite (named DatumKind.Value) frame datum)
+        | Flux datum -> Flux(Checked.finite (named DatumKind.Flux) frame datum)
         | Transfer(coefficient, ambient) ->
             Transfer(
-                Checked.notNegative (named "transfer coefficient") frame coefficient,
-                Checked.finite (named "ambient value") frame ambient
+                Checked.notNegative (named DatumKind.Transfer) frame coefficient,
+                Checked.finite (named DatumKind.Ambient) frame ambient
             )
         | Radiation(emissivity, surroundings) ->
             Radiation(
-                Checked.within (named "emissivity") "from 0 to 1" (fun share -> share >= 0.0 && share <= 1.0) frame emissivity,
-                Checked.finite (named "ambient of the surroundings") frame surroundings
+                Checked.within (named DatumKind.Emissivity) "from 0 to 1" (fun share -> share >= 0.0 && share <= 1.0) frame emissivity,
+                Checked.finite (named DatumKind.Surroundings) frame surroundings
             )
         | Flow datum ->
             let area =
@@ -42,10 +42,10 @@ module internal Boundaries =
             if not (area > 0.0) then
                 raise (
                     ProblemException
-                        $"""{named "flow"} has no area to pass through. Put it on a boundary that has one."""
+                        $"""{named DatumKind.Flow} has no area to pass through. Put it on a boundary that has one."""
                 )
 
-            Flux(Checked.finite (named "flow") frame datum |> Datum.map (fun total -> total / area))
+            Flux(Checked.finite (named DatumKind.Flow) frame datum |> Datum.map (fun total -> total / area))
 
     /// The axis bounds the section of a body of revolution, but lies inside the body.
     let isOnAxis (measure: Measure) (facet: int) : bool =

@@ -47,28 +47,25 @@ module internal Materials =
 
     /// What a term does to a material.
     let private setter (mesh: Mesh) (region: Group option) (term: Term) : Material -> Material =
-        let named (what: string) =
-            match region with
-            | Some group -> $"the {what} in region \"{group.Name}\""
-            | None -> $"the {what}"
+        let named = Subjects.inRegion (region |> Option.map _.Name)
 
         let dimension, frame = Mesh.dimension mesh, mesh.Frame
 
         match term with
         | Diffusion datum ->
-            let value = Checked.diffusion (named "diffusion") frame datum
+            let value = Checked.diffusion (named DatumKind.Diffusion) frame datum
             fun material -> { material with Diffusion = value; IsTensor = false }
         | DiffusionTensor datum ->
-            let value = Checked.diffusionTensor (named "diffusion") dimension frame datum
+            let value = Checked.diffusionTensor (named DatumKind.Diffusion) dimension frame datum
             fun material -> { material with Diffusion = value; IsTensor = true }
         | Velocity datum ->
-            let value = Checked.velocity (named "velocity") dimension frame datum
+            let value = Checked.velocity (named DatumKind.Velocity) dimension frame datum
             fun material -> { material with Velocity = value; HasVelocity = not (same value (Constant Point.zero)) }
         | Reaction datum ->
-            let value = Checked.finite (named "reaction") frame datum
+            let value = Checked.finite (named DatumKind.Reaction) frame datum
             fun material -> { material with Reaction = value; HasReaction = not (same value (Constant 0.0)) }
         | Source datum ->
-            let value = Checked.finite (named "source") frame datum
+            let value = Checked.finite (named DatumKind.Source) frame datum
             fun material -> { material with Source = value }
 
     /// What a power does to a material: it adds to the source.
@@ -78,8 +75,8 @@ module internal Materials =
 
         let what, cells =
             match region with
-            | Some group -> $"the power in region \"{group.Name}\"", group.Members
-            | None -> "the power", Array.init (Mesh.cellCount mesh) id
+            | Some group -> Subjects.inRegion (Some group.Name) DatumKind.Power, group.Members
+            | None -> Subjects.whole DatumKind.Power, Array.init (Mesh.cellCount mesh) id
 
         let volume =
             Mesh.ownCells cells mesh
@@ -87,7 +84,7 @@ module internal Materials =
             |> Across.sum mesh.Subdomain
 
         if not (volume > 0.0) then
-            raise (ProblemException $"{what} has no volume to heat. Put it in a region that has one.")
+            Subjects.refuse what $"{what} has no volume to heat. Put it in a region that has one."
 
         let density = Checked.finite what mesh.Frame total |> Datum.map (fun total -> total / volume)
 

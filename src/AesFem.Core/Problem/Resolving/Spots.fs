@@ -75,23 +75,23 @@ module internal Spots =
         : SpotLoad[] =
         let terms = quadrature mark mesh
 
-        let spread (what: string) (datum: Datum<float>) (density: Point -> float) =
-            let amount = Checked.finite $"the {what} at \"{name}\"" mesh.Frame datum
+        let spread (what: DatumKind) (datum: Datum<float>) (density: Point -> float) =
+            let amount = Checked.finite (Subjects.atMark name what) mesh.Frame datum
 
             terms
             |> Array.map (fun (term, place) ->
                 { term with Amount = term.Amount * density place * Datum.at place amount })
 
         match condition with
-        | Flux flux -> spread "flux" flux (fun place -> Measure.weightAt place measure)
+        | Flux flux -> spread DatumKind.Flux flux (fun place -> Measure.weightAt place measure)
         | Flow flow ->
             let size = terms |> Array.sumBy (fun (term, _) -> term.Amount)
-            spread "flow" flow (fun _ -> 1.0 / size)
+            spread DatumKind.Flow flow (fun _ -> 1.0 / size)
         | _ -> [||]
 
     /// Fixes the nodes of a mark that are still free, and for each point between nodes the nearest free vertex.
     let private hold (name: string) (mark: Mark) (datum: Datum<float>) (mesh: Mesh) (known: float[]) : int[] * Aim[] =
-        let topology, value = mesh.Topology, Checked.finite $"the value at \"{name}\"" mesh.Frame datum
+        let topology, value = mesh.Topology, Checked.finite (Subjects.atMark name DatumKind.Value) mesh.Frame datum
         let held = nodes mark mesh |> Array.distinct |> Array.filter (fun node -> Double.IsNaN known[node])
         held |> Array.iter (fun node -> known[node] <- Datum.at topology.Points[node] value)
 

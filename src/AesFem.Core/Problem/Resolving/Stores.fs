@@ -19,20 +19,17 @@ module internal Stores =
         | _ -> box datum
 
     let private setter (frame: Frame) (region: string option) (storage: Storage) : Store -> Store =
-        let named (what: string) =
-            match region with
-            | Some name -> $"the {what} in region \"{name}\""
-            | None -> $"the {what}"
+        let named = Subjects.inRegion region
 
         match storage with
         | Storage.Capacity datum ->
-            let value = Checked.diffusion (named "capacity") frame datum |> Datum.map _.XX
+            let value = Checked.diffusion (named DatumKind.Capacity) frame datum |> Datum.map _.XX
             fun store -> { store with Capacity = Some value }
         | Storage.Latent(datum, solidus, liquidus) ->
-            let value = Checked.notNegative (named "latent heat") frame datum
+            let value = Checked.notNegative (named DatumKind.Latent) frame datum
             fun store -> { store with Latent = Some(value, solidus, liquidus) }
         | Storage.Initial datum ->
-            let value = Checked.finite (named "initial value") frame datum
+            let value = Checked.finite (named DatumKind.Initial) frame datum
             fun store -> { store with Initial = Some value }
 
     let resolve (problem: Problem) : Stores =

@@ -15,7 +15,7 @@ module internal Temperatures =
 
     let private symbol (unit: TemperatureUnit) : string = if unit.IsCelsius then "°C" else "K"
 
-    let private warm (what: string) (unit: TemperatureUnit) (datum: Datum<float>) : Datum<float> =
+    let private warm (what: Subject) (unit: TemperatureUnit) (datum: Datum<float>) : Datum<float> =
         let least = absoluteZero unit
         let rule = FormattableString.Invariant $"at least absolute zero, {least} {symbol unit}"
         Checked.between what (least - rounding, infinity) rule datum
@@ -30,7 +30,7 @@ module internal Temperatures =
     let resolve (problem: Problem) : Problem =
         let unit = problem.Thermal.Unit
 
-        let guard (what: string) (datum: Datum<float>) =
+        let guard (what: Subject) (datum: Datum<float>) =
             unit |> Option.fold (fun datum unit -> warm what unit datum) datum
 
         let condition (name: string, group: Group option, given: BoundaryCondition) =
@@ -41,11 +41,11 @@ module internal Temperatures =
                 |> ProblemException
                 |> raise
             | Radiation(emissivity, outside) ->
-                name, group, Radiation(emissivity, guard $"the ambient of the surroundings on boundary \"{name}\"" outside)
+                name, group, Radiation(emissivity, guard (Subjects.onBoundary name DatumKind.Surroundings) outside)
             | Value value when Dependent.reads Dependence.Value value ->
                 raise (ProblemException $"the value on boundary \"{name}\" is u itself, so it cannot depend on u.")
-            | Value value -> name, group, Value(guard $"the value on boundary \"{name}\"" value)
-            | Transfer(h, ambient) -> name, group, Transfer(h, guard $"the ambient on boundary \"{name}\"" ambient)
+            | Value value -> name, group, Value(guard (Subjects.onBoundary name DatumKind.Value) value)
+            | Transfer(h, ambient) -> name, group, Transfer(h, guard (Subjects.onBoundary name DatumKind.Ambient) ambient)
             | _ -> name, group, given
 
         let atMark (name: string, given: BoundaryCondition) =
@@ -55,12 +55,12 @@ module internal Temperatures =
                 + " Put it on a boundary, or give a region a source."
                 |> ProblemException
                 |> raise
-            | Value value -> name, Value(guard $"the value at \"{name}\"" value)
+            | Value value -> name, Value(guard (Subjects.atMark name DatumKind.Value) value)
             | _ -> name, given
 
         let storage (region: string option, given: Storage) =
             match given with
-            | Storage.Initial initial -> region, Storage.Initial(guard "the initial value" initial)
+            | Storage.Initial initial -> region, Storage.Initial(guard (Subjects.inRegion region DatumKind.Initial) initial)
             | _ -> region, given
 
         { problem with

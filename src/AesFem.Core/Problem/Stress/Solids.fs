@@ -34,15 +34,15 @@ module internal Solids =
           Mu = 0.5 * young / (1.0 + poisson)
           Thermal = stiff * Datum.at position solid.Expansion }
 
-    let private title (property: Property) : string =
+    let private kind (property: Property) : DatumKind =
         match property with
-        | Property.Young -> "Young's modulus"
-        | Property.Poisson -> "Poisson's ratio"
-        | Property.Expansion -> "the expansion"
-        | Property.Density -> "the density"
+        | Property.Young -> DatumKind.Young
+        | Property.Poisson -> DatumKind.Poisson
+        | Property.Expansion -> DatumKind.Expansion
+        | Property.Density -> DatumKind.Density
 
     let private check (problem: StressProblem) (region: string option, property: Property, datum: Datum<float>) =
-        let what = title property + (if region.IsSome then $" in region \"{region.Value}\"" else "")
+        let what = Subjects.inRegion region (kind property)
         let frame = problem.Body.Mesh.Frame
 
         match property with
@@ -72,7 +72,7 @@ module internal Solids =
             | Some region -> $"in region \"{region.Name}\""
             | None -> $"at {Frame.toSpace mesh.Frame (Topology.centroid cell mesh.Topology)}"
 
-        ProblemException $"{title property} is not given {where}. {remedy}"
+        ProblemException $"{Subjects.whole (kind property)} is not given {where}. {remedy}"
 
     /// The distinct data of a property, and which of them a cell has. A property that is not needed is zero.
     let private assign (problem: StressProblem) (property: Property) : Datum<float>[] * (int -> int) =

@@ -46,7 +46,7 @@ module internal StressStatement =
         |> Option.map (fun (heating, reference) ->
             match heating with
             | Heating.Given datum ->
-                let temperature = Checked.finite "the temperature" statement.Mesh.Frame datum
+                let temperature = Checked.finite (Subjects.whole DatumKind.Temperature) statement.Mesh.Frame datum
                 Func<_, _, _, _>(fun _ _ position -> Datum.at position temperature - reference)
             | Heating.Solved(heat, _) ->
                 let read = Sampled.onMesh "the heat solution" statement.Measure.Axisymmetric statement.Mesh heat
@@ -59,7 +59,7 @@ module internal StressStatement =
         let rise, cracks =
             match statement.Problem.Heating with
             | Some(Heating.Given(Varying _ as datum), reference) ->
-                Checked.finite "the temperature" mesh.Frame datum |> Datum.map (fun value -> value - reference), [||]
+                Checked.finite (Subjects.whole DatumKind.Temperature) mesh.Frame datum |> Datum.map (fun value -> value - reference), [||]
             | Some(Heating.Solved(heat, _), _) when Sampled.isOn mesh.Topology heat ->
                 Constant 1.0, Topology.outerFacets heat.Cells
             | _ -> Constant 1.0, [||]

@@ -100,7 +100,7 @@ module internal Supports =
         | Support.Displacement(x, y, z) ->
             [ for axis, datum in List.indexed [ x; y; z ] do
                   if datum.IsSome then
-                      axis, Checked.finite $"the displacement of \"{name}\"" mesh.Frame datum.Value ]
+                      axis, Checked.finite (Subjects.onBoundary name DatumKind.Displacement) mesh.Frame datum.Value ]
         | _ -> List.init (Mesh.dimension mesh) (fun axis -> axis, Constant 0.0)
 
     let private onAxis (mesh: Mesh) : (int * Restraint) list =
