@@ -109,7 +109,8 @@ internal static class Conditions
             : boundary.Facets.Select(facet => Core.TopologyModule.facetCentroid(facet, topology));
         string Applied(Core.Datum<double> datum, string? unit) => Units.With(
             datum.IsOfState
-                ? Words.Range(places.Select(place => Core.DatumModule.atState(place, solution.Time ?? double.NaN, Level(place), datum)))
+                ? Words.Range(places.Select(place =>
+                    Core.Datum.atState(place, solution.Time ?? double.NaN, Level(place), datum)))
                 : Range(datum, places),
             unit);
         double Level(Core.Point place) => solution.Inner.Readings.ValueAt(Core.FrameModule.toSpace(solution.Mesh.Inner.Frame, place));

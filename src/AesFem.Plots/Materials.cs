@@ -22,8 +22,7 @@ internal static class Materials
         Core.Stores? stores = solution is { Time: not null, Stated: Core.Problem stated }
             ? Core.StoresModule.resolve(Core.ProblemModule.onMesh(solution.Mesh.Inner, stated))
             : null;
-        Core.Material In(int cell) =>
-            materials.Near?.Value.InCell.Invoke(cell) ?? materials.All[materials.All.Length == 1 ? 0 : materials.OfCell[cell]];
+        Core.Material In(int cell) => materials.All[materials.All.Length == 1 ? 0 : materials.OfCell[cell]];
         T Read<T>(Core.Datum<T> datum, int cell) => Core.Dependent.sampler(datum)(
             Core.TopologyModule.centroid(cell, topology),
             solution.Time ?? double.NaN,

@@ -46,7 +46,7 @@ public static class Report
         void AddParts(Page page, ReportOptions given)
         {
             page.Opening(
-                $"{Words.Size(solution.Mesh)}; {Words.Method(solution.Method, solution.Degree)}",
+                $"{Words.Size(solution.Mesh)}; {Words.Method(solution)}",
                 (solution.Heat?.Warnings ?? []).Union(solution.Warnings));
             OutputsPart.Add(page, solution.Numbers, given);
             StressPart.Add(page, solution, given);
@@ -119,7 +119,7 @@ public static class Report
         {
             page.Opening(
                 $"{Words.Count(sweep.Runs.Count)} runs; the last on {Words.Size(mesh)}; "
-                    + (stress is null ? Words.Method(heat!) : Words.Method(stress.Method, stress.Degree)),
+                    + (stress is null ? Words.Method(heat!) : Words.Method(stress)),
                 SweepPart.Warnings(sweep));
             SweepPart.Add(page, sweep);
             if (stress is null)

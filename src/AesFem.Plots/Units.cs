@@ -87,31 +87,41 @@ internal sealed class Units
     /// <summary>What the flow into a boundary is called.</summary>
     public static string Inflow(string boundary) => $"{boundary}: flow in";
 
-    /// <summary>A number's name in words, and its unit, from its path in the JSON.</summary>
-    public (string Name, string? Unit) Of(IEnumerable<string> path) => path.ToArray() switch
+    /// <summary>The unit of a kind of number.</summary>
+    public string? Of(NumberKind kind) => kind switch
     {
-        ["outputs", var name] => (name, null),
-        ["sensitivities", var constant, .. var rest] => ($"derivative of {Of(rest).Name} by {constant}", null),
-        ["max"] => (Highest, Field),
-        ["min"] => (Lowest, Field),
-        ["highest" or "lowest"] and [var which] => ($"{which} of the run", Field),
-        ["power"] => ("power", Flow),
-        ["probes", var name] => (name, Field),
-        ["flows", var name] => (Inflow(name), Flow),
-        ["exchanges", var into, var from] => ($"flow from {from} into {into}", Flow),
-        ["crossings", var name, _] => ($"{name}: flow across", Flow),
-        ["regions" or "boundaries", var name, var what] => ($"{what} of {name}", what switch
-        {
-            "volume" => Volume,
-            "area" => Area,
-            "power" or "inflow" => Flow,
-            _ => Field,
-        }),
-        ["stress", "max_displacement"] => ("largest displacement", Length),
-        ["stress", "max_von_mises"] => ("largest von Mises stress", Stress),
-        ["stress", "probes", var name, "von_mises"] => ($"von Mises stress at {name}", Stress),
-        ["stress", "frequencies", var index] => ($"frequency {int.Parse(index[1..^1], null) + 1}", Time is null ? null : "Hz"),
-        var other => (string.Join(' ', other).Replace('_', ' '), null),
+        NumberKind.Value => Field,
+        NumberKind.Flow => Flow,
+        NumberKind.Volume => Volume,
+        NumberKind.Area => Area,
+        NumberKind.Displacement => Length,
+        NumberKind.Stress => Stress,
+        NumberKind.Force => Force,
+        NumberKind.Energy => Stress == "Pa" ? "J" : null,
+        NumberKind.Frequency => Time is null ? null : "Hz",
+        _ => null,
+    };
+
+    /// <summary>The heading of a number: its name and its unit.</summary>
+    public string Title(IEnumerable<string> path, NumberKind kind) => Title(NameOf(path), Of(kind));
+
+    /// <summary>A number's path in the JSON, in words.</summary>
+    public string NameOf(IEnumerable<string> path) => path.ToArray() switch
+    {
+        ["outputs" or "probes", var name] => name,
+        ["sensitivities", var constant, .. var rest] => $"derivative of {NameOf(rest)} by {constant}",
+        ["max"] => Highest,
+        ["min"] => Lowest,
+        ["highest" or "lowest"] and [var which] => $"{which} of the run",
+        ["flows", var name] => Inflow(name),
+        ["exchanges", var into, var from] => $"flow from {from} into {into}",
+        ["crossings", var name, _] => $"{name}: flow across",
+        ["regions" or "boundaries", var name, var what] => $"{what} of {name}",
+        ["stress", "max_displacement"] => "largest displacement",
+        ["stress", "max_von_mises"] => "largest von Mises stress",
+        ["stress", "probes", var name, "von_mises"] => $"von Mises stress at {name}",
+        ["stress", "frequencies", var index] => $"frequency {int.Parse(index[1..^1], null) + 1}",
+        var other => string.Join(' ', other).Replace('_', ' '),
     };
 
     private static string Whole(string unit) => unit.AsSpan().ContainsAny("/· ") ? $"({unit})" : unit;

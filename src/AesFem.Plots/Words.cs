@@ -44,7 +44,10 @@ internal static class Words
     public static string Method(Solution solution) =>
         solution.Order > 1 ? $"method aes, order {solution.Order}" : Method(solution.Method, solution.DegreeUsed);
 
-    public static string Method(Method method, int degree) => method == AesFem.Method.Fem
+    public static string Method(StressSolution solution) =>
+        solution.Order > 1 ? $"method aes, order {solution.Order}" : "method fem";
+
+    private static string Method(Method method, int degree) => method == AesFem.Method.Fem
         ? "method fem"
         : $"method {method.ToString().ToLowerInvariant()}, degree {degree}";
 }

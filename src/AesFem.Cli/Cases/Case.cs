@@ -88,19 +88,33 @@ internal sealed class Case
         SeriesFile? series = null,
         int snapshots = 0)
     {
+        Analysis analysis = AnalysisWith(options);
+        SolveOptions ofHeat = analysis.HeatOptions;
         Result? heat = Stress is { HasHeat: false } ? null
             : Schedule is not null ? Run(Schedule)
             : new Result(
-                this, solver?.Solve(Problem, options, progress, cancellation) ?? Problem.Solve(options, progress, cancellation));
-        return new Answer(this, heat, Stress?.Problem(heat?.Solution).Solve(options, progress, cancellation));
+                this,
+                solver?.Solve(Problem, ofHeat, progress, cancellation) ?? Problem.Solve(ofHeat, progress, cancellation));
+        try
+        {
+            return new Answer(
+                this, heat, Stress?.Problem(heat?.Solution).Solve(analysis.StressOptions, progress, cancellation));
+        }
+        catch (OperationCanceledException) when (options.KeepLastPass && heat is not null)
+        {
+            return new Answer(this, heat, null);
+        }
 
         Result Run(Schedule schedule)
         {
             var history = new History(Problem.Probes, snapshots);
-            foreach (Solution frame in Problem.Run(schedule, options, progress, cancellation))
+            foreach (Solution frame in Problem.Run(schedule, ofHeat, progress, cancellation))
             {
                 history.Add(frame);
-                series?.Add(frame, cancellation);
+                if (!cancellation.IsCancellationRequested)
+                {
+                    series?.Add(frame, cancellation);
+                }
             }
 
             return new Result(this, history.Last!, history);
@@ -118,7 +132,8 @@ internal sealed class Case
         }
         catch (InvalidProblemException fault)
         {
-            throw (data.Culprit(fault.Message) ?? CaseJoints.Culprit(root, fault.Message) ?? root).Error(fault.Message);
+            Entry? culprit = fault.Subject is null ? null : Culprits.Find(root, fault.Subject, Problem.Mesh, data);
+            throw (culprit ?? root).Error(fault.Message);
         }
     }
 

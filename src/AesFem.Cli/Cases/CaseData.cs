@@ -20,14 +20,14 @@ internal sealed partial class CaseData(Constants constants, Mesh mesh)
 
     private bool InXyPlane { get; } = mesh.Bounds.Min.Z == mesh.Bounds.Max.Z;
 
-    /// <summary>
-    /// The formula that a refusal is about, if it gave a value that its datum cannot take. The library judges
-    /// the values, and says where in the mesh; this adds where in the file.
-    /// </summary>
-    public Entry? Culprit(string refusal) =>
-        suspects.Where(entry => refusal.Contains(
-                Names.Same(entry.Name, "conductivity") ? "diffusion" : entry.Name, StringComparison.OrdinalIgnoreCase))
-            .MinBy(entry => entry.Line);
+    /// <summary>Whether a formula has given a value that its datum probably cannot take.</summary>
+    public bool IsSuspect(Entry entry)
+    {
+        lock (suspects)
+        {
+            return suspects.Contains(entry);
+        }
+    }
 
     public Datum<double> Scalar(Entry entry, double above = double.NegativeInfinity)
     {

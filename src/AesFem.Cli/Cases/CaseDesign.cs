@@ -25,15 +25,15 @@ internal static class CaseDesign
         SeekResult? found = null;
         if (loaded.Seek is CaseSeek seek)
         {
-            SolveOptions plain = options with { EstimateError = false, EstimateCondition = false };
+            SolveOptions plain = options with { EstimateError = false, EstimateCondition = false, Bars = false };
             found = seek.Search.Run(set => Changed(loaded, loaded.File, set, plain), solver, progress, cancellation);
             loaded = new Case(loaded.File, With(loaded.Set, found.Set));
             options = options with { Outputs = loaded.Options.Outputs };
         }
 
         Answer answer = loaded.Solve(options, progress, cancellation, solver, series, snapshots) with { Found = found };
-        CaseOutputs.Check(root, options.Outputs, answer.Numbers);
-        return loaded.Differentiated.Count == 0 ? answer : answer with
+        CaseOutputs.Check(root, answer.HasOutputs ? options.Outputs : [], answer.Numbers);
+        return loaded.Differentiated.Count == 0 || cancellation.IsCancellationRequested ? answer : answer with
         {
             Sensitivities = Differentiate(loaded, options, answer.Numbers, solver!, cancellation),
         };
@@ -45,6 +45,16 @@ internal static class CaseDesign
         Entry root = loaded.File.Root;
         Analysis analysis = loaded.AnalysisWith(options);
         CaseOutputs.Check(root, analysis);
+        foreach (Entry aim in options.Aim.Count > 0 ? CaseOptions.Aims(root["aim"]!) : [])
+        {
+            aim.Blame(() =>
+            {
+                analysis.CheckAim(aim.Text);
+                return options.Accuracy ?? throw aim.Error(
+                    "aim steers the refinement for an accuracy, but none is set. Set one, or leave out aim.");
+            });
+        }
+
         foreach (Goal goal in loaded.Seek?.Goals ?? [])
         {
             goal.Entry.Blame(() =>

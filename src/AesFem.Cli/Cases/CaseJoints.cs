@@ -23,14 +23,6 @@ internal static class CaseJoints
         return problem;
     }
 
-    /// <summary>The table of the joint that a refusal is about, if it is about one.</summary>
-    public static Entry? Culprit(Entry root, string refusal)
-    {
-        IEnumerable<Entry> Named(string key, string kind) => (root[key]?.Children ?? [])
-            .Where(table => refusal.Contains($"the {kind} \"{table.Name}\"", StringComparison.Ordinal));
-        return Named("contact", "contact").Concat(Named("periodic", "periodic pair")).LastOrDefault();
-    }
-
     public static Contact ReadContact(Entry table, CaseData data, Constants constants)
     {
         Contact contact = table["between"] is Entry between && Sides(between, "[\"die\", \"lid\"]") is var (a, b)

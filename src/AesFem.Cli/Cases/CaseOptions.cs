@@ -14,7 +14,8 @@ internal static class CaseOptions
         Set(root["max_nodes"], entry => options with { MaxNodes = constants.Count(entry) });
 
         Set(root["bars"], entry => options with { Bars = entry.Flag });
-        Set(root["aim"], entry => options with { Aim = [.. entry.Items(1, int.MaxValue, "[\"probes\", \"flows.air\"]").Select(item => item.Text)] });
+        Set(root["aim"], entry => options with { Aim = Array.ConvertAll(Aims(entry), item => item.Text) });
+
         Entry? solver = root["solver"];
         Set(
             solver?["preconditioner"],
@@ -28,4 +29,9 @@ internal static class CaseOptions
         void Set(Entry? entry, Func<Entry, SolveOptions> change) =>
             options = entry?.Blame(() => change(entry)) ?? options;
     }
+
+    /// <summary>The items of `aim`.</summary>
+    public static Entry[] Aims(Entry list) => list.Value is Entry[] { Length: > 0 } items
+        ? items
+        : throw list.Error($"{list.Name} must be a list of paths, such as [\"probes\", \"flows\"], not {list.Kind}.");
 }

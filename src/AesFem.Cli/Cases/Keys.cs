@@ -61,7 +61,7 @@ internal static class Keys
         new("curved", Shape.Flag, "Follows curved walls; on flat facets, recovers them."),
         new("method", Shape.Text, "The method. The default is aes.", Choices.Methods.Words),
         new("order", Shape.Number, "That of the cells: 2, 3 or 4; or 1 for the nodal form."),
-        new("degree", Shape.Number, "That of the nodal form's fits: 2, 4 or 6."),
+        new("degree", Shape.Number, "2, 4 or 6: the nodal form where it serves, and otherwise order 2, 3 or 4."),
         new("axisymmetric", Shape.Flag, "Takes a 2D mesh as the section of a body of revolution; x is the radius."),
         new("exact", Shape.Number, "The exact solution, to report the error against."),
         new("accuracy", Shape.Number, "Refines until every number is within this share of its scale, such as 1e-3."),

@@ -13,6 +13,7 @@ internal abstract class CaseVerb : Verb
     private readonly SetFlag set;
     private readonly HashSet<string> said = [];
     private Option<string>? accuracy;
+    private Option<bool>? noBars;
     private Engine? engine;
 
     protected CaseVerb(string name, string description, Terminal terminal, bool isSweep = false)
@@ -24,7 +25,8 @@ internal abstract class CaseVerb : Verb
         method = Flag("--method", "M", $"One of {string.Join(", ", Choices.Methods.Words)}. The default is aes.");
         order = Flag("--order", "K",
             "Cells of order 2, 3 or 4, or 1 for the nodal form. The default is 3, or 2 if large.");
-        degree = Flag("--degree", "P", "The nodal form, with fits of degree 2, 4 or 6.");
+        degree = Flag("--degree", "P",
+            "2, 4 or 6: the nodal form for a steady linear scalar problem, and otherwise order 2, 3 or 4.");
         threads = Flag("--threads", "N", "Use at most this many threads. The results do not depend on it.");
         engineFlag = Flag(
             "--engine", "E", "managed, the default, or petsc to share the solve among mpirun's processes.");
@@ -39,8 +41,12 @@ internal abstract class CaseVerb : Verb
 
     protected bool IsDistributed { get; private set; }
 
-    protected void AddAccuracyFlag() => accuracy = Flag(
-        "--accuracy", "A", "Refine until every number is within this share of its scale, such as 1e-3; or none.");
+    protected void AddAccuracyFlags()
+    {
+        accuracy = Flag(
+            "--accuracy", "A", "Refine until every number is within this share of its scale, such as 1e-3; or none.");
+        noBars = Switch("--no-bars", "Save the time that error bars take. An accuracy still has them.");
+    }
 
     /// <summary>Reads the case file and the values of each run, and refuses what can be without the mesh.</summary>
     /// <param name="parsed">The arguments.</param>
@@ -98,14 +104,14 @@ internal abstract class CaseVerb : Verb
             NoteOnce($"The case's accuracy is not used, since {reason}.");
         }
 
-        return options with { Accuracy = null, MaxNodes = null };
+        return options with { Accuracy = null, MaxNodes = null, Aim = [] };
     }
 
-    /// <summary>Runs a solve under the progress bar, which is gone before anything else is printed.</summary>
+    /// <summary>Runs a solve under the progress bar, which is gone before all else is printed; or a log.</summary>
     protected T Solving<T>(Case loaded, Func<IProgress<SolveProgress>?, T> solve, string lead = "")
     {
         using ProgressBar? bar = ProgressBar.On(Terminal, lead);
-        return loaded.Solving(() => solve(bar));
+        return loaded.Solving(() => solve(bar ?? (IProgress<SolveProgress>)new PassLog(Terminal, lead)));
     }
 
     /// <summary>
@@ -158,10 +164,12 @@ internal abstract class CaseVerb : Verb
         }
 
         options = accuracy is null ? options : Read(parsed, accuracy, options, text =>
-            Names.Same(text, "none") ? options with { Accuracy = null, MaxNodes = null }
+            Names.Same(text, "none") ? options with { Accuracy = null, MaxNodes = null, Aim = [] }
             : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double share)
                 ? options with { Accuracy = share }
             : throw new ArgumentException($"{Names.Quote(text)} is no number. Give one such as 1e-3, or none."));
+
+        options = noBars is not null && parsed.GetValue(noBars) ? options with { Bars = false } : options;
 
         // Either flag takes the place of the case's other setting, but not of the other flag.
         options = Read(parsed, order, options, text => options.WithOrder(Whole(text)));

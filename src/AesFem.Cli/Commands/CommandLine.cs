@@ -43,7 +43,7 @@ internal static class CommandLine
         ConvergenceException => (NotConverged, fault.Message),
         InputException or AesFemException or IOException or UnauthorizedAccessException => (BadInput, fault.Message),
         OutOfMemoryException =>
-            (BadInput, "the problem is too large for the memory. Use a coarser mesh or a lower degree."),
+            (BadInput, "the problem is too large for the memory. Use a coarser mesh or a lower order."),
         OperationCanceledException => (Interrupted, "interrupted. No file was changed."),
         _ => null,
     };

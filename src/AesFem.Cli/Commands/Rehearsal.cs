@@ -26,7 +26,8 @@ internal static class Rehearsal
         try
         {
             Solution solution = new Problem(Mesh.Box(Side, Side, Side))
-                .WithFlow("xmin", 1).WithTransfer("xmax", 1, 0).Solve(new SolveOptions { Threads = 1 });
+                .WithFlow("xmin", 1).WithTransfer("xmax", 1, 0)
+                .Solve(new SolveOptions { Threads = 1, Bars = false });
             GC.KeepAlive((solution.ValueAt(default), solution.Flows, solution.Integral));
         }
         catch (OutOfMemoryException)

@@ -13,7 +13,7 @@ internal sealed class SolveCommand : CaseVerb
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve a case, and print its probes, flows and balance.", terminal)
     {
-        AddAccuracyFlag();
+        AddAccuracyFlags();
         estimate = Switch("--estimate", "Estimate the error by solving again at the neighbouring order or degree.");
         output = Flag("--out", "FILE", "Save the field as .vtu, .vtk, .msh or .csv, a run as a .pvd series, or as .pvtu with a piece a rank.");
         fine = Switch("--fine", "With --out, cut the cells into pieces, to save the field inside them too.");
@@ -55,7 +55,13 @@ internal sealed class SolveCommand : CaseVerb
         }
 
         (Case loaded, SolveOptions options) = Load(parsed, output, report);
-        options = options with { EstimateError = parsed.GetValue(estimate) };
+
+        // Ranks hear of an interruption at different places, so they could not agree on a last pass.
+        options = options with
+        {
+            EstimateError = parsed.GetValue(estimate),
+            KeepLastPass = options is { Accuracy: not null, Engine: null or { Ranks: 1 } },
+        };
 
         if (loaded.Stress is not null && target is not null && SeriesFile.IsSeries(target))
         {
@@ -73,11 +79,11 @@ internal sealed class SolveCommand : CaseVerb
         int snapshots = page is null ? 0 : ReportFile.Snapshots;
         Answer answer = Solving(
             loaded, bar => CaseDesign.Solve(loaded, options, bar, interruption.Token, null, series, snapshots));
-        interruption.Token.ThrowIfCancellationRequested();
 
-        // The numbers come first, so that a full disk does not cost them too.
+        // The numbers come first, so that neither an interruption nor a full disk costs them.
         Terminal.Output.Write(parsed.GetValue(json) ? Json.Of(answer.Write) : answer.Summary());
         Terminal.Warn(answer.Warnings);
+        interruption.Token.ThrowIfCancellationRequested();
         Save(target, path =>
         {
             if (series is not null)
@@ -101,13 +107,8 @@ internal sealed class SolveCommand : CaseVerb
     }
 
     /// <summary>Why the saved field will be known only at the nodes, and what to do; or null if it will not.</summary>
-    private string? WithoutCells(Case loaded, SolveOptions options) =>
+    private static string? WithoutCells(Case loaded, SolveOptions options) =>
         loaded.Stress is not null ? "a stress is saved at the nodes. Leave out --fine, or [stress]"
-        : loaded.Schedule is not null ? "a run over time takes the nodal form. Leave out --fine"
-        : loaded.Solving(() => loaded.Problem.IsSolvedOnCells(options)) ? null
-        : IsDistributed ? "a distributed mesh takes the nodal form. Leave out --fine, or --distribute"
-        : options.Accuracy is not null ? "an accuracy takes the nodal form. Leave out --fine, or give --accuracy none"
-        : loaded.Problem.IsSolvedOnCells(new SolveOptions())
-            ? "order 1, a degree and any method but aes take the nodal form. Leave out --fine, or that setting"
-        : "a problem whose data depend on u takes the nodal form. Leave out --fine";
+        : loaded.Schedule is not null || loaded.Solving(() => loaded.Problem.IsSolvedOnCells(options)) ? null
+        : "order 1, a degree and any method but aes take the nodal form. Leave out --fine, or that setting";
 }

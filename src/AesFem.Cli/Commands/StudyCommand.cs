@@ -48,6 +48,9 @@ internal sealed class StudyCommand : CaseVerb
         CaseDesign.Check(loaded, options);
         options = WithoutAccuracy(options, "a study refines everywhere");
 
+        // Only a report shows bars, and only the finest level's, which it then asks for.
+        options = options with { Bars = page is not null && options.Bars is true ? null : false };
+
         using var interruption = new Interruption();
         Study study = Solving(loaded, bar => Study.Run(loaded.Problem, count, options, bar, interruption.Token));
         var output = new StudyOutput(loaded, study);

@@ -13,7 +13,7 @@ internal sealed class SweepCommand : CaseVerb
     public SweepCommand(Terminal terminal)
         : base("sweep", "Solve a case for every combination of some values of its constants.", terminal, isSweep: true)
     {
-        AddAccuracyFlag();
+        AddAccuracyFlags();
         table = Flag("--table", "FILE.csv", "Save a row of results for each run.");
         report = Flag("--report", "FILE.html", "Plot the results against the values on a web page.");
         json = Switch("--json", "Print JSON in place of the table.");

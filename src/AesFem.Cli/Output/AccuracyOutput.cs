@@ -1,8 +1,11 @@
 namespace AesFem.Cli.Output;
 
-/// <summary>What a solve to an accuracy adds to the output: its passes and its error bars.</summary>
+/// <summary>The error bars of an answer, and the passes of a solve to an accuracy.</summary>
 internal static class AccuracyOutput
 {
+    /// <summary>A bar above this share of its scale is wide.</summary>
+    private const double Wide = 0.05;
+
     public static void Write(Json json, IReadOnlyList<Pass> passes, IReadOnlyList<ErrorBar> bars, Solution? heat = null)
     {
         if (!bars.Any())
@@ -13,7 +16,7 @@ internal static class AccuracyOutput
         json.Object("uncertainty", () =>
         {
             Write(json, bars.Where(bar => bar.Path is not (["lines", ..] or ["history", "lines", ..])), depth: 0);
-            if (heat is not null)
+            if (heat?.ErrorBars.Count > 0)
             {
                 LineOutput.WriteBars(json, heat);
             }
@@ -38,7 +41,7 @@ internal static class AccuracyOutput
         {
             json.Number("nodes", pass.Nodes);
             json.Number("unknowns", pass.Unknowns);
-            json.Number("order", pass.Degree);
+            json.Number("order", pass.Order);
             json.Number("degree", pass.Degree);
             json.Number("seconds", pass.Time.TotalSeconds);
             json.Number("accuracy", pass.Accuracy);
@@ -56,6 +59,33 @@ internal static class AccuracyOutput
             table.Row("accuracy", $"{Format.Rough(passes[^1].Accuracy)}, after "
                 + $"{Format.Count(passes.Count, "pass", "passes")} from {Format.Count(passes[0].Nodes)} nodes");
         }
+    }
+
+    /// <summary>One line, if a main number or an aim has a wide bar. A singular one has its own warning.</summary>
+    public static string Advice(Answer answer)
+    {
+        IReadOnlyList<string> aims = answer.Case.Options.Aim;
+        ErrorBar[] bars =
+            [.. answer.OutputBars, .. answer.Heat?.Solution.ErrorBars ?? [], .. answer.Stress?.ErrorBars ?? []];
+        ErrorBar? widest = bars
+            .Where(bar => double.IsFinite(bar.Uncertainty / bar.Scale) && bar.Uncertainty > Wide * bar.Scale)
+            .Where(bar => bar.IsMain || aims.Any(bar.IsUnder))
+            .MaxBy(bar => bar.Uncertainty / bar.Scale);
+        if (widest is null)
+        {
+            return "";
+        }
+
+        bool isRefined = answer.Heat?.Solution.Passes.Count > 0 || answer.Stress?.Passes.Count > 0;
+        bool isDistributed = answer.Case.Problem.Mesh.Subdomain is not null;
+        string remedy = isDistributed ? "Give a finer mesh or a higher --order; --accuracy needs the whole mesh."
+            : !isRefined ? "To narrow them, ask for --accuracy 1e-2 or less."
+            : aims.Count > 0 && !aims.Any(widest.IsUnder) ? "To narrow that one, add it to aim."
+            : "To narrow them, let --accuracy reach 1e-2 or less.";
+        string path = string.Join('.', widest.Path.Select(step => step.Trim('[', ']')));
+        return $"{Environment.NewLine}The error bars are wide: that of {Format.Printable(path)} is "
+            + $"{Format.Fixed(100 * widest.Uncertainty / widest.Scale, 0)}% of its scale. {remedy}"
+            + Environment.NewLine;
     }
 
     /// <summary>Nests the bars by their paths, in which the items of a list are [0], [1] and so on.</summary>

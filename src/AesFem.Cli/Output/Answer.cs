@@ -12,29 +12,39 @@ internal sealed record Answer(Case Case, Result? Heat, StressSolution? Stress)
     /// <summary>What the case's search found.</summary>
     public SeekResult? Found { get; init; }
 
-    public IEnumerable<Warning> Warnings =>
-        (Heat?.Warnings ?? Case.Warnings).Union(Stress?.Warnings ?? []).Union(DesignOutput.Warnings(Numbers));
+    /// <summary>False if an interruption came between the heat and the stress that an output may read.</summary>
+    public bool HasOutputs => Case.Stress is null || Stress is not null;
+
+    public IEnumerable<Warning> Warnings => (Heat?.Warnings ?? Case.Warnings).Union(Stress?.Warnings ?? [])
+        .Union(HasOutputs ? DesignOutput.Warnings(Numbers) : []);
+
+    public IReadOnlyList<ErrorBar> OutputBars => HasOutputs ? Numbers.OutputBars : [];
 
     public void Write(Json json)
     {
         SweepOutput.WriteSet(json, Case.Set);
         if (Stress is null)
         {
-            SolveOutput.WriteResults(json, Heat!, Numbers.OutputBars);
+            SolveOutput.WriteResults(json, Heat!, OutputBars);
         }
         else
         {
-            new StressOutput(Case, Heat, Stress).Write(json, Numbers.OutputBars);
+            new StressOutput(Case, Heat, Stress).Write(json, OutputBars);
         }
 
-        DesignOutput.Write(json, this);
+        if (HasOutputs)
+        {
+            DesignOutput.Write(json, this);
+        }
+
         json.Warnings(Warnings);
     }
 
     public string Summary() =>
         (Case.Set.Count > 0 ? $"With {SweepOutput.Describe(Case.Set)}:{Environment.NewLine}" : "")
         + (Stress is null ? SolveOutput.Summary(Heat!) : new StressOutput(Case, Heat, Stress).Summary())
-        + DesignOutput.Summary(this);
+        + (HasOutputs ? DesignOutput.Summary(this) : "")
+        + AccuracyOutput.Advice(this);
 
     public SweepRun AddTo(Sweep sweep) => sweep.Add(Case.Set, Numbers, Sensitivities);
 }

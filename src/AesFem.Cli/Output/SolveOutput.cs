@@ -74,7 +74,8 @@ internal static class SolveOutput
         {
             table.Row("estimate", $"L2 {Format.Rough(estimate.L2)}, largest {Format.Rough(estimate.Max)}, "
                 + $"root mean square {Format.Rough(solution.Estimate!.RootMeanSquare)}");
-            table.Row("", "It misses the error at corners and in thin layers. For error bars, set an accuracy.");
+            table.Row("", "It misses the error at corners and in thin layers."
+                + (solution.Order > 1 ? "" : " For error bars, solve above order 1."));
         }
 
         table.Break();

@@ -85,9 +85,25 @@ internal static class TimeOutput
             table.Row([.. values.Select(value => Format.Number(value, 6))]);
         }
 
+        // Each curve has one bar, for all its times.
+        Solution last = history.Last!;
+        string[][] curves = [["min"], ["max"], .. probes.Select(probe => (string[])["probes", probe.Key])];
+        double?[] bars = Array.ConvertAll(curves, path => last.Uncertainty(["history", .. path]));
+        if (Array.Exists(bars, bar => bar is not null))
+        {
+            table.Row(["±", .. bars.Select(bar => bar switch
+            {
+                null => "",
+                double.PositiveInfinity => "singular",
+                double width => Format.Rough(width),
+            })]);
+        }
+
         int peak = all.MaxBy(index => history.Max[index]);
+        string highest =
+            bars[1] is double widest ? ErrorBar.Format(history.Max[peak], widest) : Format.Number(history.Max[peak], 6);
         string line = Environment.NewLine;
         return $"{line}{table}{line}Of {Format.Count(times.Count)} outputs, the highest value is "
-            + $"{Format.Number(history.Max[peak], 6)}{Unit(history.Last!)}, at t = {Format.Number(times[peak], 6)}.{line}";
+            + $"{highest}{Unit(last)}, at t = {Format.Number(times[peak], 6)}.{line}";
     }
 }

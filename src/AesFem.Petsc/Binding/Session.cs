@@ -52,7 +52,7 @@ internal static unsafe class Session
         }
 
         string reason = code == OutOfMemory
-            ? "it ran out of memory. Use more machines, a coarser mesh or a lower degree."
+            ? "it ran out of memory. Use more machines, a coarser mesh or a lower order."
             : $"{firstMessage?.Trim().TrimEnd('.') ?? "it gave no reason"} (error {code}). Check PETSC_OPTIONS.";
         string message = $"PETSc failed in {call.Split('(')[0].Split('.')[^1]}: {reason}";
         firstMessage = null;

@@ -3,32 +3,70 @@ using AesFem.Plots.Geometry;
 
 namespace AesFem.Plots.Pages;
 
-/// <summary>The section about a solve to an accuracy: how each number settled, and the mesh that it ended on.</summary>
+/// <summary>The error bars; and of a solve to an accuracy, how each number settled and the last mesh.</summary>
 internal static class AccuracyPart
 {
     /// <summary>The table has room for this many of the passes before the last.</summary>
     private const int PassesShown = 3;
 
-    /// <summary>With more probes and more flows, the curves could not be told apart.</summary>
-    private const int MostOfAKind = 5;
+    /// <summary>With more values and more flows, the curves could not be told apart.</summary>
+    private const int MostOfAKind = 7;
 
     /// <summary>Many digits would otherwise be taken for a promise.</summary>
-    public static void NoteAbsence(Page page, IReadOnlyList<Pass> passes)
+    public static void NoteAbsence(Page page, IReadOnlyList<ErrorBar> bars)
     {
-        if (passes.Count == 0)
+        if (bars.Count == 0)
         {
-            page.Note("These numbers come from one mesh, and have no error bars. For those, solve to an accuracy.");
+            page.Note("These numbers have no error bars. For those, solve at order 2, 3 or 4, with the bars on.");
         }
     }
 
     public static void Add(
         Page page, Scene scene, IReadOnlyList<Pass> passes, IReadOnlyList<ErrorBar> bars, string prefix = "")
     {
-        if (passes.Count == 0)
+        if (bars.Count == 0)
         {
             return;
         }
 
+        // The graph of a line shows the bars of its points.
+        ErrorBar[] listed = [.. bars.Where(bar => bar.Number is { IsOfLine: false })];
+        ErrorBar[] main =
+            [.. listed.Where(bar => bar.IsMain).GroupBy(bar => bar.Kind).SelectMany(kind => kind.Take(MostOfAKind))];
+        ErrorBar[] others = [.. listed.Except(main)];
+        Pass[] earlier = [.. passes.SkipLast(1)], shown = [.. earlier.TakeLast(PassesShown)];
+        if (passes.Count > 0)
+        {
+            AddPasses(page, passes, main, prefix);
+        }
+        else
+        {
+            page.Heading("Error bars");
+            page.Note("These are the bars of the mesh as it was given. To narrow them, solve to an accuracy.");
+        }
+
+        string Title(Pass pass) =>
+            $"{Words.Count(pass.Nodes)} nodes" + (pass.Order == passes[^1].Order ? "" : $", order {pass.Order}");
+        string[] headings = ["number", .. shown.Select(Title), "answer"];
+        Entry[] Row(ErrorBar bar) =>
+        [
+            page.Units.Title(bar.Path, bar.Kind),
+            .. shown.Select(pass => pass.ValueOf(bar.Path) is double value ? Words.Number(value) : "–"),
+            bar.ToString(),
+        ];
+
+        page.Table(headings, main.Select(Row));
+        page.Table(headings, others.Select(Row), foldedUnder: $"The other {Words.Count(others.Length)} numbers");
+        if (passes.Count > 0)
+        {
+            page.Heading("Final mesh");
+            MeshPart.NoteThinning(page, scene.Outside);
+            page.Picture($"{prefix}mesh", MeshFigures.Wireframe(scene.Outside));
+        }
+    }
+
+    private static void AddPasses(Page page, IReadOnlyList<Pass> passes, ErrorBar[] main, string prefix)
+    {
         page.Heading("Accuracy");
         page.Facts(
         [
@@ -37,50 +75,19 @@ internal static class AccuracyPart
             ("nodes", $"{Words.Count(passes[0].Nodes)} to {Words.Count(passes[^1].Nodes)}"),
         ]);
 
-        // The graph of a line shows the bars of its points.
-        ErrorBar[] main = [.. bars.Where(bar => Rank(bar) < int.MaxValue).GroupBy(Rank).OrderBy(kind => kind.Key)
-            .SelectMany(kind => kind.Take(MostOfAKind))];
-        ErrorBar[] others = [.. bars.Except(main).Where(bar => bar.Path is not (["lines", ..] or ["history", "lines", ..]))];
         Pass[] earlier = [.. passes.SkipLast(1)];
-        (string, double[])[] curves = [.. main.Where(bar => bar.Uncertainty is > 0 and < double.PositiveInfinity).Select(bar => (
-            page.Units.Of(bar.Path).Name,
-            Array.ConvertAll(earlier, pass => Math.Abs((pass.ValueOf(bar.Path) ?? double.NaN) - bar.Value) / bar.Uncertainty)))];
+        double[] Distances(ErrorBar bar) => Array.ConvertAll(
+            earlier, pass => Math.Abs((pass.ValueOf(bar.Path) ?? double.NaN) - bar.Value) / bar.Uncertainty);
+        (string, double[])[] curves =
+        [
+            .. main.Where(bar => bar.Uncertainty is > 0 and < double.PositiveInfinity)
+                .Select(bar => (page.Units.NameOf(bar.Path), Distances(bar))),
+        ];
         if (earlier.Length > 0 && curves.Length > 0)
         {
-            page.Note("How far each earlier pass was from the answer. Below the dashed line it was within the error bar. "
-                + "The scale ends at a hundredth of that.");
+            page.Note("How far each earlier pass was from the answer. Below the dashed line it was within the error "
+                + "bar. The scale ends at a hundredth of that.");
             page.Graph($"{prefix}settling", Graphs.Settling([.. earlier.Select(pass => (double)pass.Nodes)], curves));
         }
-
-        Pass[] shown = [.. earlier.TakeLast(PassesShown)];
-        string Title(Pass pass) => $"{Words.Count(pass.Nodes)} nodes" + (pass.Degree == passes[^1].Degree ? "" : $", degree {pass.Degree}");
-        string[] headings = ["number", .. shown.Select(Title), "answer"];
-        Entry[] Row(ErrorBar bar)
-        {
-            (string name, string? unit) = page.Units.Of(bar.Path);
-            return
-            [
-                Units.Title(name, unit),
-                .. shown.Select(pass => pass.ValueOf(bar.Path) is double value ? Words.Number(value) : "–"),
-                bar.ToString(),
-            ];
-        }
-
-        page.Table(headings, main.Select(Row));
-        page.Table(headings, others.Select(Row), foldedUnder: $"The other {Words.Count(others.Length)} numbers");
-
-        page.Heading("Final mesh");
-        MeshPart.NoteThinning(page, scene.Outside);
-        page.Picture($"{prefix}mesh", MeshFigures.Wireframe(scene.Outside));
     }
-
-    /// <summary>The order of the headlines, which come before all other numbers.</summary>
-    private static int Rank(ErrorBar bar) => bar.Path switch
-    {
-        ["probes", _] or ["stress", "probes", _, "von_mises"] => 0,
-        ["max"] or ["stress", "max_displacement" or "max_von_mises"] => 1,
-        ["min"] => 2,
-        ["flows", _] or ["stress", "frequencies", _] => 3,
-        _ => int.MaxValue,
-    };
 }

@@ -18,8 +18,8 @@ internal static class OutputsPart
         {
             string Title(string path)
             {
-                (string name, string? unit) = page.Units.Of(all.Numbers.Find(path).BarPath);
-                return Units.Title(name, unit);
+                Reported number = all.Numbers.Find(path);
+                return page.Units.Title(number.BarPath, number.Kind);
             }
 
             page.Heading("Sensitivities");

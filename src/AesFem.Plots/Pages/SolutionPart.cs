@@ -100,7 +100,7 @@ internal static class SolutionPart
                 ? [("L2 error", Words.Rough(error.L2)), ("largest error", Words.Rough(error.Max))]
                 : Array.Empty<(string, string)>(),
         ]);
-        AccuracyPart.NoteAbsence(page, solution.Passes);
+        AccuracyPart.NoteAbsence(page, solution.ErrorBars);
 
         bool isConstant = new Scale([solution.Min, solution.Max]).IsConstant;
         KeyValuePair<string, Point>[] extremes = isConstant ? [] : [new(units.Highest, solution.MaxAt), new(units.Lowest, solution.MinAt)];

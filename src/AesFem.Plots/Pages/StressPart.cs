@@ -69,7 +69,7 @@ internal static class StressPart
             ("largest von Mises stress", Units.With(Number(solution, solution.MaxVonMises().Value, "max_von_mises"), units.Stress)),
             ("strain energy", Units.With(Number(solution, solution.Energy, "energy"), units.Stress == "Pa" ? "J" : null)),
         ]);
-        AccuracyPart.NoteAbsence(page, solution.Passes);
+        AccuracyPart.NoteAbsence(page, solution.ErrorBars);
         double factor = longest > 0 ? Rounded(Shown * (scene.View.High - scene.View.Low).Length / longest) : 1;
         page.Note($"Displacements are drawn at {Words.Number(factor)} times their size, over the outline at rest.");
         AddShape(page, scene, "deformed", solution.Displacements, factor, stress, vonMises);

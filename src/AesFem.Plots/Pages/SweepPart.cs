@@ -16,8 +16,8 @@ internal static class SweepPart
         string[] parameters = [.. sweep.Runs.SelectMany(run => run.Set.Keys).Distinct()];
         (string Key, string Title)[] columns = [.. sweep.MainColumns.Take(Most).Select(key =>
         {
-            (string name, string? unit) = page.Units.Of(solved.First(run => run.Numbers.ContainsKey(key)).PathOf(key));
-            return (key, Units.Title(name, unit));
+            SweepRun first = solved.First(run => run.Numbers.ContainsKey(key));
+            return (key, page.Units.Title(first.PathOf(key), first.KindOf(key)));
         })];
 
         page.Heading("Sweep");

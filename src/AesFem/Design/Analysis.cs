@@ -32,10 +32,26 @@ public sealed record Analysis
         init => field = value ?? throw new ArgumentNullException(nameof(Options));
     } = new();
 
+    /// <summary>
+    /// The <see cref="Options"/> for solving the heat, with only the aims that concern it. With none of those it aims
+    /// at all its numbers, since a stress rests on them.
+    /// </summary>
+    public SolveOptions HeatOptions =>
+        Options.Aim.Count == 0 ? Options : Options with { Aim = Aims.Of(Options, ExpectedOfHeat()) };
+
+    /// <summary>
+    /// The <see cref="Options"/> for solving the stress, with only the aims that concern it. If there are aims but none
+    /// of those, it is solved without an accuracy.
+    /// </summary>
+    public SolveOptions StressOptions => Imposed ?? (
+        Options.Aim.Count == 0 ? Options
+        : Aims.Of(Options, ExpectedOfStress()) is [_, ..] own ? Options with { Aim = own }
+        : Options with { Accuracy = null, MaxNodes = null, Aim = [] });
+
     internal Mesh Mesh => Heat?.Mesh ?? Stress!.Mesh;
 
-    /// <summary>The options of the stress, where they differ from those of the heat.</summary>
-    internal SolveOptions? StressOptions { get; init; }
+    /// <summary>The options of the stress, where a discretisation imposes them.</summary>
+    internal SolveOptions? Imposed { get; init; }
 
     /// <summary>The times that the history keeps, if not all that the schedule gives.</summary>
     internal Func<double, bool>? Keeps { get; init; }
@@ -63,7 +79,12 @@ public sealed record Analysis
     public void CheckPath(string path) =>
         ResultNumbers.Among(ResultNumbers.Derived(Options.Outputs).Concat(Expected()), path);
 
-    /// <summary>Checks the outputs' inputs, and then solves the heat and the stress.</summary>
+    /// <summary>Refuses, before a long solve, an aim under which the answer will have no number.</summary>
+    /// <param name="aim">One of <see cref="SolveOptions.Aim"/>.</param>
+    /// <exception cref="InvalidProblemException">There is no such number. The message gives the nearest.</exception>
+    public void CheckAim(string aim) => Aims.Check(aim, [.. ResultNumbers.Derived(Options.Outputs), .. Expected()]);
+
+    /// <summary>Checks the outputs' inputs and the aims, and then solves the heat and the stress.</summary>
     /// <param name="solver">Has solved problems like this one; a new one unless given.</param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
@@ -78,17 +99,22 @@ public sealed record Analysis
             ResultNumbers.Among(Expected(), path);
         }
 
+        foreach (string aim in Options.Aim)
+        {
+            CheckAim(aim);
+        }
+
         History? history = Schedule is null ? null : Run(Schedule, progress, cancellationToken);
         Solution? heat = Heat is null ? null
-            : history?.Last ?? (solver ?? new SweepSolver()).Solve(Heat, Options, progress, cancellationToken);
+            : history?.Last ?? (solver ?? new SweepSolver()).Solve(Heat, HeatOptions, progress, cancellationToken);
         StressProblem? loaded = Reference is double level ? Stress!.WithTemperature(heat!, level) : Stress;
-        return new ResultNumbers(heat, history, loaded?.Solve(StressOptions ?? Options, progress, cancellationToken));
+        return new ResultNumbers(heat, history, loaded?.Solve(StressOptions, progress, cancellationToken));
     }
 
     private History Run(Schedule schedule, IProgress<SolveProgress>? progress, CancellationToken cancellation)
     {
         var history = new History(Heat!.Probes);
-        foreach (Solution frame in Heat.Run(schedule, Options, progress, cancellation))
+        foreach (Solution frame in Heat.Run(schedule, HeatOptions, progress, cancellation))
         {
             if (Keeps?.Invoke(frame.Time!.Value) ?? true)
             {
@@ -99,7 +125,10 @@ public sealed record Analysis
         return history;
     }
 
-    private IEnumerable<Reported> Expected() => (Heat is null ? [] : HeatNumbers.For(Heat))
-        .Concat(Schedule is null ? [] : HeatNumbers.For(Heat!, Schedule))
-        .Concat(Stress is null ? [] : StressNumbers.For(Stress));
+    private IEnumerable<Reported> Expected() => ExpectedOfHeat().Concat(ExpectedOfStress());
+
+    private IEnumerable<Reported> ExpectedOfHeat() => (Heat is null ? [] : HeatNumbers.For(Heat))
+        .Concat(Schedule is null ? [] : HeatNumbers.For(Heat!, Schedule));
+
+    private IEnumerable<Reported> ExpectedOfStress() => Stress is null ? [] : StressNumbers.For(Stress);
 }

@@ -85,6 +85,8 @@ internal sealed class Discretisation
         {
             Accuracy = null,
             MaxNodes = null,
+            Aim = [],
+            Bars = false,
             EstimateError = false,
             EstimateCondition = false,
         };
@@ -98,10 +100,8 @@ internal sealed class Discretisation
         {
             Heat = near.Heat?.OnMesh(Moved(answer.Heat!.Mesh)),
             Stress = near.Stress?.OnMesh(Moved(answer.Stress!.Mesh)),
-            Options = near.Heat is null ? plain
-                : answer.Heat!.Order > 1 ? plain.WithOrder(answer.Heat.Order)
-                : plain with { Degree = answer.Heat.DegreeUsed },
-            StressOptions = near.Stress is null ? null : answer.Stress!.Order > 1 ? plain.WithOrder(answer.Stress.Order) : plain,
+            Options = near.Heat is null ? plain : plain.WithOrder(answer.Heat!.Order),
+            Imposed = answer.Stress?.Order > 1 ? plain.WithOrder(answer.Stress.Order) : plain,
         };
     }
 }

@@ -1,3 +1,4 @@
+using static AesFem.NumberKind;
 using static AesFem.NumberStep;
 
 namespace AesFem;
@@ -32,6 +33,10 @@ internal static class HeatNumbers
             regions.SelectMany(into => regions.Where(from => from != into), (into, from) => (into, from)));
     }
 
+    /// <summary>With one number for each curve of the history, if it is of a run.</summary>
+    public static IEnumerable<Reported> WithCurves(Solution solution) =>
+        For(solution).Concat(solution.Time is null ? [] : OfRun(solution.Probes.Keys, solution.Flows.Keys, 1));
+
     public static IEnumerable<Reported> For(History history) =>
         OfRun(history.Probes.Keys, history.Flows.Keys, history.Times.Count);
 
@@ -50,14 +55,14 @@ internal static class HeatNumbers
     /// <summary>Names that cost some work, which is then done only if a search for a path gets as far.</summary>
     private static IEnumerable<T> Later<T>(Func<IEnumerable<T>> find) => new[] { find }.SelectMany(names => names());
 
-    private static Reported One(Func<Solution, double> read, params string[] path) =>
-        new(Of(path), all => read(all.Heat!)) { ReadBar = all => all.Heat!.Uncertainty(path) };
+    private static Reported One(NumberKind kind, Func<Solution, double> read, params string[] path) =>
+        new(Of(path), kind, all => read(all.Heat!)) { ReadBar = all => all.Heat!.Uncertainty(path) };
 
     private static Reported[] OfPart(Func<Solution, Summary> part, string kind, string name) =>
     [
-        One(heat => part(heat).Mean, kind, name, "mean"),
-        One(heat => part(heat).Min, kind, name, "min"),
-        One(heat => part(heat).Max, kind, name, "max"),
+        One(Value, heat => part(heat).Mean, kind, name, "mean"),
+        One(Value, heat => part(heat).Min, kind, name, "min"),
+        One(Value, heat => part(heat).Max, kind, name, "max"),
     ];
 
     private static IEnumerable<Reported> All(
@@ -68,24 +73,25 @@ internal static class HeatNumbers
         IEnumerable<string> crossings,
         IEnumerable<(string Into, string From)> exchanges) => new IEnumerable<Reported>[]
     {
-        probes.Select(name => One(heat => heat.Probes[name], "probes", name).Main()),
-        [One(heat => heat.Max, "max").Main(), One(heat => heat.Min, "min").Main()],
-        boundaries.Select(name => One(heat => heat.Flows[name], "flows", name).Main()),
-        [One(heat => heat.Power, "power"), One(heat => heat.Integral, "integral")],
+        probes.Select(name => One(Value, heat => heat.Probes[name], "probes", name).Main()),
+        [One(Value, heat => heat.Max, "max").Main(), One(Value, heat => heat.Min, "min").Main()],
+        boundaries.Select(name => One(Flow, heat => heat.Flows[name], "flows", name).Main()),
+        [One(Flow, heat => heat.Power, "power"), One(Integral, heat => heat.Integral, "integral")],
         regions.SelectMany(name => (Reported[])
         [
             .. OfPart(heat => heat.Regions[name], "regions", name),
-            One(heat => heat.Regions[name].Volume, "regions", name, "volume"),
-            One(heat => heat.Regions[name].Power, "regions", name, "power"),
-            One(heat => heat.Regions[name].Inflow, "regions", name, "inflow"),
+            One(Volume, heat => heat.Regions[name].Volume, "regions", name, "volume"),
+            One(Flow, heat => heat.Regions[name].Power, "regions", name, "power"),
+            One(Flow, heat => heat.Regions[name].Inflow, "regions", name, "inflow"),
         ]),
         boundaries.SelectMany(name => (Reported[])
         [
             .. OfPart(heat => heat.Boundaries[name], "boundaries", name),
-            One(heat => heat.Boundaries[name].Area, "boundaries", name, "area"),
+            One(Area, heat => heat.Boundaries[name].Area, "boundaries", name, "area"),
         ]),
-        crossings.Select(name => One(heat => heat.Crossings[name].Flow, "crossings", name, "flow")),
-        exchanges.Select(pair => One(heat => heat.Exchanges[pair.Into][pair.From], "exchanges", pair.Into, pair.From)),
+        crossings.Select(name => One(Flow, heat => heat.Crossings[name].Flow, "crossings", name, "flow")),
+        exchanges.Select(pair =>
+            One(Flow, heat => heat.Exchanges[pair.Into][pair.From], "exchanges", pair.Into, pair.From)),
         lines.SelectMany(line => OfLine(line.Item1, line.Item2)),
     }.SelectMany(numbers => numbers);
 
@@ -94,10 +100,13 @@ internal static class HeatNumbers
     {
         Profile? profile = null;
         return Enumerable.Range(0, line.Count).Select(index => new Reported(
-            [.. Of("lines", name, "u"), new(index)], all => (profile ??= new(line, all.Heat!.Inner)).Values[index])
+            [.. Of("lines", name, "u"), new(index)],
+            Value,
+            all => (profile ??= new(line, all.Heat!.Inner)).Values[index])
         {
             ReadBar = all => all.Heat!.Uncertainty(Core.LineModule.path(name, index)),
             IsOfCurve = true,
+            IsOfLine = true,
         });
     }
 
@@ -106,23 +115,26 @@ internal static class HeatNumbers
     {
         static Func<ResultNumbers, double?> Bar(params string[] path) =>
             all => all.History!.Last!.Uncertainty(["history", .. path]);
-        IEnumerable<Reported> Curve(Func<History, IReadOnlyList<double>> read, params string[] path) =>
+        static Reported Extreme(string name, Func<History, double> read, string curve) =>
+            new(Of(name), Value, all => read(all.History!)) { ReadBar = Bar(curve), BarName = $"history.{curve}" };
+        IEnumerable<Reported> Curve(
+            NumberKind kind, Func<History, IReadOnlyList<double>> read, params string[] path) =>
             Enumerable.Range(0, times).Select(index =>
-                new Reported([.. Of(["history", .. path]), new(index)], all => read(all.History!)[index])
+                new Reported([.. Of(["history", .. path]), new(index)], kind, all => read(all.History!)[index])
                 {
                     ReadBar = Bar(path),
+                    BarName = string.Join('.', ["history", .. path]),
                     IsOfCurve = true,
                 });
 
         return new IEnumerable<Reported>[]
         {
-            [new(Of("highest"), all => all.History!.Max.Max()) { ReadBar = Bar("max"), IsMain = true }],
-            [new(Of("lowest"), all => all.History!.Min.Min()) { ReadBar = Bar("min") }],
-            Curve(run => run.Min, "min"),
-            Curve(run => run.Max, "max"),
-            Curve(run => run.Integrals, "integral"),
-            probes.SelectMany(name => Curve(run => run.Probes[name], "probes", name)),
-            flows.SelectMany(name => Curve(run => run.Flows[name], "flows", name)),
+            [Extreme("highest", run => run.Max.Max(), "max").Main(), Extreme("lowest", run => run.Min.Min(), "min")],
+            Curve(Value, run => run.Min, "min"),
+            Curve(Value, run => run.Max, "max"),
+            Curve(Integral, run => run.Integrals, "integral"),
+            probes.SelectMany(name => Curve(Value, run => run.Probes[name], "probes", name)),
+            flows.SelectMany(name => Curve(Flow, run => run.Flows[name], "flows", name)),
         }.SelectMany(numbers => numbers);
     }
 }

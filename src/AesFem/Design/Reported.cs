@@ -3,13 +3,16 @@ using System.Globalization;
 namespace AesFem;
 
 /// <summary>One number of an answer: where it stands in the JSON, and how it is read.</summary>
-internal sealed record Reported(IReadOnlyList<NumberStep> Steps, Func<ResultNumbers, double> Read)
+internal sealed record Reported(IReadOnlyList<NumberStep> Steps, NumberKind Kind, Func<ResultNumbers, double> Read)
 {
     /// <summary>The steps joined by full stops, such as <c>stress.frequencies.0</c>.</summary>
     public string Path { get; } = string.Join('.', Steps);
 
     /// <summary>The steps as an <see cref="ErrorBar"/> has them, with the items of a list as [0], [1], ….</summary>
     public string[] BarPath => [.. Steps.Select(step => step.Index is null ? step.Name : $"[{step.Name}]")];
+
+    /// <summary>The path by which the refinement knows it. All the points of a history's curve share one.</summary>
+    public string BarName { get => field ?? Path; init; }
 
     /// <summary>Reads its error bar, or null if it has none.</summary>
     public required Func<ResultNumbers, double?> ReadBar { get; init; }
@@ -19,6 +22,15 @@ internal sealed record Reported(IReadOnlyList<NumberStep> Steps, Func<ResultNumb
 
     /// <summary>Whether it is a point of a line or a history, which a table has no column for.</summary>
     public bool IsOfCurve { get; init; }
+
+    /// <summary>Whether it is a point of a line.</summary>
+    public bool IsOfLine { get; init; }
+
+    /// <summary>Whether its path, or that of its bar, is an aim or begins with it.</summary>
+    public bool IsUnder(string aim) => Holds(aim, Path) || Holds(aim, BarName);
+
+    public static bool Holds(string aim, string path) =>
+        $"{path}.".StartsWith($"{aim}.", StringComparison.OrdinalIgnoreCase);
 
     public Reported Main(bool isMain = true) => this with { IsMain = isMain };
 }

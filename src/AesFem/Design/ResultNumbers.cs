@@ -54,7 +54,8 @@ public sealed class ResultNumbers
         .. from number in Derived(asked)
            let bar = number.ReadBar(this)
            where bar is not null
-           select new ErrorBar(number.BarPath, number.Read(this), bar.Value),
+           let value = number.Read(this)
+           select new ErrorBar(number.BarPath, value, bar.Value, Math.Abs(value), () => number),
     ];
 
     internal IEnumerable<Reported> All => Derived(asked).Concat(Solved);
@@ -84,7 +85,7 @@ public sealed class ResultNumbers
         $"Numbers, with {Formats.Text.Counted(asked.Count, "output")}, of {(object?)Stress ?? Heat}";
 
     internal static IEnumerable<Reported> Derived(IEnumerable<Output> outputs) => outputs.Select(output =>
-        new Reported(NumberStep.Of("outputs", output.Name), all => output.ValueOf(all.Input))
+        new Reported(NumberStep.Of("outputs", output.Name), NumberKind.Other, all => output.ValueOf(all.Input))
         {
             ReadBar = all => output.Inputs.All(path => all.InputBar(path) is not null)
                 ? output.UncertaintyOf(all.Input, path => all.InputBar(path)!.Value)

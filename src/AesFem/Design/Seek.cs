@@ -102,6 +102,13 @@ public sealed class Seek
         {
             Analysis analysis = model(SetOf(values));
             goals.ForEach(goal => analysis.CheckPath(goal.Path));
+
+            // Only the last answer's bars can be asked for, and half a refinement is no trial.
+            SolveOptions given = analysis.Options;
+            analysis = analysis with
+            {
+                Options = given with { Bars = given.Bars is false ? false : null, KeepLastPass = false },
+            };
             return analysis.Solve(solver, progress, cancellationToken);
         }
 
@@ -149,7 +156,7 @@ public sealed class Seek
 
     /// <summary>An accuracy refines anew for each value, which moves a number by up to its bar.</summary>
     private static double NoiseOf(ResultNumbers numbers, string path, double scale) =>
-        (numbers.Heat?.Passes ?? numbers.Stress!.Passes).Count > 0
+        (numbers.Heat?.Passes.Count > 0 || numbers.Stress?.Passes.Count > 0)
         && numbers.Uncertainty(path) is double bar && double.IsFinite(bar)
             ? bar / scale
             : numbers.History is null ? 0 : NoiseOfRun;

@@ -19,7 +19,11 @@ public sealed class MeshFileException(string message, Exception? inner = null) :
 /// <summary>The problem is ill-posed, or the chosen method or engine cannot solve it.</summary>
 /// <param name="message">What is wrong, where, and how to mend it.</param>
 /// <param name="inner">The fault behind this one, if any.</param>
-public sealed class InvalidProblemException(string message, Exception? inner = null) : AesFemException(message, inner);
+public sealed class InvalidProblemException(string message, Exception? inner = null) : AesFemException(message, inner)
+{
+    /// <summary>The datum, contact or periodic pair at fault, if one is.</summary>
+    public ProblemSubject? Subject { get; internal init; } = ProblemSubject.Of(inner);
+}
 
 /// <summary>The linear solver did not reach its tolerance, so there is no result.</summary>
 /// <param name="message">What was tried, and what to try next.</param>

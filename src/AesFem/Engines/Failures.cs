@@ -5,6 +5,9 @@ namespace AesFem.Engines;
 /// <summary>Carries an exception from one rank to the others, by sums alone.</summary>
 internal static class Failures
 {
+    /// <summary>The numbers of a letter that come before its text.</summary>
+    private const int Head = 4;
+
     private enum Kind
     {
         Problem,
@@ -23,16 +26,16 @@ internal static class Failures
     /// </summary>
     public static Exception Share(Engine engine, Exception? fault)
     {
-        double[] lengths = new double[engine.Ranks];
-        lengths[engine.Rank] = fault is null ? 0 : 1 + fault.Message.Length;
+        double[] own = fault is null ? [] : Letter(fault), lengths = new double[engine.Ranks];
+        lengths[engine.Rank] = own.Length;
         engine.Sum(lengths);
         int first = Array.FindIndex(lengths, length => length > 0);
 
-        double[] letter = first == engine.Rank
-            ? [(int)KindOf(fault), .. fault!.Message.Select(character => (double)character)]
-            : new double[(int)lengths[first]];
+        double[] letter = first == engine.Rank ? own : new double[(int)lengths[first]];
         engine.Sum(letter);
-        string text = new([.. letter.Skip(1).Select(code => (char)code)]);
+        string words = new([.. letter.Skip(Head).Select(code => (char)code)]), text = words[(int)letter[3]..];
+        ProblemSubject? subject =
+            letter[1] < 0 ? null : new((DatumKind)letter[1], (OwnerKind)letter[2], words[..(int)letter[3]]);
         string message = string.Create(CultureInfo.InvariantCulture, $"{text} (On rank {first} of {engine.Ranks}.)");
 
         return (Kind)letter[0] switch
@@ -40,11 +43,23 @@ internal static class Failures
             Kind.File => new MeshFileException(message),
             Kind.Cancelled => new OperationCanceledException(message),
             Kind.Memory => new InsufficientMemoryException(message),
-            Kind.Refusal => new Core.ProblemException(message),
+            Kind.Refusal => new Core.ProblemException(message, subject is null ? null : new(subject.ToCore())),
             Kind.Mesh => new Core.MeshException(message),
             Kind.Halo => new Core.HaloException(),
-            _ => new InvalidProblemException(message),
+            _ => new InvalidProblemException(message) { Subject = subject },
         };
+    }
+
+    /// <summary>The kind, the subject's datum and owner, the length of its name, that name, and the message.</summary>
+    private static double[] Letter(Exception fault)
+    {
+        ProblemSubject? subject = ProblemSubject.Of(fault);
+        string name = subject?.Name ?? "";
+        return
+        [
+            (int)KindOf(fault), (int?)subject?.Datum ?? -1, (int?)subject?.Owner ?? -1, name.Length,
+            .. (name + fault.Message).Select(character => (double)character),
+        ];
     }
 
     private static Kind KindOf(Exception? fault) => fault switch

@@ -13,7 +13,7 @@ public sealed partial class Problem
     /// enumeration runs anew. On an <see cref="Engine"/>, all the ranks must read it alike.
     /// </summary>
     /// <param name="schedule">The end, the outputs and the steps.</param>
-    /// <param name="options">The degree and the solver's settings; the defaults unless given.</param>
+    /// <param name="options">The order and the solver's settings; the defaults unless given.</param>
     /// <param name="progress">Hears each stage, and then the time that has been reached.</param>
     /// <param name="cancellationToken">Stops the run with an <see cref="OperationCanceledException"/>.</param>
     /// <exception cref="InvalidProblemException">

@@ -27,7 +27,7 @@ public sealed partial class Problem
     public Solution Solve() => Solve(new SolveOptions());
 
     /// <summary>Solves.</summary>
-    /// <param name="options">The method, the degree and the solver's settings.</param>
+    /// <param name="options">The method, the order and the solver's settings.</param>
     /// <exception cref="InvalidProblemException">
     /// A datum is out of range somewhere, the problem has no solution, or the method cannot solve it.
     /// </exception>
@@ -35,14 +35,14 @@ public sealed partial class Problem
     public Solution Solve(SolveOptions options) => Solve(options, null, CancellationToken.None);
 
     /// <summary>Solves, unless it is cancelled.</summary>
-    /// <param name="options">The method, the degree and the solver's settings.</param>
+    /// <param name="options">The method, the order and the solver's settings.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
     public Solution Solve(SolveOptions options, CancellationToken cancellationToken) =>
         Solve(options, null, cancellationToken);
 
     /// <summary>Solves, telling how far it has come.</summary>
-    /// <param name="options">The method, the degree and the solver's settings.</param>
+    /// <param name="options">The method, the order and the solver's settings.</param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
@@ -58,7 +58,7 @@ public sealed partial class Problem
     }
 
     /// <summary>Solves on the thread pool, leaving the calling thread free.</summary>
-    /// <param name="options">The method, the degree and the solver's settings; the defaults unless given.</param>
+    /// <param name="options">The method, the order and the solver's settings; the defaults unless given.</param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
     /// <param name="cancellationToken">Cancels the task.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
@@ -71,7 +71,7 @@ public sealed partial class Problem
             options?.Engine is null ? cancellationToken : default); // A cancelled rank must still tell the others.
 
     /// <summary>Solves on the thread pool, leaving the calling thread free.</summary>
-    /// <param name="options">The method, the degree and the solver's settings.</param>
+    /// <param name="options">The method, the order and the solver's settings.</param>
     /// <param name="cancellationToken">Cancels the task.</param>
     /// <inheritdoc cref="Solve(SolveOptions)" path="/exception"/>
     public Task<Solution> SolveAsync(SolveOptions options, CancellationToken cancellationToken) =>

@@ -8,8 +8,11 @@ public sealed class ErrorBar
     /// <summary>Outside this range of magnitudes, plain decimals are harder to read than an exponent.</summary>
     private const double LeastPlain = 1e-3, GreatestPlain = 1e7;
 
-    internal ErrorBar(IReadOnlyList<string> path, double value, double uncertainty) =>
-        (Path, Value, Uncertainty) = (path, value, uncertainty);
+    private readonly Lazy<Reported?> number;
+
+    internal ErrorBar(
+        IReadOnlyList<string> path, double value, double uncertainty, double scale, Func<Reported?> number) =>
+        (Path, Value, Uncertainty, Scale, this.number) = (path, value, uncertainty, scale, new(number));
 
     /// <summary>Where the number stands in the JSON, such as <c>flows</c>, <c>air</c>.</summary>
     public IReadOnlyList<string> Path { get; }
@@ -19,6 +22,21 @@ public sealed class ErrorBar
 
     /// <summary>The absolute error bar. It is infinite for a number that grows without end.</summary>
     public double Uncertainty { get; }
+
+    /// <summary>What an accuracy is a share of for this number, such as the span of the field for a value.</summary>
+    public double Scale { get; }
+
+    /// <summary>What the number measures.</summary>
+    public NumberKind Kind => number.Value?.Kind ?? NumberKind.Other;
+
+    /// <summary>Whether it is among the few that sum an answer up, as <see cref="ResultNumbers.MainPaths"/>.</summary>
+    public bool IsMain => number.Value?.IsMain ?? false;
+
+    internal Reported? Number => number.Value;
+
+    /// <summary>Whether one of <see cref="SolveOptions.Aim"/> takes this number in.</summary>
+    /// <param name="aim">A path, or the beginning of one.</param>
+    public bool IsUnder(string aim) => number.Value?.IsUnder(aim) ?? false;
 
     /// <summary>
     /// A value and its bar with no more digits than hold, such as <c>102.16 ± 0.05</c>. The bar is rounded up, and
@@ -47,6 +65,19 @@ public sealed class ErrorBar
 
     /// <summary>The value and its bar, as <see cref="Format"/> gives them.</summary>
     public override string ToString() => Format(Value, Uncertainty);
+
+    /// <summary>The core's bars. What their numbers are is looked up only if it is asked for.</summary>
+    internal static ErrorBar[] Of(IEnumerable<Core.Cells.Quantity>? found, Func<IEnumerable<Reported>> numbers)
+    {
+        var named = new Lazy<ILookup<string, Reported>>(() => numbers().ToLookup(number => number.BarName));
+        return
+        [
+            .. from own in found ?? []
+               let name = Core.Cells.QuantityModule.dotted(own.Path)
+               select new ErrorBar(
+                   [.. own.Path], own.Value, own.Bar, own.Scale, () => named.Value[name].FirstOrDefault()),
+        ];
+    }
 
     private static string Text(double value, string format) =>
         (value + 0.0).ToString(format, CultureInfo.InvariantCulture);

@@ -1,7 +1,7 @@
 namespace AesFem;
 
 /// <summary>
-/// A solution's difference from one of the neighbouring degree: 6 for degree 4, and otherwise 4.
+/// A solution's difference from one of the neighbouring order, or in the nodal form the neighbouring degree.
 /// It cannot see what both share, such as flat facets
 /// on a curved wall, and at a re-entrant corner it is too small. <see cref="SolveOptions.Accuracy"/> gives error bars.
 /// </summary>

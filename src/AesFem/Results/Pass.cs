@@ -14,7 +14,10 @@ public sealed class Pass
     public int Unknowns => inner.Unknowns;
 
     /// <summary>The order of its cells.</summary>
-    public int Degree => inner.Degree;
+    public int Order => inner.Degree;
+
+    /// <summary>The degree of its polynomials, which is its <see cref="Order"/>.</summary>
+    public int Degree => Order;
 
     /// <summary>How long it took, its refinement included.</summary>
     public TimeSpan Time => TimeSpan.FromSeconds(inner.Seconds);

@@ -22,8 +22,8 @@ public sealed class Profile
     public IReadOnlyList<double> Values { get; }
 
     /// <summary>
-    /// For a line of a problem that was solved to an accuracy, the error bar of each value: infinite where it is
-    /// singular, and NaN outside the cells. Otherwise null.
+    /// For a named line of a solution that has error bars, that of each value: infinite where it is singular, and NaN
+    /// outside the cells. Otherwise null.
     /// </summary>
     public IReadOnlyList<double>? Uncertainties { get; }
 

@@ -20,10 +20,8 @@ public sealed partial class Solution
     /// <summary>
     /// Each reported number with its error bar, worked out when first asked for. At order 1 there are none.
     /// </summary>
-    public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(
-    [
-        .. Faults.Translate(() => Core.SolutionModule.errorBars(inner)).Select(bar => new ErrorBar([.. bar.Item1], bar.Item2, bar.Item3)),
-    ]);
+    public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(ErrorBar.Of(
+        Faults.Translate(() => inner.Bars?.Value.Value.Item1.Quantities), () => HeatNumbers.WithCurves(this)));
 
     /// <summary>The error bar of one of the <see cref="ErrorBars"/>, or null if there is no such number.</summary>
     /// <param name="path">Where it stands in the JSON, such as <c>"max"</c> or <c>"probes", "junction"</c>.</param>

@@ -28,7 +28,7 @@ public sealed partial class Solution
         {
             throw new InvalidProblemException(
                 "a fine file holds the field inside cells of order 2 to 4, but this solution is of the nodal form, "
-                + "order 1. Save it at its nodes, or solve a steady linear problem at a higher order.");
+                + "order 1. Save it at its nodes, or solve at a higher order.");
         }
 
         ResultFile.Check(path);

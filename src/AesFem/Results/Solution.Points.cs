@@ -37,6 +37,6 @@ public sealed partial class Solution
         var bars = ErrorBars.Where(bar => bar.Path is ["lines", var own, _, _] && own == name)
             .ToDictionary(bar => bar.Path[^1], bar => bar.Uncertainty);
         double Bar(int index) => bars.GetValueOrDefault(Core.LineModule.path(name, index)[3], double.NaN);
-        return new Profile(line, inner, Passes.Count > 0 ? Bar : null);
+        return new Profile(line, inner, ErrorBars.Count > 0 ? Bar : null);
     }
 }

@@ -21,7 +21,7 @@ public sealed partial class Solution
     internal Solution(Mesh mesh, SolveOptions options, Core.Solution inner, TimeSpan total)
     {
         (Mesh, Method, Degree, this.inner) = (mesh.Or(inner.Mesh), options.Method, options.Degree, inner);
-        Degree = Passes.Count > 0 || Order > 1 ? DegreeUsed : Degree;
+        Degree = Order > 1 ? DegreeUsed : Degree;
         Engine = options.Engine;
         AskedOutputs = options.Outputs;
         given = mesh;
@@ -56,8 +56,8 @@ public sealed partial class Solution
     public int Order => Core.SolutionModule.order(inner);
 
     /// <summary>
-    /// The degree of its polynomials: the <see cref="Order"/>, or in the nodal form the degree that was asked for or
-    /// chosen for an accuracy. A <c>degree-lowered</c> warning tells where the mesh did not allow that.
+    /// The degree of its polynomials: the <see cref="Order"/>, or in the nodal form the degree that was asked for.
+    /// A <c>degree-lowered</c> warning tells where the mesh did not allow that.
     /// </summary>
     public int Degree { get; }
 
@@ -82,7 +82,7 @@ public sealed partial class Solution
     public IReadOnlyList<Point> Fluxes =>
         fluxes ??= new(Array.ConvertAll(Faults.Translate(() => Core.SolutionModule.fluxes(inner)), Mesh.FromCore));
 
-    /// <summary>The least value of the whole field. In the nodal form without an accuracy, the least at a node.</summary>
+    /// <summary>The least value of the whole field. In the nodal form, the least at a node.</summary>
     public double Min => Core.SolutionModule.min(inner);
 
     /// <summary>The greatest value, in the same way.</summary>

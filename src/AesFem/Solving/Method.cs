@@ -3,7 +3,9 @@ namespace AesFem;
 /// <summary>How the equation is discretised.</summary>
 public enum Method
 {
-    /// <summary>Conservative AES-FEM of degree 2, 4 or 6. It tolerates flat and inverted cells.</summary>
+    /// <summary>
+    /// Conservative AES-FEM, on cells of order 2 to 4 or in the nodal form. It tolerates flat and inverted cells.
+    /// </summary>
     Aes,
 
     /// <summary>AES-FEM 1 of Conley, Delaney and Jiao: the load is that of linear elements.</summary>

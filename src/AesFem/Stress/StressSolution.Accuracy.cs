@@ -14,10 +14,8 @@ public sealed partial class StressSolution
     public IReadOnlyList<Pass> Passes => passes ??= new([.. Solved.passes(Inner).Select(pass => new Pass(pass))]);
 
     /// <inheritdoc cref="Solution.ErrorBars"/>
-    public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(
-    [
-        .. Faults.Translate(() => Solved.errorBars(Inner)).Select(bar => new ErrorBar([.. bar.Item1], bar.Item2, bar.Item3)),
-    ]);
+    public IReadOnlyList<ErrorBar> ErrorBars => errorBars ??= new(ErrorBar.Of(
+        Faults.Translate(() => Inner.Bars?.Value.Value.Quantities), () => StressNumbers.For(this)));
 
     /// <summary>The error bar of one of the <see cref="ErrorBars"/>, or null if there is no such number.</summary>
     /// <param name="path">

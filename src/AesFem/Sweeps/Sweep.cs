@@ -32,7 +32,7 @@ public sealed class Sweep
     /// <param name="name">The parameter's name.</param>
     /// <param name="values">Its values.</param>
     /// <param name="problem">The problem for a value.</param>
-    /// <param name="options">The method, the degree and the solver's settings; the defaults unless given.</param>
+    /// <param name="options">The method, the order and the solver's settings; the defaults unless given.</param>
     /// <param name="cancellationToken">Stops the sweep with an <see cref="OperationCanceledException"/>.</param>
     public static Sweep Run(
         string name,
@@ -52,7 +52,7 @@ public sealed class Sweep
     /// </summary>
     /// <param name="sets">The parameters of each run, such as <see cref="Combinations"/> gives.</param>
     /// <param name="problem">The problem for a set.</param>
-    /// <param name="options">The method, the degree and the solver's settings; the defaults unless given.</param>
+    /// <param name="options">The method, the order and the solver's settings; the defaults unless given.</param>
     /// <param name="cancellationToken">Stops the sweep with an <see cref="OperationCanceledException"/>.</param>
     public static Sweep Run(
         IEnumerable<IReadOnlyDictionary<string, double>> sets,

@@ -5,7 +5,7 @@ public sealed class SweepRun
 {
     private readonly OrderedDictionary<string, double> numbers = [];
     private readonly Dictionary<string, double> uncertainties = [];
-    private readonly Dictionary<string, string[]> paths = [];
+    private readonly Dictionary<string, (string[] Path, NumberKind Kind)> paths = [];
     private readonly HashSet<string> main = [];
 
     internal SweepRun(IReadOnlyDictionary<string, double> set) => Set = new OrderedDictionary<string, double>(set);
@@ -36,7 +36,9 @@ public sealed class SweepRun
         string.Join(", ", Set.Select(value => FormattableString.Invariant($"{value.Key} = {value.Value}")));
 
     /// <summary>The steps of a number's name, which may have full stops of their own.</summary>
-    internal string[] PathOf(string name) => paths[name];
+    internal string[] PathOf(string name) => paths[name].Path;
+
+    internal NumberKind KindOf(string name) => paths[name].Kind;
 
     /// <summary>Whether a number is among the few that sum the run up.</summary>
     internal bool IsMain(string name) => main.Contains(name);
@@ -46,23 +48,23 @@ public sealed class SweepRun
         Reported[] columns = [.. answer.All.Where(number => !number.IsOfCurve)];
         foreach (Reported number in columns)
         {
-            Put(number.Read(answer), number.ReadBar(answer), number.IsMain, number.BarPath);
+            Put(number.Read(answer), number.ReadBar(answer), number.IsMain, number.Kind, number.BarPath);
         }
 
         foreach ((string constant, IReadOnlyDictionary<string, double> slopes) in sensitivities?.By.ToArray() ?? [])
         {
-            Array.ForEach(columns, number =>
-                Put(slopes[number.Path], null, number.IsMain, ["sensitivities", constant, .. number.BarPath]));
+            Array.ForEach(columns, number => Put(
+                slopes[number.Path], null, number.IsMain, NumberKind.Other, ["sensitivities", constant, .. number.BarPath]));
         }
 
         Lines = answer.Heat?.Lines ?? Lines;
         Warnings = [.. (answer.History?.Warnings ?? answer.Heat?.Warnings ?? []).Union(answer.Stress?.Warnings ?? [])];
     }
 
-    private void Put(double value, double? uncertainty, bool isMain, string[] path)
+    private void Put(double value, double? uncertainty, bool isMain, NumberKind kind, string[] path)
     {
         string name = string.Join('.', path);
-        (numbers[name], paths[name]) = (value, path);
+        (numbers[name], paths[name]) = (value, (path, kind));
         if (uncertainty is double bar)
         {
             uncertainties[name] = bar;

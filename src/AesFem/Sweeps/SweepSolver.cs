@@ -13,7 +13,7 @@ public sealed class SweepSolver
 
     /// <summary>What <see cref="Problem.Solve(SolveOptions)"/> gives, to the solver's tolerance.</summary>
     /// <param name="problem">The next problem. One that fails does no harm to later ones.</param>
-    /// <param name="options">The method, the degree and the solver's settings; the defaults unless given.</param>
+    /// <param name="options">The method, the order and the solver's settings; the defaults unless given.</param>
     /// <param name="progress">Hears each stage, and the share of it that is done.</param>
     /// <param name="cancellationToken">Stops the solve with an <see cref="OperationCanceledException"/>.</param>
     /// <inheritdoc cref="Problem.Solve(SolveOptions)" path="/exception"/>
