@@ -13,7 +13,7 @@ module CellLaws =
     /// A fit's weights are rounded in proportion to its condition, which in round coordinates stays below 1e4.
     let private fitRounding = 1e-9
 
-    let private toleranceOn (space: Space) : float =
+    let internal toleranceOn (space: Space) : float =
         if Array.exists Option.isSome space.Loans then fitRounding else sumRounding
 
     /// The problem's diffusion and joints, on cells of an order.
@@ -23,13 +23,14 @@ module CellLaws =
 
         let diffusion = problem.Terms |> List.filter (fun (_, term) -> term.IsDiffusion || term.IsDiffusionTensor)
 
+        let how = Discretisation.ofOrder order
+
         { problem with Terms = diffusion; Conditions = []; AtMarks = []; Powers = [] }
-        |> Statement.resolve (Space.measure order)
-        |> snd
-        |> HeatModel.create Workers.all order
+        |> Steady.state how (nan, [||])
+        |> HeatModel.create Workers.all how false
 
     /// `sizes` are by coefficient.
-    let private worst (law: string) (tolerance: float) (space: Space) (sizes: float[]) : Defect =
+    let internal worst (law: string) (tolerance: float) (space: Space) (sizes: float[]) : Defect =
         let firstAt = space.Numbering.FirstAt
 
         space.Mesh.NodeOf
@@ -37,11 +38,30 @@ module CellLaws =
         |> Laws.worst law tolerance space.Mesh
 
     /// The matrix with nothing fixed.
-    let private matrixOf (heat: HeatModel) : SparseMatrix =
-        let model = { heat.Model with Fixed = Array.create heat.Model.Fixed.Length nan }
+    let internal matrixOf (given: Model) : SparseMatrix =
+        let model = Model.create given.Space given.Terms
 
-        Jacobian.at (Sites.create model) (Free.create model) (Model.start (fun _ -> 0.0) model)
+        Jacobian.at (Sites.create model) (Free.create model) (Instant.steady nan) (Model.start (fun _ -> 0.0) model)
         |> Elements.assemble Workers.all 0 model.Fixed.Length
+
+    /// The residual of some loads.
+    let internal rowsOf (space: Space) (loads: Term list) : float[] =
+        let zero = Field.create (Array.zeroCreate space.Unknowns) space
+        (Residual.ofTerms Workers.all space (Array.ofList loads) (Instant.steady nan) zero).Rows
+
+    /// The coefficients of a function of position that the space holds.
+    let internal interpolate (space: Space) (value: Point -> float) : float[] =
+        let values, inverse = Array.zeroCreate<float> space.Coefficients, Bernstein.interpolation space.Basis
+
+        for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
+            let samples =
+                Array.init space.Basis.Count (fun index ->
+                    value (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
+
+            Space.ofCell cell space
+            |> Array.iteri (fun index own -> values[own] <- Simd.dotOf (inverse.Row(index).ToArray()) samples)
+
+        values
 
     /// The size of a sum, over the sum of its terms' sizes.
     let private cancellation (terms: float[]) : float =
@@ -77,9 +97,9 @@ module CellLaws =
     /// cells are, as long as each has a sound one within reach.
     let exactness (order: int) (mesh: Mesh) : Defect =
         let heat = conduction order (Problem.create (Mesh.withTies [||] mesh))
-        let space, matrix = heat.Model.Space, matrixOf heat
+        let space, matrix = heat.Model.Space, matrixOf heat.Model
         let struct (low, high) = Point.bounds space.Topology.Points
-        let scale, inverse = 1.0 / Point.length (high - low), Bernstein.interpolation space.Basis
+        let scale = 1.0 / Point.length (high - low)
         let cells, sizes = Array.init (Mesh.cellCount mesh) id, Array.zeroCreate<float> space.Coefficients
 
         for powers in Polynomial.powers space.Dimension (if Walls.curvedCells mesh > 0 then 1 else order) do
@@ -90,18 +110,8 @@ module CellLaws =
                 fun (p: Point) -> Polynomial.valueAt (scale * (p - low)) own
 
             let value, bends = at (0, 0, 0), List.map at [ 2, 0, 0; 0, 2, 0; 0, 0, 2 ]
-            let source = OfPosition(fun p -> -scale * scale * (bends |> List.sumBy (fun bend -> bend p)))
-            let model = { heat.Model with Terms = [| Integral.overCells cells (Supply.given source) |] }
-            let rows = (Residual.ofLoads Workers.all (Sites.create model) (Model.start (fun _ -> 0.0) model)).Rows
-            let values = Array.zeroCreate<float> space.Coefficients
-
-            for cell in cells do
-                let samples =
-                    Array.init space.Basis.Count (fun index ->
-                        value (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
-
-                Space.ofCell cell space
-                |> Array.iteri (fun index own -> values[own] <- Simd.dotOf (inverse.Row(index).ToArray()) samples)
+            let source = Varying(fun p -> -scale * scale * (bends |> List.sumBy (fun bend -> bend p)))
+            let rows, values = rowsOf space [ Integral.overCells cells (Supply.given source) ], interpolate space value
 
             for row in 0 .. sizes.Length - 1 do
                 let entries = SparseMatrix.row row matrix
@@ -117,7 +127,7 @@ module CellLaws =
     /// column of the matrix sums to zero.
     let conservation (order: int) (problem: Problem) : Defect =
         let heat = conduction order problem
-        let columns = SparseMatrix.transpose (matrixOf heat)
+        let columns = SparseMatrix.transpose (matrixOf heat.Model)
 
         Array.init columns.Rows (fun column -> SparseMatrix.row column columns |> Array.map snd |> cancellation)
         |> worst "conservation" (toleranceOn heat.Model.Space) heat.Model.Space
@@ -125,7 +135,7 @@ module CellLaws =
     /// That matrix is symmetric.
     let symmetry (order: int) (problem: Problem) : Defect =
         let heat = conduction order problem
-        let matrix = matrixOf heat
+        let matrix = matrixOf heat.Model
         let skew = SparseMatrix.sum [ 1.0, matrix; -1.0, SparseMatrix.transpose matrix ]
         let size (row: int) (own: SparseMatrix) = SparseMatrix.row row own |> Array.sumBy (snd >> abs)
 
@@ -136,11 +146,16 @@ module CellLaws =
     /// cell that is inside out can break it. The size is 1 where such a pivot is, and otherwise 0.
     let positivity (order: int) (problem: Problem) : Defect =
         let heat = conduction order problem
-        let sizes = Array.zeroCreate<float> heat.Model.Space.Coefficients
+        let model, sizes = HeatModel.conduction heat, Array.zeroCreate<float> heat.Model.Space.Coefficients
+        let sites, free = Sites.create model, Free.create model
 
-        match Linear.definiteness Workers.all (HeatModel.conduction heat) with
-        | Some(Ok()) -> ()
-        | Some(Error unknown) -> sizes[unknown] <- 1.0
+        match Setting.plan infinity Workers.all sites free with
         | None -> invalidArg (nameof problem) "Its factors would not fit in memory. Check a coarser mesh."
+        | Some fronts ->
+            let elements = Jacobian.at sites free (Instant.steady nan) (Model.start (fun _ -> 0.0) model)
+
+            match Sparse.Multifrontal.factor Workers.all ignore true fronts elements with
+            | Ok _ -> ()
+            | Error row -> sizes[free.Unknowns[row]] <- 1.0
 
         worst "positivity" 0.0 heat.Model.Space sizes

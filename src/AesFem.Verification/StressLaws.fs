@@ -2,78 +2,80 @@ namespace AesFem.Core.Verification
 
 open System
 open AesFem.Core
+open AesFem.Core.Cells
 
-/// The laws of the stiffness, with a problem's materials alone and nothing held. Each checks every node, and gives the
-/// worst. They are for 3D and flat bodies.
+/// The laws of the stiffness, with a problem's materials and contacts alone and nothing held. Each checks every
+/// coefficient, and gives the worst by the node that it belongs to. They are for 3D and flat bodies.
 [<RequireQualifiedAccess>]
 module StressLaws =
-    /// A fit loses digits in proportion to its condition.
-    let private fitRounding (options: Options) : float =
-        1e-13 * (FitSettings.ofDegree (Options.degree options)).ConditionLimit
-
-    let private stiffness (options: Options) (problem: StressProblem) : StressModel * SparseMatrix =
+    /// The body on the cells that the options ask for.
+    let internal unheld (options: Options) (problem: StressProblem) : Body =
         if problem.Body.Axisymmetric then
             invalidArg
                 (nameof problem)
                 "A body of revolution moves rigidly only along its axis. Check it as a flat one."
 
-        let alone, free = Ranks.alone options, { problem with Supports = []; Loads = [] }
-        let model = StressModel.create options free |> StressAssembly.fitted alone options
-        let matrix, _, _ = StressAssembly.unheld alone options model
-        model, BlockMatrix.expand matrix
+        let free, mesh = { problem with Supports = []; Loads = [] }, problem.Body.Mesh
 
-    /// At each of the topology's nodes, |A u − load| over the size of its terms.
-    let private misses (dimension: int) (matrix: SparseMatrix) (load: float[]) (values: float[]) : float[] =
+        let order, stated =
+            if options.Method = Method.Fem then
+                1, { free with Body = Problem.withoutCurves free.Body }
+            else
+                View.order (Options.onCells "a stress analysis" options) (Mesh.dimension mesh) mesh, free
+
+        let how = Discretisation.ofOrder order
+        Body.create options.Workers how (StressStatement.resolve (Discretisation.measure how) stated)
+
+    /// At each coefficient, |A u + rows| over the size of its terms.
+    let private misses (space: Space) (matrix: SparseMatrix) (rows: float[]) (displacement: Point -> Point) : float[] =
+        let d = space.Dimension
+
+        let values =
+            Array.init d (fun axis -> CellLaws.interpolate space (displacement >> Point.along axis))
+            |> Array.transpose
+            |> Array.concat
+
         let largest = Array.max (Array.map abs values)
 
-        Array.init (matrix.Rows / dimension) (fun node ->
-            let rows = [ dimension * node .. dimension * node + dimension - 1 ]
-            let entries (row: int) = SparseMatrix.row row matrix
+        Array.init space.Coefficients (fun coefficient ->
+            let own = [ for row in d * coefficient .. d * coefficient + d - 1 -> rows[row], SparseMatrix.row row matrix ]
 
-            let miss (row: int) =
-                abs ((entries row |> Array.sumBy (fun (column, entry) -> entry * values[column])) - load[row])
+            let miss (load: float, entries: (int * float)[]) =
+                abs (load + (entries |> Array.sumBy (fun (column, entry) -> entry * values[column])))
 
-            let size = largest * (rows |> List.sumBy (entries >> Array.sumBy (snd >> abs)))
-            if size = 0.0 then 0.0 else List.sumBy miss rows / size)
+            let size = largest * (own |> List.sumBy (snd >> Array.sumBy (snd >> abs)))
+            if size = 0.0 then 0.0 else List.sumBy miss own / size)
 
-    let private sampled (model: StressModel) (vectorAt: Point -> Point) : float[] =
-        model.Mesh.Topology.Points
-        |> Array.map vectorAt
-        |> Array.collect (fun vector -> Array.take model.Dimension [| vector.X; vector.Y; vector.Z |])
+    let private onRigidMotions (law: string) (space: Space) (matrix: SparseMatrix) : Defect =
+        let centre, axes = space.Topology.Points[0], List.init 3 Point.axis
 
-    let private onRigidMotions (law: string) (tolerance: float) (model: StressModel) (matrix: SparseMatrix) : Defect =
-        let centre, noLoad = model.Mesh.Topology.Points[0], Array.zeroCreate matrix.Rows
-        let axes = [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
+        [ for axis in List.take space.Dimension axes do
+              fun (_: Point) -> axis
+          for axis in (if space.Dimension = 2 then [ axes[2] ] else axes) do
+              fun (point: Point) -> Point.cross axis (point - centre) ]
+        |> List.map (misses space matrix (Array.zeroCreate matrix.Rows))
+        |> List.reduce (Array.map2 max)
+        |> CellLaws.worst law (CellLaws.toleranceOn space) space
 
-        let motions =
-            [ for axis in List.take model.Dimension axes do
-                  fun (_: Point) -> axis
-              for axis in (if model.Dimension = 2 then [ axes[2] ] else axes) do
-                  fun (point: Point) -> Point.cross axis (point - centre) ]
-
-        let sizes =
-            motions
-            |> List.map (sampled model >> misses model.Dimension matrix noLoad)
-            |> List.reduce (Array.map2 max)
-
-        Laws.worst law tolerance model.Mesh (model.Mesh.NodeOf |> Array.map (fun node -> sizes[node]))
-
-    /// Shifting or turning the body gives no force at any node.
+    /// Shifting or turning the body gives no force anywhere.
     let rigidMotion (options: Options) (problem: StressProblem) : Defect =
-        stiffness options problem ||> onRigidMotions "rigid motion" (fitRounding options)
+        let body = unheld options problem
+        onRigidMotions "rigid motion" body.Space (CellLaws.matrixOf body.Model)
 
-    /// The forces that moving any one node gives have no sum and no moment. On curved cells the moments balance only to
-    /// the method's order.
+    /// The forces that moving any one coefficient gives have no sum and no moment, on flat and curved cells too.
     let balance (options: Options) (problem: StressProblem) : Defect =
-        let model, matrix = stiffness options problem
-        onRigidMotions "balance" (Laws.sumRounding model.Space) model (SparseMatrix.transpose matrix)
+        let body = unheld options problem
+        onRigidMotions "balance" body.Space (SparseMatrix.transpose (CellLaws.matrixOf body.Model))
 
-    /// The loads that hold a polynomial displacement at rest: ∫ψ σn over the skin, less ∫ψ ∇·σ.
-    let private exactLoads (options: Options) (model: StressModel) (parts: Verification.Polynomial[]) : float[] =
-        let d, moduli = model.Dimension, Solids.moduli 0 Point.zero model.Solids
-        let along (axis: int) = Polynomial.derivative [| 1, 0, 0; 0, 1, 0; 0, 0, 1 |].[axis]
+    let private vector (dimension: int) (partAt: int -> float) : Point =
+        Point.create (partAt 0) (partAt 1) (if dimension = 3 then partAt 2 else 0.0)
 
-        let sum (terms: (float * Verification.Polynomial) list) =
+    /// The loads that hold a polynomial displacement at rest: σn on the skin, and −∇·σ inside.
+    let private exactLoads (body: Body) (parts: Verification.Polynomial[]) : Term list =
+        let space, moduli = body.Space, Solids.moduli 0 Point.zero body.Statement.Solids
+        let d, along = space.Dimension, fun (axis: int) -> Polynomial.derivative [| 1, 0, 0; 0, 1, 0; 0, 0, 1 |].[axis]
+
+        let sum (terms: (float * Verification.Polynomial) list) : Verification.Polynomial =
             { Terms =
                 [ for factor, part in terms do
                       for own, powers in part.Terms -> factor * own, powers ] }
@@ -86,78 +88,33 @@ module StressLaws =
                       for k in 0 .. (if i = j then d - 1 else -1) do
                           moduli.Lambda, along k parts[k] ])
 
-        let vector (partAt: int -> float) = Point.create (partAt 0) (partAt 1) (if d = 3 then partAt 2 else 0.0)
-        let body = Array.init d (fun i -> sum [ for j in 0 .. d - 1 -> -1.0, along j stress[i, j] ])
+        let divergence = Array.init d (fun i -> sum [ for j in 0 .. d - 1 -> 1.0, along j stress[i, j] ])
 
-        let loads =
-            StressLoad.spread
-                options.Workers
-                model
-                (Func<_, _, _>(fun _ position -> vector (fun i -> Polynomial.valueAt position body[i])))
+        let inside (at: Sample) =
+            divergence |> Array.iteri (fun i own -> at.Add(i * Slot.Count, Polynomial.valueAt at.Position own))
 
-        let topology, rule = model.Mesh.Topology, model.Measure.FacetRule
+        let traction (position: Point) (normal: Point) =
+            vector d (fun i -> Point.dot normal (vector d (fun j -> Polynomial.valueAt position stress[i, j])))
 
-        for facet in Topology.outerFacets topology do
-            let first = facet - facet % (d + 1)
-            let nodes = topology.Cells[first .. first + d] |> Array.removeAt (facet - first)
-            let area = Topology.facetVector facet topology
+        let cells = Array.init (Mesh.cellCount space.Mesh) id
 
-            for q, weight in Array.indexed rule.Weights do
-                let hats = Array.sub rule.Hats (4 * q) d
-                let position = Array.map2 (fun hat node -> hat * topology.Points[node]) hats nodes |> Array.reduce (+)
+        Integral.overCells cells (Integral.create Reads.Values ([], []) inside ignore)
+        :: Forces.onFacets space (Topology.outerFacets space.Topology, Func<_, _, _> traction)
 
-                for i in 0 .. d - 1 do
-                    let force =
-                        List.sum
-                            [ for j in 0 .. d - 1 -> Point.along j area * Polynomial.valueAt position stress[i, j] ]
-
-                    for hat, node in Array.zip hats nodes do
-                        loads[d * node + i] <- loads[d * node + i] + weight * hat * force
-
-        loads
-
-    /// A displacement that is a polynomial along each axis gives exactly its loads, in a body of one uniform material with
-    /// straight cells. Each node is held to the terms that the fits of its cells can follow: up to the degree where the
-    /// mesh has enough layers of nodes, and the linear ones on any mesh.
+    /// A displacement that is a polynomial along each axis gives exactly its loads, in a body of one uniform material.
+    /// Its terms count up to the order of the cells, however flat those are; on a mesh with curved cells, the linear ones.
     let reproduction (options: Options) (displacement: Verification.Polynomial list) (problem: StressProblem) : Defect =
-        let model, matrix = stiffness options problem
-        let topology, d = model.Mesh.Topology, model.Dimension
+        let body = unheld options problem
+        let space, kinds = body.Space, body.Statement.Solids.Kinds
+        let d, degree = space.Dimension, (if Walls.curvedCells space.Mesh > 0 then 1 else space.Order)
 
-        if
-            displacement.Length <> d
-            || model.Solids.Kinds.Length > 1
-            || not (Solids.isUniform model.Solids.Kinds[0])
-        then
+        if displacement.Length <> d || kinds.Length > 1 || not (Solids.isUniform kinds[0]) then
             invalidArg (nameof problem) $"Give {d} polynomials, and a body of one uniform material."
 
-        let degrees =
-            match model.Space.Fits with
-            | None -> Array.create topology.Points.Length 1
-            | Some fits ->
-                use fitter = new NodeFitter(topology, fits.Settings)
+        let parts: Verification.Polynomial[] =
+            [| for part in displacement ->
+                   { Terms = part.Terms |> List.filter (fun (_, (x, y, z)) -> x + y + z <= degree) } |]
 
-                Array.init topology.Points.Length (fun node ->
-                    Fits.recall node fitter fits
-                    min (int fits.Degrees[node]) fitter.Fitter.CompleteDegree)
-
-        let byDegree =
-            Array.init (Options.degree options + 1) (fun degree ->
-                lazy
-                    (let parts =
-                        [| for part in displacement ->
-                               { Terms = part.Terms |> List.filter (fun (_, (x, y, z)) -> x + y + z <= degree) } |]
-
-                     let along (axis: int) (point: Point) =
-                         if axis < d then Polynomial.valueAt point parts[axis] else 0.0
-
-                     sampled model (fun point -> Point.create (along 0 point) (along 1 point) (along 2 point))
-                     |> misses d matrix (exactLoads options model parts)))
-
-        model.Mesh.NodeOf
-        |> Array.map (fun node ->
-            let degree =
-                Table.row node topology.Neighbours
-                |> Array.fold (fun least other -> min least degrees[other]) degrees[node]
-
-            byDegree[degree].Value[node])
-        |> Laws.worst "polynomial displacement" (fitRounding options) model.Mesh
+        (fun point -> vector d (fun axis -> Polynomial.valueAt point parts[axis]))
+        |> misses space (CellLaws.matrixOf body.Model) (CellLaws.rowsOf space (exactLoads body parts))
+        |> CellLaws.worst "polynomial displacement" (CellLaws.toleranceOn space) space

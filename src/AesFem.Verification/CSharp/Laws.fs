@@ -89,8 +89,8 @@ type Laws =
         Laws.OverStiffness(Core.Verification.StressLaws.rigidMotion, problem, options)
 
     /// <summary>
-    /// The forces that moving any one node of an elastic body gives have no sum and no moment. On curved cells the
-    /// moments balance only to the method's order.
+    /// The forces that moving any one node of an elastic body gives have no sum and no moment, on flat and curved cells
+    /// too.
     /// </summary>
     /// <param name="problem">Gives the mesh, the materials and the contacts, of a 3D or a flat body.</param>
     /// <param name="options">The method and the degree; the defaults unless given.</param>

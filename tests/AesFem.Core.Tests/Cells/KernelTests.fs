@@ -84,7 +84,7 @@ let private derivatives =
       Seeded.forAll "so it is where the data depend on u" 12 recipes (fun (recipe, order) ->
           let model = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model
           let cells, law = Array.init (Mesh.cellCount model.Space.Mesh) id, Dependent.onValue (fun u -> 2.0 + sin u)
-          let number, tensor = Coefficient.ofNumber law, Coefficient.ofTensor (Datum.map Tensor.isotropic law)
+          let number, tensor = law, Datum.map Tensor.isotropic law
 
           for term in
               [ Diffusion.term model.Space cells tensor
@@ -103,6 +103,7 @@ let private derivatives =
           let crossed =
               { Reads = Reads.Gradients
                 Linearity = Linearity.Linear
+                ReadsTime = false
                 IsSymmetric = false
                 Residual =
                   fun at ->
@@ -126,45 +127,73 @@ let private derivatives =
 
           isDerivative recipe.Seed model) ]
 
-let private coarse =
-    Seeded.forAll
-        "the coarse matrix is Pᵀ J P, and P gives a linear field its coefficients"
-        15
-        recipes
-        (fun (recipe, order) ->
-            let model = (heatOf order (Cases.problem (Cases.create recipe))).Model
-            let sites, free, field = Sites.create model, Free.create model, randomField recipe.Seed model.Space
-            let linear, times = CoarseSpace.create model.Space free, SparseMatrix.multiply Workers.all
+/// A datum that is given as a function takes quadrature, even if it is the same everywhere.
+let private exactKernels =
+    let agree (seed: int) (exact: Model) (plain: Model) =
+        let field = randomField seed exact.Space
+        let expected = residualAt plain field
+        Plain.alike 1e-10 (residualAt exact field) expected "the residual"
+        Plain.alike 1e-10 (jacobianTimes exact field field.Values) expected "the exact Jacobian"
+        Plain.alike 1e-10 (jacobianTimes plain field field.Values) expected "the Jacobian by quadrature"
 
-            let p, x =
-                CoarseSpace.prolongation (0, free.Unknowns.Length) linear, Array.take linear.Unknowns field.Values
+    [ Seeded.forAll "the exact stiffness is that of quadrature" 12 recipes (fun (recipe, order) ->
+          let poisson = 0.9 * Random(recipe.Seed).NextDouble() - 0.45
+          let problem = Bodies.body poisson (MeshRecipe.build recipe)
+          let exact = bodyOf order (Bodies.having Property.Young 7.0 problem)
+          let plain = bodyOf 2 (StressProblem.withProperty Property.Young (Varying(fun _ -> 7.0)) problem)
+          let terms = Stiffness.terms Workers.all plain.Statement.Solids exact.Space
+          agree recipe.Seed exact.Model (Model.create exact.Space (Array.ofList terms)))
 
-            let fine = Elements.assemble Workers.all 0 p.Rows (Jacobian.at sites free field)
-            let found = times (Elements.assemble Workers.all 0 p.Columns (CoarseSpace.jacobian sites field linear)) x
+      Seeded.forAll "the exact mass is that of quadrature, for any number of components" 12 recipes
+      <| fun (recipe, order) ->
+          let scalar = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model.Space
+          let space, cells = { scalar with Components = 1 + recipe.Seed % 3 }, Array.init (Mesh.cellCount scalar.Mesh) id
+          let model (density: Datum<float>) = Model.create space [| Mass.term space cells density |]
+          agree recipe.Seed (model (Constant 3.0)) (model (Varying(fun _ -> 3.0))) ]
 
-            Plain.alike
-                1e-9
-                found
-                (times (SparseMatrix.transpose p) (times fine (times p x)))
-                "the coarse matrix times a vector"
+let private elevation =
+    [ Seeded.forAll "raising the order keeps a field, and interpolating gives it back" 15 recipes
+      <| fun (recipe, order) ->
+          let scalar = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model.Space
+          let fine = { scalar with Components = 1 + recipe.Seed % 3 }
+          let between = Elevation.create Workers.all (1 + recipe.Seed / 3 % (order - 1)) fine
+          let lower, other = randomField recipe.Seed between.Lower, (randomField 1 fine).Values
+          let raised = Field.create (Elevation.raise Workers.all between lower.Values) fine
 
-            let whole =
-                CoarseSpace.create
-                    model.Space
-                    (Free.create { model with Fixed = Array.create field.Values.Length nan })
+          for index, row in Array.indexed between.Down do
+              let unit = Array.init between.Down.Length (fun column -> if column = index then 1.0 else 0.0)
+              Plain.alike 1e-12 (Array.transpose between.Up |> Array.map (Simd.dotOf row)) unit "a row of I P"
 
-            let points, place = model.Space.Topology.Points, Point.create 0.2 0.3 0.0
+          let sampled (field: Field) =
+              [| for cell in 0 .. Mesh.cellCount fine.Mesh - 1 do
+                     let place = Point.create 0.2 0.3 (if fine.Dimension = 3 then 0.1 else 0.0)
 
-            let lifted =
-                Field.create
-                    (times (CoarseSpace.prolongation (0, field.Values.Length) whole) (Array.map _.X points))
-                    model.Space
+                     for own in 0 .. fine.Components - 1 ->
+                         Space.ofCell cell field.Space
+                         |> Array.mapi (fun index number ->
+                             field.Values[fine.Components * number + own] * value field.Space.Basis index place)
+                         |> Array.sum |]
 
-            Plain.alike
-                1e-13
-                [| Field.valueAt 0 place lifted + 1.0 |]
-                [| (Shape.at 0 place model.Space.Topology).Position.X + 1.0 |]
-                "x")
+          Plain.alike 1e-12 (sampled raised) (sampled lower) "the values"
+          Expect.all (Elevation.excess Workers.all between raised) (fun own -> abs own < 1e-12) "v − P I v"
+          let back = Simd.dotOf (Elevation.restrict between other) lower.Values
+          Expect.isLessThan (abs (back - Simd.dotOf other raised.Values)) 1e-10 "restriction is the transpose"
+
+      Seeded.forAll "the projected Jacobian is Pᵀ J P, for heat and for stress" 15 recipes (fun (recipe, order) ->
+          let model =
+              if recipe.Seed % 2 = 0 then
+                  (heatOf order (Cases.problem (Cases.create recipe))).Model
+              else
+                  (bodyOf order (Bodies.body 0.3 (MeshRecipe.build recipe))).Model
+
+          let between = Elevation.create Workers.all (1 + recipe.Seed / 2 % (order - 1)) model.Space
+          let field, change = randomField recipe.Seed model.Space, randomField 1 between.Lower
+          let projected = Elevation.project (Sites.create model) instant field between
+
+          let expected =
+              Elevation.raise Workers.all between change.Values |> jacobianTimes model field |> Elevation.restrict between
+
+          Plain.alike 1e-9 (jacobianTimes projected change change.Values) expected "the matrix times a vector") ]
 
 let private extremes =
     Seeded.forAll
@@ -195,4 +224,4 @@ let private extremes =
                 Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
 
 [<Tests>]
-let tests = testList "cell kernels" ([ rules; numbering; forms; coarse; extremes ] @ derivatives)
+let tests = testList "cell kernels" ([ rules; numbering; forms; extremes ] @ exactKernels @ elevation @ derivatives)

@@ -5,7 +5,15 @@ open AesFem.Core
 open AesFem.Core.Cells
 
 let heatOf (order: int) (problem: Problem) : HeatModel =
-    Statement.resolve (Space.measure order) problem |> snd |> HeatModel.create Workers.all order
+    let how = Discretisation.ofOrder order
+    Steady.state how (nan, [||]) problem |> HeatModel.create Workers.all how false
+
+let bodyOf (order: int) (problem: StressProblem) : Body =
+    let how = Discretisation.ofOrder order
+    Body.create Workers.all how (StressStatement.resolve (Discretisation.measure how) problem)
+
+/// Storage counts with a weight of one.
+let instant: Instant = { Instant.steady nan with Weight = 1.0 }
 
 let power (index: int) (vertex: int) (basis: Bernstein) : int = basis.Powers[4 * index + vertex]
 let hat (vertex: int) (p: Point) : float = [| 1.0 - p.X - p.Y - p.Z; p.X; p.Y; p.Z |][vertex]
@@ -132,14 +140,14 @@ let randomField (seed: int) (space: Space) : Field =
     Field.create (Array.init space.Unknowns (fun _ -> random.NextDouble() - 0.5)) space
 
 let residualAt (model: Model) (field: Field) : float[] =
-    let sites = Sites.create model
-    (Residual.at Workers.all sites (Residual.ofLoads Workers.all sites field) field).Rows
+    (Residual.ofTerms Workers.all model.Space model.Terms instant field).Rows
 
-/// The Jacobian at a field, with nothing fixed, times a change.
+/// The Jacobian at a field, with nothing fixed.
+let jacobianAt (model: Model) (field: Field) : SparseMatrix =
+    let free = Model.create model.Space model.Terms
+
+    Jacobian.at (Sites.create free) (Free.create free) instant field
+    |> Elements.assemble Workers.all 0 model.Space.Unknowns
+
 let jacobianTimes (model: Model) (field: Field) (change: float[]) : float[] =
-    let free = { model with Fixed = Array.create change.Length nan }
-
-    let matrix =
-        Elements.assemble Workers.all 0 change.Length (Jacobian.at (Sites.create free) (Free.create free) field)
-
-    SparseMatrix.multiply Workers.all matrix change
+    SparseMatrix.multiply Workers.all (jacobianAt model field) change

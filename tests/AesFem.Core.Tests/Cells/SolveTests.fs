@@ -7,21 +7,6 @@ open AesFem.Core
 open AesFem.Core.Tests
 open AesFem.Core.Tests.Solving.Cases
 
-/// A square of brick-laid triangles, cut across by four layers that are this share of a cell thick.
-let private flatLayers (thickness: float) : Mesh =
-    let cells, half = 16, [ 0.0 .. 1.0 / 16.0 .. 0.5 ]
-    let heights = half @ [ for j in 1..4 -> 0.5 + thickness / 16.0 * float j ] @ List.map ((+) 0.5) half.Tail
-
-    let points =
-        [| for j, y in List.indexed heights do
-               for i in 0..cells -> at ((float i + (if j % 2 = 1 && i > 0 && i < cells then 0.5 else 0.0)) / 16.0) y |]
-
-    [| for j in 0 .. heights.Length - 2 do
-           for i in 0 .. cells - 1 do
-               let a, b = j * (cells + 1) + i, (j + 1) * (cells + 1) + i
-               yield! if j % 2 = 1 then [ a; b + 1; b; a; a + 1; b + 1 ] else [ a; a + 1; b; a + 1; b + 1; b ] |]
-    |> Mesh.create 2 points
-
 /// Water in laminar flow through an aluminium pipe, with a heater of 50 W around it.
 let private pipe (across: int) (along: int) : Problem =
     let carried (p: Point) = 4.18e6 * 2.0 * 0.3e-3 / 60.0 / (Math.PI * 9e-6) * max 0.0 (1.0 - p.X * p.X / 9e-6)

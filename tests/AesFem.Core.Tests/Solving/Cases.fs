@@ -99,6 +99,21 @@ let flatBand height =
         else
             p)
 
+/// A square of brick-laid triangles, cut across by four layers that are this share of a cell thick.
+let flatLayers (thickness: float) : Mesh =
+    let cells, half = 16, [ 0.0 .. 1.0 / 16.0 .. 0.5 ]
+    let heights = half @ [ for j in 1..4 -> 0.5 + thickness / 16.0 * float j ] @ List.map ((+) 0.5) half.Tail
+
+    let points =
+        [| for j, y in List.indexed heights do
+               for i in 0..cells -> at ((float i + (if j % 2 = 1 && i > 0 && i < cells then 0.5 else 0.0)) / 16.0) y |]
+
+    [| for j in 0 .. heights.Length - 2 do
+           for i in 0 .. cells - 1 do
+               let a, b = j * (cells + 1) + i, (j + 1) * (cells + 1) + i
+               yield! if j % 2 = 1 then [ a; b + 1; b; a; a + 1; b + 1 ] else [ a; a + 1; b; a + 1; b + 1; b ] |]
+    |> Mesh.create 2 points
+
 /// Inner nodes move at random by up to this share of a cell. Past about 0.3, some cells turn inside out.
 let shaken dimension cells amount =
     let random = Random 1
@@ -111,3 +126,7 @@ let shaken dimension cells amount =
             p + Point.create (shift ()) (shift ()) (float (dimension - 2) * shift ())
         else
             p)
+
+/// The recipe with at most so many cells a side, in the plane and in space.
+let coarse (plane: int, space: int) (recipe: Verification.MeshRecipe) =
+    { recipe with Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then plane else space)) }

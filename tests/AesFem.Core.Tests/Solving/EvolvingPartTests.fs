@@ -15,7 +15,7 @@ let private halved mesh =
 
 let private passed = Solution.exchange "right" "left"
 let private ramp = Dependent.timeTable [ 0.0, 0.0; 1.0, 10.0; 2.0, 0.0 ]
-let private wired = Grid.square 8 |> halved |> Marks.withPoint "wire" (at 0.43 0.37)
+let private wired = Grid.square 4 |> halved |> Marks.withPoint "wire" (at 0.43 0.37)
 
 let private steady =
     [ let rising = Dependent.onValue (fun u -> 1.0 + u * u)
@@ -51,14 +51,14 @@ let private steady =
           atMost "the imbalance" 1e-7 (Solution.imbalance solution)
       }
 
-      test "a periodic pair with a jump passes the flow of the transform" {
+      test "a periodic pair with a jump passes the flow ∫ k du" {
           // With k = 1 + u from 0 to 1, the flow is ∫k du = 3/2.
           let solution =
-              Problem.create (Grid.square 12 |> Marks.withPoint "level" (at 0.0 0.5))
+              Problem.create (Grid.square 6 |> Marks.withPoint "level" (at 0.0 0.5))
               |> Problem.withTerm (Diffusion(Dependent.onValue ((+) 1.0)))
               |> Problem.withPeriodic "cell" ("xmin", "xmax") 1.0
               |> Problem.withValue "level" 0.0
-              |> atDegree 4
+              |> atOrder 3
 
           near "the flow" 1.5 1e-3 (abs (snd (Solution.crossings solution).Head).Flow)
       } ]
@@ -121,21 +121,21 @@ let private overTime =
           let error cells =
               warming 1.0 (Varying mode) (halved (Grid.square cells))
               |> Problem.withValue "xmax" 0.0
-              |> atEnd 4 (closely 0.1)
+              |> atEnd 2 (closely 0.1)
               |> passed
               |> fun flow -> abs (flow - decay * Math.PI / 2.0 * sin (Math.PI / 4.0))
 
-          atMost "the share of the error left" (2.0 ** -3.5) (error 16 / error 8)
+          atMost "the share of the error left" (2.0 ** -3.5) (error 8 / error 4)
       }
 
       test "a wave goes round a periodic pair" {
           let exact t (p: Point) = exp (-0.4 * Math.PI * Math.PI * t) * sin (2.0 * Math.PI * (p.X - t))
 
-          warming 1.0 (Varying(exact 0.0)) (bar 32)
+          warming 1.0 (Varying(exact 0.0)) (bar 12)
           |> Problem.withDiffusion 0.1
           |> Problem.withVelocity (at 1.0 0.0)
           |> Problem.withPeriodic "ring" ("xmin", "xmax") 0.0
-          |> atEnd 4 (Schedule.until 0.25 |> Schedule.withTolerance 1e-6)
+          |> atEnd 3 (Schedule.until 0.25 |> Schedule.withTolerance 1e-6)
           |> maxError (exact 0.25)
           |> atMost "the error" 1e-3
       }

@@ -22,13 +22,6 @@ let bar cells = Grid.rectangle (1.0, 4.0 / float cells) cells 4
 
 let private ends problem = problem |> Problem.withValue "xmin" 0.0 |> Problem.withValue "xmax" 1.0
 
-/// The same conductivity as one of position too, which is assembled anew in place of being transformed.
-let private generally (k: float -> float) =
-    Dependent.create (Dependence.Position ||| Dependence.Value) (Func<_, _, _, _>(fun _ _ u -> k u))
-
-let private growing u = exp (2.0 * u)
-let private logarithm (p: Point) = log (1.0 + (exp 2.0 - 1.0) * p.X) / 2.0
-
 let private radiation =
     [ test "NAFEMS T2 has its exact temperature and flow, in either unit" {
           let exact = root 300.0 1000.0 (fun t -> 0.98 * sigma * (pown t 4 - pown 300.0 4) - 556.0 * (1000.0 - t))
@@ -93,32 +86,20 @@ let private radiation =
       } ]
 
 let private conductivity =
-    [ test "one that depends on u alone is exact where its transform is linear" {
-          let solution =
-              Problem.create (bar 8)
-              |> Problem.withTerm (Diffusion(Dependent.onValue growing))
-              |> ends
-              |> Solver.solve
+    [ for order in 2..4 do
+          test $"one that depends on u converges at the rate of order {order}, and passes the flow ∫ k du" {
+              let solve cells =
+                  Problem.create (bar cells) |> Problem.withTerm (Diffusion(Dependent.onValue exp)) |> ends |> atOrder order
 
-          maxError logarithm solution |> atMost "the error" 1e-8
-          near "the flow" (0.25 * (exp 2.0 - 1.0)) 1e-8 (Solution.flow "xmax" solution)
-      }
-
-      for degree in [ 2; 4 ] do
-          test $"one that depends on position too keeps the order, at degree {degree}" {
-              let error cells =
-                  Problem.create (Grid.rectangle (1.0, 6.0 / float cells) cells 6)
-                  |> Problem.withTerm (Diffusion(generally exp))
-                  |> ends
-                  |> atDegree degree
-                  |> maxError (fun p -> log (1.0 + (Math.E - 1.0) * p.X))
-
-              atMost "the share of the error left" (2.0 ** (0.6 - float degree)) (error 48 / error 24)
+              let error, fine = maxError (fun p -> log (1.0 + (Math.E - 1.0) * p.X)), solve 16
+              atMost "the share of the error left" (2.0 ** (0.6 - float (order + 1))) (error fine / error (solve 8))
+              // Only quadrature keeps it from being exact, and that is of order h⁴ = 1.5e-5 at least.
+              near "the flow" (0.25 * (Math.E - 1.0)) 1e-5 (Solution.flow "xmax" fine)
           }
 
-      test "two materials, and a contact between them, pass the flow of their transforms" {
+      test "two materials, and a contact between them, pass the flow that ∫ k du gives" {
           let mesh =
-              bar 32
+              bar 16
               |> Groups.withRegion "left" (fun p -> p.X < 0.5)
               |> Groups.withRegion "right" (fun p -> p.X > 0.5)
 
@@ -130,14 +111,14 @@ let private conductivity =
 
           // On the left, the flux is (u + u²/2) / 0.5 for the u at its end.
           let flux resistance = root 0.0 6.0 (fun q -> sqrt (1.0 + q) - 1.0 + q * resistance + q / 6.0 - 1.0)
-          near "joined" (flux 0.0) 1e-7 (8.0 * Solution.flow "xmax" (Solver.solve problem))
+          near "joined" (flux 0.0) 1e-7 (4.0 * Solution.flow "xmax" (Solver.solve problem))
           let contact = Contact.between "left" "right" |> Contact.withResistance (Constant 0.2)
 
           near
               "in contact"
               (flux 0.2)
               1e-3
-              (8.0 * Solution.flow "xmax" (problem |> Problem.withContact "paste" contact |> Solver.solve))
+              (4.0 * Solution.flow "xmax" (problem |> Problem.withContact "paste" contact |> Solver.solve))
       }
 
       Seeded.forAll
@@ -152,7 +133,7 @@ let private conductivity =
                       float k + 0.9 * random.NextDouble(), 0.1 + 100.0 * pown (random.NextDouble()) 8)
 
               let table = Dependent.valueTable points
-              let value u = (Dependent.sampler table).Invoke(Point.zero, 0.0, u)
+              let value u = Datum.atState Point.zero 0.0 u table
 
               let plain (from: float) (upTo: float) =
                   let inner = points |> Array.map fst |> Array.filter (fun u -> u > min from upTo && u < max from upTo)
@@ -162,26 +143,37 @@ let private conductivity =
                   * (Array.pairwise ends |> Array.sumBy (fun (a, b) -> 0.5 * (b - a) * (value a + value b)))
 
               for reads in [ Dependence.Value; Dependence.Value ||| Dependence.Position ] do
-                  let integral =
-                      Antiderivative(Dependent.sampler table, { Dependent.outline table with Reads = reads }, 2.5, 1.0)
+                  let law = { At = Func<_, _, _, _>(fun _ _ u -> value u); Outline = { Dependent.outline table with Reads = reads } }
+                  let levels = Array.init 8 (fun _ -> 8.0 * random.NextDouble() - 1.0)
 
-                  for _ in 1..8 do
-                      let u = 8.0 * random.NextDouble() - 1.0
-                      integral.Cover(Point.zero, 0.0, u)
-                      let struct (total, slope) = integral.At(Point.zero, 0.0, u)
-                      near "the integral" (plain 2.5 u) 1e-9 total
-                      near "its slope" (value u) 1e-9 slope) ]
+                  let integrals (asked: float[]) =
+                      let integral = Antiderivative(law, 2.5, 1.0)
+                      asked |> Array.map (fun u -> integral.At(Point.zero, u))
+
+                  Array.iter2 (fun u total -> near "the integral" (plain 2.5 u) 1e-9 total) levels (integrals levels)
+                  Expect.equal (Array.rev (integrals (Array.rev levels))) (integrals levels) "in any order")
+
+      Seeded.forAll "that of a smooth peak is right to nine digits" 10 (Arb.fromGen (Gen.choose (0, 999_999))) (fun seed ->
+          let random = Random seed
+          let centre, width = random.NextDouble(), 10.0 ** (-2.0 * random.NextDouble())
+          let peak (u: float) = 1.0 + width / (width * width + pown (u - centre) 2)
+          let exact (u: float) = u + atan ((u - centre) / width)
+          let law = { At = Func<_, _, _, _>(fun _ _ u -> peak u); Outline = Dependent.outline (Dependent.onValue peak) }
+          let integral = Antiderivative(law, 0.0, 1.0)
+
+          for u in Array.init 20 (fun _ -> 3.0 * random.NextDouble() - 1.0) do
+              near "the integral" (exact u - exact 0.0) 1e-9 (integral.At(Point.zero, u))) ]
 
 let private sources =
     let bratu strength =
-        Problem.create (bar 32)
+        Problem.create (bar 16)
         |> Problem.withTerm (Source(Dependent.onValue (fun u -> strength * exp u)))
         |> Problem.withValue "xmin" 0.0
         |> Problem.withValue "xmax" 0.0
 
     [ test "Bratu's problem has its lower solution just below the limit of 3.5138, and none above it" {
           let theta = root 0.0 4.79 (fun theta -> theta - sqrt 6.8 * cosh (theta / 4.0))
-          near "the peak" (2.0 * log (cosh (theta / 4.0))) 1e-4 (Solution.max (bratu 3.4 |> atDegree 4))
+          near "the peak" (2.0 * log (cosh (theta / 4.0))) 1e-4 (Solution.max (bratu 3.4 |> atOrder 3))
           Expect.throwsT<SolverException> (fun () -> bratu 3.6 |> Solver.solve |> ignore) "past the limit"
       }
 
@@ -192,12 +184,12 @@ let private sources =
               |> Problem.withCondition "xmax" (Value(Varying exact))
 
           let decaying (p: Point) = 6.0 / pown (p.X + 2.0) 2
-          let second = Problem.create (bar 24) |> Problem.withTerm (Reaction(Dependent.onValue id)) |> between decaying
+          let second = Problem.create (bar 8) |> Problem.withTerm (Reaction(Dependent.onValue id)) |> between decaying
           maxError decaying (Solver.solve second) |> atMost "u″ = u²" 1e-3
           let front (p: Point) = -2.0 * tanh (p.X - 0.5)
 
           let burgers =
-              Problem.create (bar 24)
+              Problem.create (bar 8)
               |> Problem.withTerm (Velocity(Dependent.onValue (fun u -> at u 0.0)))
               |> between front
 

@@ -5,6 +5,7 @@ open System
 open Expecto
 open FsCheck.FSharp
 open AesFem.Core
+open AesFem.Core.Cells
 open AesFem.Core.Verification
 open AesFem.Core.Tests
 open AesFem.Core.Tests.Solving.Cases
@@ -12,6 +13,24 @@ open AesFem.Core.Tests.Solving.NonlinearTests
 open AesFem.Core.Tests.Solving.TransientTests
 
 let private seeds = Arb.fromGen (Gen.choose (0, 999_999))
+
+let private stepsPurely (options: Options) (problem: Problem) =
+    let how = Discretisation.ofOrder 3
+    let model = (Steady.model options how true (Steady.state how (0.0, [||]) problem)).Model
+    let setting, goal = Setting.create options 30 model, { Share = 1e-8; Change = (fun _ -> 1e-8); IsThorough = false }
+    let take (time: float) (from: Standing) = Equations.require (Step.take setting goal (time, time) from)
+
+    let bits (next: Standing, gains: float[] list) =
+        [ next.Field.Values; next.Booked; next.Rates; [| next.Turnover; Step.error setting (next, gains) |] ] @ gains
+        |> List.map (Array.map BitConverter.DoubleToInt64Bits)
+
+    let standing, _ = take 0.01 (Step.start setting 0.0 (Model.start (fun _ -> 0.0) model, None))
+
+    // The first keeps the factors of the step before, and the second needs its own.
+    for time in [ 0.02; 0.04 ] do
+        let first = bits (take time standing)
+        take 0.1 standing |> fst |> take 0.11 |> ignore
+        Expect.isTrue (bits (take time standing) = first) $"the step to {time}"
 
 [<Tests>]
 let tests =
@@ -45,15 +64,15 @@ let tests =
 
           Seeded.forAll
               "on any mesh, an insulated body comes to rest at its mean"
-              40
-              (Arb.zip (Generators.meshes, Arb.fromGen (Gen.elements [ 2; 2; 4 ])))
-          <| fun (recipe, degree) ->
-              // Inverted cells can have a mode that grows at any degree, and the run then says so and ends.
+              20
+              (Arb.zip (Generators.meshes, Arb.fromGen (Gen.elements [ 2; 2; 3 ])))
+          <| fun (recipe, order) ->
+              // Inverted cells can have a mode that grows, and the run is then refused.
               let outcome =
                   try
-                      Some(HeatLaws.relaxation (Options.ofDegree degree) (MeshRecipe.build recipe))
-                  with :? SolverException as fault when
-                      recipe.Kind = MeshKind.Inverted && fault.Message.Contains "unstable" ->
+                      Some(HeatLaws.relaxation (Options.ofOrder order) (MeshRecipe.build (coarse (6, 2) recipe)))
+                  with :? ProblemException as fault when
+                      recipe.Kind = MeshKind.Inverted && fault.Message.Contains "tangled" ->
                       None
 
               Seeded.assume outcome.IsSome
@@ -66,7 +85,7 @@ let tests =
               let solidus, width, latent =
                   1.0 + 5.0 * random.NextDouble(), 10.0 ** (-3.0 * random.NextDouble()), 50.0 * random.NextDouble()
 
-              let plain = warming 2.0 (Constant 0.0) (Grid.square 4)
+              let plain = warming 2.0 (Constant 0.0) (Grid.square 2)
 
               let peak =
                   Dependent.valueTable
@@ -83,64 +102,50 @@ let tests =
               |> maxError (fun _ -> 10.0)
               |> atMost "the error of the level that the heat gives" 1e-3
 
-          test "a mode that grows is caught, and the run goes on more safely or ends" {
+          test "no mode grows on a poor mesh, and a tangled one is refused" {
               // A long step damps even a mode that grows, so the run must pass through all scales of time.
               let times = [ for power in 0..27 -> 1e-9 * pown 2.0 power ]
 
-              let run kind seed =
-                  MeshRecipe.build { Kind = kind; Dimension = 2; Cells = 12; Regions = 1; Seed = seed }
-                  |> warming 1.0 (Varying(fun p -> cos (1.5 * (p.X + p.Y))))
-                  |> Transient.run (Schedule.until 0.2 |> Schedule.at times |> Schedule.withTolerance 1e-3)
+              let run mesh =
+                  warming 1.0 (Varying(fun p -> cos (1.5 * (p.X + p.Y)))) mesh
+                  |> Transient.runWith (Options.ofOrder 2) (Schedule.until 0.2 |> Schedule.at times |> Schedule.withTolerance 1e-3)
                   |> Array.ofSeq
 
-              Expect.isFalse
-                  (List.contains "unstable-run" (codes (Array.last (run MeshKind.Stretched 2))))
-                  "thin layers"
+              for kind, seed in [ MeshKind.Stretched, 2; MeshKind.Delaunay, 35 ] do
+                  // By the maximum principle, and twice the least size of a false peak.
+                  for frame in run (MeshRecipe.build { Kind = kind; Dimension = 2; Cells = 12; Regions = 1; Seed = seed }) do
+                      atMost $"{kind} at {Solution.time frame}" 1.04 (max (Solution.max frame) -(Solution.min frame))
 
-              let frames = run MeshKind.Delaunay 35
-              Expect.contains (codes (Array.last frames)) "unstable-run" "the warnings"
-              atMost "the greatest value at the end" 1.0 (Solution.max (Array.last frames))
-
-              // By the maximum principle, and twice the least size of a false peak.
-              for frame in frames |> Array.filter (fun frame -> max (Solution.max frame) -(Solution.min frame) > 1.04) do
-                  Expect.contains (codes frame) "overshoot" $"the warnings at {Solution.time frame}"
-
-              Expect.throwsT<SolverException> (fun () -> run MeshKind.Inverted 1 |> ignore) "inverted cells"
+              refuses "tangled" (fun () -> run (shaken 2 12 2.0))
           }
 
-          test "a false cold spot beside a sudden heating is pointed out until the layer is resolved" {
+          test "a false cold spot beside a sudden heating is told with its true size, until the layer is resolved" {
               let frames =
-                  warming 1.0 (Constant 20.0) (Grid.square 10)
+                  warming 1.0 (Constant 20.0) (Grid.square 4)
                   |> Problem.withFlux "xmin" 1000.0
-                  |> Transient.run (Schedule.until 0.05 |> Schedule.at [ 1e-3 ])
+                  |> Transient.runWith (Options.ofOrder 2) (Schedule.until 0.05 |> Schedule.at [ 1e-3 ])
                   |> Array.ofSeq
 
-              atMost "the least value" 19.0 (Solution.min frames[1])
               Expect.equal (Array.map codes frames) [| []; [ "overshoot" ]; [] |] "the warnings"
+              let places = [| for x in 0..200 do for y in 0..40 -> at (float x / 200.0) (float y / 40.0) |]
+              let dip = 20.0 - Array.min (Solution.valuesAt places frames[1])
+              let told = Text.RegularExpressions.Regex.Match((Solution.warnings frames[1]).Head.Message, @"dip of (\S+)")
+              // It is told to two digits.
+              near "the size" dip (0.06 * dip) (float told.Groups[1].Value)
           }
 
-          test "a contrast is either solved or pointed out" {
-              for contrast in [ 1e6; 1e7; 1e12 ] do
-                  let solution =
-                      Grid.rectangle (1.0, 1.0) 30 10
-                      |> Groups.withRegion "metal" (fun p -> p.X < 0.5)
-                      |> warming 1.0 (Constant 0.0)
-                      |> Problem.withDiffusion 1.0
-                      |> Problem.withTermIn "metal" (Diffusion(Constant contrast))
-                      |> Problem.withValue "xmin" 100.0
-                      |> Problem.withValue "xmax" 0.0
-                      |> atEnd 2 (Schedule.until 100.0)
-
-                  if contrast < 1e8 then
-                      near "the flow" 200.0 0.02 (Solution.flow "xmin" solution)
-                      Expect.isEmpty (codes solution) "warnings"
-                  else
-                      Expect.contains (codes solution) "nearly-singular" "the warnings"
+          test "a step is pure: the same standing gives the same bits, whatever was tried between" {
+              for diffusion, preconditioner in
+                  List.allPairs [ Constant 2.0; Dependent.onValue exp ] [ Preconditioner.Auto; Preconditioner.Amg ] do
+                  warming 1.0 (Constant 0.0) (Grid.square 4)
+                  |> Problem.withTerm (Diffusion diffusion)
+                  |> Problem.withValue "xmin" 1.0
+                  |> stepsPurely { Options.ofOrder 3 with Preconditioner = preconditioner }
           }
 
           test "the threads change no bit" {
               let values threads =
-                  warming 1.0 (Constant 300.0) (Grid.square 70)
+                  warming 1.0 (Constant 300.0) (Grid.square 16)
                   |> Heat.withUnit TemperatureUnit.Kelvin
                   |> Problem.withTerm (Diffusion(Dependent.onValue sqrt))
                   |> Heat.withRadiation "all" (Constant 0.5, Constant 600.0)

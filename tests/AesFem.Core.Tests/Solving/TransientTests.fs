@@ -11,8 +11,8 @@ open AesFem.Core.Tests.Solving.NonlinearTests
 let warming capacity initial mesh =
     Problem.create mesh |> Heat.withCapacity None (Constant capacity) |> Heat.withInitial None initial
 
-let atEnd degree schedule problem =
-    Transient.runWith (Options.ofDegree degree) (Schedule.at [] schedule) problem |> Seq.last
+let atEnd order schedule problem =
+    Transient.runWith (Options.ofOrder order) (Schedule.at [] schedule) problem |> Seq.last
 
 let closely finish = Schedule.until finish |> Schedule.withTolerance 1e-8
 
@@ -38,9 +38,9 @@ let private accuracy =
               "with the defaults"
               36.6031
               0.05
-              (t3 40 |> atEnd 2 (Schedule.until 32.0) |> Solution.valueAt (at 0.08 0.005))
+              (t3 20 |> atEnd 2 (Schedule.until 32.0) |> Solution.valueAt (at 0.08 0.005))
 
-          let close = t3 40 |> atEnd 4 (Schedule.until 32.0 |> Schedule.withTolerance 1e-7)
+          let close = t3 20 |> atEnd 3 (Schedule.until 32.0 |> Schedule.withTolerance 1e-7)
           near "closely" 36.6031 0.002 (Solution.valueAt (at 0.08 0.005) close)
       }
 
@@ -57,15 +57,15 @@ let private accuracy =
       }
 
       test "one huge step reaches the steady state" {
-          let problem = warming 1.0 (Varying(fun p -> sin (40.0 * p.X))) (bar 32) |> Problem.withValue "all" 0.0
+          let problem = warming 1.0 (Varying(fun p -> sin (40.0 * p.X))) (bar 16) |> Problem.withValue "all" 0.0
 
           atEnd 2 (Schedule.until 1e6 |> Schedule.withStep 1e6) problem
           |> maxError (fun _ -> 0.0)
           |> atMost "what is left" 1e-6
       }
 
-      for dimension, degree, cells in [ 2, 2, 12; 2, 4, 12; 3, 2, 5 ] do
-          test $"the order in space is kept in {dimension}D at degree {degree}, with convection and a source" {
+      for dimension, order, cells in [ 2, 2, 6; 2, 3, 6; 3, 2, 3 ] do
+          test $"the order in space is kept in {dimension}D at order {order}, with convection and a source" {
               let exact (p: Point) t = (1.0 + t) * wave dimension p
 
               let source p t =
@@ -77,25 +77,25 @@ let private accuracy =
                   |> Problem.withVelocity (at 1.0 0.0)
                   |> Problem.withTerm (Source(ofPlaceAndTime source))
                   |> Problem.withCondition "all" (Value(ofPlaceAndTime exact))
-                  |> atEnd degree (Schedule.until 0.02 |> Schedule.withStep 0.01)
+                  |> atEnd order (Schedule.until 0.02 |> Schedule.withStep 0.01)
                   |> Solution.error (fun p -> exact p 0.02)
 
               atMost
                   "the share of the error left"
-                  (2.0 ** (0.5 - float degree))
+                  (2.0 ** (0.5 - float (order + 1)))
                   ((error (2 * cells)).L2 / (error cells).L2)
           }
 
       test "a wall that jumps to its value keeps the order, with its flow, and hardly undershoots" {
           let run cells =
-              warming 1.0 (Constant 0.0) (Grid.rectangle (1.0, 6.0 / float cells) cells 6)
+              warming 1.0 (Constant 0.0) (Grid.rectangle (1.0, 2.0 / float cells) cells 2)
               |> Problem.withValue "xmin" 1.0
 
-          let error cells = run cells |> atEnd 4 (closely 0.01) |> maxError (fun p -> SpecialFunctions.Erfc(p.X / 0.2))
-          atMost "the share of the error left" (2.0 ** -3.0) (error 64 / error 32)
-          let frames = Transient.run (Schedule.until 0.01) (run 64) |> Array.ofSeq
+          let error cells = run cells |> atEnd 3 (closely 0.01) |> maxError (fun p -> SpecialFunctions.Erfc(p.X / 0.2))
+          atMost "the share of the error left" (2.0 ** -3.0) (error 32 / error 16)
+          let frames = Transient.run (Schedule.until 0.01) (run 32) |> Array.ofSeq
           atMost "the undershoot" 0.05 -(frames |> Array.map Solution.min |> Array.min)
-          near "the flux" (1.0 / sqrt (0.01 * Math.PI)) 0.03 (Solution.flow "xmin" (Array.last frames) * 64.0 / 6.0)
+          near "the flux" (1.0 / sqrt (0.01 * Math.PI)) 0.03 (Solution.flow "xmin" (Array.last frames) * 16.0)
       }
 
       test "a cylinder cools as its first mode, about its axis" {
@@ -103,9 +103,9 @@ let private accuracy =
           let mode (p: Point) = SpecialFunctions.BesselJ(0.0, zero * p.X)
 
           let problem =
-              warming 1.0 (Varying mode) (bar 16) |> Problem.withAxisymmetry true |> Problem.withValue "xmax" 0.0
+              warming 1.0 (Varying mode) (bar 8) |> Problem.withAxisymmetry true |> Problem.withValue "xmax" 0.0
 
-          atEnd 4 (closely 0.1) problem
+          atEnd 3 (closely 0.1) problem
           |> maxError (fun p -> exp (-0.1 * zero * zero) * mode p)
           |> atMost "the error" 2e-5
       }
@@ -113,11 +113,11 @@ let private accuracy =
       test "a diffusion and a velocity may depend on time" {
           let exact (p: Point) t = exp (-4.0 * (t + t * t)) * sin (2.0 * (p.X - t * t))
 
-          warming 1.0 (Varying(fun p -> exact p 0.0)) (Grid.square 10)
+          warming 1.0 (Varying(fun p -> exact p 0.0)) (Grid.square 5)
           |> Problem.withTerm (Diffusion(Dependent.onTime (fun t -> 1.0 + 2.0 * t)))
           |> Problem.withTerm (Velocity(Dependent.onTime (fun t -> at (2.0 * t) 0.0)))
           |> Problem.withCondition "all" (Value(ofPlaceAndTime exact))
-          |> atEnd 4 (Schedule.until 0.3 |> Schedule.withTolerance 1e-5)
+          |> atEnd 3 (Schedule.until 0.3 |> Schedule.withTolerance 1e-5)
           |> maxError (fun p -> exact p 0.3)
           |> atMost "the error" 1e-4
       }
@@ -128,7 +128,7 @@ let private accuracy =
               - exp (-x * x) * (10.0 / SpecialFunctions.Erf x - 5.0 / SpecialFunctions.Erfc x)
 
           let front = root 0.01 2.0 stefan
-          let liquid = warming 1.0 (Constant 5.0) (Grid.rectangle (0.6, 0.01) 120 2) |> Problem.withValue "xmin" -10.0
+          let liquid = warming 1.0 (Constant 5.0) (Grid.rectangle (0.6, 0.01) 60 1) |> Problem.withValue "xmin" -10.0
           let peak = Dependent.onValue (fun u -> 1.0 + 20.0 / (0.04 * sqrt Math.PI) * exp (-pown (u / 0.04) 2))
 
           for problem in

@@ -35,7 +35,7 @@ let follow (boundary: string) (exact: Point -> Point) (problem: StressProblem) :
 
     StressProblem.withSupport boundary (Support.Displacement(along 0, along 1, along 2)) problem
 
-let solveAt (degree: int) = StressSolver.solveWith (Options.ofDegree degree)
+let solveAt (order: int) = StressSolver.solveWith (Options.ofOrder order)
 let doubts (solution: StressSolution) = StressSolution.warnings solution |> List.map _.Code
 let peak (solution: StressSolution) = (StressSolution.maxOf Stress.vonMises None solution).Value
 

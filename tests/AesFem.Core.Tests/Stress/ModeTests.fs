@@ -19,27 +19,20 @@ let private boxed (cells: int) =
 let private boxedFrequencies = [| 0.5; 0.5; 0.5; sqrt 0.5; sqrt 0.625; sqrt 0.625 |]
 
 /// All the frequencies of a free body, from its dense matrices.
-let private denseFrequencies (options: Options) (model: StressModel) : float[] =
-    let d, alone, build = model.Dimension, Ranks.alone options, Matrix<float>.Build
+let private denseFrequencies (solution: StressSolution) : float[] =
+    let body, size = solution.Solved.Body, solution.Solved.Space.Unknowns
 
-    let dense (matrix: SparseMatrix) =
-        build.DenseOfIndexed(
-            matrix.Rows,
-            matrix.Columns,
-            [ for row in 0 .. matrix.Rows - 1 do
-                  for column, value in SparseMatrix.row row matrix -> row, column, value ]
-        )
+    let dense (times: float[] -> float[]) =
+        Matrix<float>.Build.DenseOfColumnArrays(Matrix<float>.Build.DenseIdentity(size).ToColumnArrays() |> Array.map times)
 
-    let stiffness, _, _ = StressAssembly.unheld alone options model
-    let mass = (dense (StressAssembly.mass alone options model)).KroneckerProduct(build.DenseIdentity d)
+    let stiffness = SparseMatrix.multiply Workers.one (Verification.CellLaws.matrixOf body.Model)
 
-    [| for value in mass.Solve(dense (BlockMatrix.expand stiffness)).Evd().EigenValues ->
-           sqrt (max 0.0 value.Real) / (2.0 * Math.PI) |]
-    |> Array.sort
+    AesFem.Core.Tests.Cells.EigenTests.dense (dense stiffness) (dense (AesFem.Core.Cells.Body.mass Workers.one body))
+    |> Array.map (fun value -> sqrt (max 0.0 value) / (2.0 * Math.PI))
 
 let private modes =
     [ test "equal frequencies are all found, with shapes that differ" {
-          let solution = solveAt 4 (boxed 12)
+          let solution = solveAt 3 (boxed 6)
 
           Array.iter2
               (fun expected found -> near "a frequency" expected (1e-3 * expected) found)
@@ -55,13 +48,13 @@ let private modes =
       }
 
       for name, options, mesh, rigid in
-          [ "a cube", Options.standard, Grid.cube 2, 6
+          [ "a cube", Options.standard, Grid.cube 1, 6
             "linear elements", Options.ofMethod Method.Fem, Grid.square 5, 3
-            "curved cells", Options.standard, Shapes.crumpled 1 (Grid.square 5), 3
-            "two parts", Options.standard, Parts.halves 0.3 (Grid.square 3) (Grid.square 4), 6 ] do
+            "curved cells", Options.standard, Shapes.crumpled 1 (Grid.square 3), 3
+            "two parts", Options.ofOrder 2, Parts.halves 0.3 (Grid.square 2) (Grid.square 3), 6 ] do
           test $"a free body has its rigid motions and then the dense matrix's frequencies: {name}" {
               let solution = mesh |> body 0.3 |> vibrating (rigid + 7) |> StressSolver.solveWith options
-              let found, expected = StressSolution.frequencies solution, denseFrequencies options solution.Model
+              let found, expected = StressSolution.frequencies solution, denseFrequencies solution
               Expect.allEqual found[.. rigid - 1] 0.0 "rigid"
 
               for mode in rigid .. found.Length - 1 do
@@ -70,9 +63,19 @@ let private modes =
               Expect.isFalse (List.contains "floating-part" (doubts solution)) "nothing loads it"
           }
 
+      test "progress never runs backwards" {
+          for preconditioner in [ Preconditioner.Auto; Preconditioner.Amg ] do
+              let told = ResizeArray<Stage * float>()
+              let options = { Options.standard with Preconditioner = preconditioner; Progress = fun stage share -> told.Add((stage, share)) }
+              boxed 4 |> having Property.Expansion 1e-3 |> StressProblem.withTemperature (Varying _.X) 0.0 |> StressSolver.solveWith options |> ignore
+              Expect.equal (List.ofSeq told) (List.sort (List.ofSeq told)) "the stages and their shares"
+              Expect.equal (Seq.last told) (Stage.Solving, 1.0) "the end"
+              Expect.exists told (fun (_, share) -> share > 0.5 && share < 1.0) "the search for modes is told"
+      }
+
       test "a disc breathes at the first zero of Bessel's J₁" {
-          let disc = Grid.rectangle (1.0, 0.2) 16 4 |> revolved 0.0 |> slide [ "xmax"; "ymin"; "ymax" ] |> vibrating 1
-          near "the frequency" (3.8317060 / (2.0 * Math.PI)) 1e-4 (StressSolution.frequencies (solveAt 4 disc)).[0]
+          let disc = Grid.rectangle (1.0, 0.2) 8 2 |> revolved 0.0 |> slide [ "xmax"; "ymin"; "ymax" ] |> vibrating 1
+          near "the frequency" (3.8317060 / (2.0 * Math.PI)) 1e-4 (StressSolution.frequencies (solveAt 3 disc)).[0]
       } ]
 
 let private barOf (path: string list) (solution: StressSolution) : float =
@@ -103,7 +106,7 @@ let private accuracy =
       }
 
       test "the bars of frequencies hold" {
-          let solution = solveTo 2e-3 (boxed 6)
+          let solution = solveTo 2e-3 (boxed 3)
 
           for mode, found in Array.indexed (StressSolution.frequencies solution) do
               let bar = barOf [ "frequencies"; $"[{mode}]" ] solution

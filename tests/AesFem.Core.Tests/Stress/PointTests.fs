@@ -12,7 +12,7 @@ let private holding (name: string) (x, y, z) = StressProblem.withSupport name (S
 
 /// A beam of unit depth on a pin and a roller at the middles of its ends.
 let private simplySupported (span: float) (mesh: Mesh -> Mesh) : StressProblem =
-    Grid.rectangle (span, 1.0) (4 * int span) 4
+    Grid.rectangle (span, 1.0) (2 * int span) 2
     |> Marks.withPoint "pin" (at 0.0 0.5)
     |> Marks.withPoint "roller" (at span 0.5)
     |> mesh
@@ -26,7 +26,7 @@ let tests =
         "points and lines"
         [ test "a force between nodes is shared by the lever rule, and bends a beam as theory says" {
               let beam = simplySupported 40.0 (Marks.withPoint "load" (at 10.1 0.6)) |> StressProblem.withThickness 2.0
-              let solution = beam |> push "load" (at 0.0 -2e-5) |> solveAt 4
+              let solution = beam |> push "load" (at 0.0 -2e-5) |> solveAt 3
               near "the roller" (2e-5 * 10.1 / 40.0) 1e-11 (StressSolution.reaction "ROLLER" solution).Y
               near "the pin" (2e-5 * 29.9 / 40.0) 1e-11 (StressSolution.reaction "pin" solution).Y
               // P a² b² / 3 E I L, to which shear adds 0.2%.
@@ -59,7 +59,7 @@ let tests =
 
           test "lines hold and load a slab by their length" {
               let line name (x: float) (z: float) = Marks.withLine name (fun p -> abs (p.X - x) + abs (p.Z - z) < 1e-9)
-              let mesh = Grid.box (4.0, 2.0, 1.0) 8 3 2 |> line "a" 0.0 0.0 |> line "b" 4.0 0.0 |> line "c" 1.0 1.0
+              let mesh = Grid.box (4.0, 2.0, 1.0) 4 2 1 |> line "a" 0.0 0.0 |> line "b" 4.0 0.0 |> line "c" 1.0 1.0
               let slab = mesh |> body 0.3 |> clamp "a" |> holding "b" (None, None, still)
               let rising = Load.Traction(Varying(fun p -> vector 0.0 0.0 (-2e-4 * p.Y)))
 

@@ -22,38 +22,39 @@ let private lame (poisson: float) (radius: float) : float =
 
 let private orders =
     [ // The gradient of a harmonic function needs no load.
-      // On irregular meshes the largest error of degree 6 falls by fits and starts, so it has a regular one.
-      for degree, cells, shake in [ 2, 12, 0.15; 4, 12, 0.15; 6, 12, 0.0 ] do
-          test $"degree {degree} converges at its order" {
+      for order in 2..4 do
+          test $"order {order} converges at its rate" {
               let field (p: Point) = exp (2.0 * p.X) * at (cos (2.0 * p.Y)) (-sin(2.0 * p.Y))
 
               let error (count: int) =
-                  shaken 2 count shake |> body 0.3 |> follow "all" field |> solveAt degree |> miss field
+                  shaken 2 count 0.15 |> body 0.3 |> follow "all" field |> solveAt order |> miss field
 
-              atMost "the ratio" (2.0 ** (0.7 - float degree)) (error (2 * cells) / error cells)
+              atMost "the ratio" (2.0 ** (0.7 - float (order + 1))) (error 12 / error 6)
           }
 
       test "a beam in space does not lock, where linear elements do" {
-          let beam = Grid.box (10.0, 1.0, 1.0) 20 2 2 |> body 0.3 |> clamp "xmin" |> push "xmax" (vector 0.0 0.0 1e-4)
+          let beam (across: int) = Grid.box (10.0, 1.0, 1.0) (10 * across) across across |> body 0.3 |> clamp "xmin" |> push "xmax" (vector 0.0 0.0 1e-4)
 
           let share (solution: StressSolution) =
               (StressSolution.displacementAt (vector 10.0 0.5 0.5) solution).Z / 0.4002
 
-          let solution = StressSolver.solve beam
+          let solution = StressSolver.solve (beam 1)
           near "aes" 1.0 0.03 (share solution)
-          near "fem" 0.5 0.05 (share (StressSolver.solveWith (Options.ofMethod Method.Fem) beam))
+          near "fem" 0.5 0.05 (share (StressSolver.solveWith (Options.ofMethod Method.Fem) (beam 2)))
           closeTo "the reaction" (vector 0.0 0.0 -1e-4) 1e-10 (StressSolution.reaction "XMIN" solution)
           Expect.isEmpty (doubts solution) "no warning"
       }
 
       test "a tube under pressure is Lamé's, flat, about its axis and nearly incompressible" {
           for poisson, within in [ 0.3, 1e-3; 0.499, 1e-2 ] do
-              let flat = pipe 2 16 |> body poisson |> slide [ "xmin"; "ymin" ] |> press "bore" 1.0 |> solveAt 4
+              let flat = pipe 2 10 |> body poisson |> slide [ "xmin"; "ymin" ] |> press "bore" 1.0 |> solveAt 3
               atMost "flat" within (miss (fun p -> lame poisson (Shapes.radius p) / Shapes.radius p * p) flat)
-              Expect.equal (List.contains "nearly-incompressible" (doubts flat)) (poisson > 0.49) "the warning"
+              Expect.isFalse (List.contains "nearly-incompressible" (doubts flat)) "cells do not lock"
+              let linear = pipe 2 4 |> body poisson |> clamp "outer" |> StressSolver.solveWith (Options.ofMethod Method.Fem)
+              Expect.equal (List.contains "nearly-incompressible" (doubts linear)) (poisson > 0.49) "linear elements do"
 
-          let section = Grid.square 12 |> moved (fun p -> at (0.5 + 0.5 * p.X) (0.5 * p.Y))
-          let turned = section |> revolved 0.3 |> slide [ "ymin"; "ymax" ] |> press "xmin" 1.0 |> solveAt 4
+          let section = Grid.square 8 |> moved (fun p -> at (0.5 + 0.5 * p.X) (0.5 * p.Y))
+          let turned = section |> revolved 0.3 |> slide [ "ymin"; "ymax" ] |> press "xmin" 1.0 |> solveAt 3
           atMost "about the axis" 1e-4 (miss (fun p -> at (lame 0.3 p.X) 0.0) turned)
           near "the hoop stress" (5.0 / 3.0) 2e-3 (StressSolution.stressAt (at 0.5 0.25) turned).ZZ
           near "the end force" (0.3 * 2.0 / 3.0 * 0.75 * Math.PI) 1e-4 (StressSolution.reaction "ymax" turned).Y
@@ -70,7 +71,7 @@ let private supports =
                   Groups.withBoundary name (fun p -> abs (Point.along axis (back p) - level) < 1e-9)
 
               let mesh =
-                  shaken dimension 4 0.1
+                  shaken dimension (6 - dimension) 0.1
                   |> moved turn
                   |> named "a" 0 0.0
                   |> named "b" 1 0.0
@@ -106,7 +107,7 @@ let private supports =
       }
 
       test "a round wall lets a tube turn, and holds it against its pressure" {
-          let ring = pipe 2 10 |> body 0.0 |> slide [ "outer"; "xmin"; "ymin" ] |> press "bore" 0.01 |> solveAt 4
+          let ring = pipe 2 10 |> body 0.0 |> slide [ "outer"; "xmin"; "ymin" ] |> press "bore" 0.01 |> solveAt 3
           atMost "the error" 2e-5 (miss (fun p -> 0.002 * (1.0 / Point.dot p p - 1.0) * p) ring)
           let twisted = pipe 2 6 |> body 0.0 |> slide [ "outer" ] |> press "ymin" 0.01
           refuses "free to turn about z" (fun () -> StressSolver.solve twisted)
@@ -147,29 +148,16 @@ let private supports =
           Expect.equal (doubts solution) [ "floating-part" ] "the warning"
       }
 
-      test "on curved cells, what the moments miss does not gather at the pins" {
-          let options, problem = Options.standard, pipe 2 5 |> body 0.3 |> having Property.Expansion 1e-3
-
-          let solution =
-              problem |> StressProblem.withTemperature (Varying(fun p -> p.X ** 3.0)) 0.0 |> StressSolver.solve
-
-          let model = solution.Model
-          let matrix, _, _ = StressAssembly.unheld Team.alone options model
-
-          let left =
-              Array.map2
-                  (-)
-                  (BlockMatrix.multiply Workers.one matrix solution.Deformation.Values)
-                  (StressLoad.thermal Workers.one model.Warming.Value model)
-
-          let volumes = StressLoad.spread Workers.one model (Func<_, _, _>(fun _ _ -> at 1.0 1.0))
-          let acceleration (node: int) = Double.Hypot(left[2 * node], left[2 * node + 1]) / volumes[2 * node]
-
-          let pinned, others =
-              [ 0 .. Mesh.nodeCount model.Mesh - 1 ]
-              |> List.partition (fun node -> Array.exists (fst >> (=) node) model.Loose[0].Pins)
-
-          atMost "at the pins" (2.0 * List.max (List.map acceleration others)) (List.max (List.map acceleration pinned))
+      test "on curved cells, a linear temperature leaves a free sheet without stress, at its pins too" {
+          // The displacement is quadratic, and so of degree four in a curved cell.
+          pipe 2 5
+          |> body 0.3
+          |> StressProblem.withPlane Plane.Stress
+          |> having Property.Expansion 1e-3
+          |> StressProblem.withTemperature (Varying _.X) 0.0
+          |> solveAt 4
+          |> peak
+          |> atMost "the stress" (1e-3 * exact)
       } ]
 
 let private materials =
@@ -231,21 +219,20 @@ let private materials =
 
       test "a heat solution strains the body at its full order, on its own mesh or another" {
           // Between walls along y, the strain along x is α T, so a quadratic T gives a cubic displacement.
-          let heat =
+          let problem =
               Problem.create (Grid.square 9)
               |> Problem.withSource -2.0
               |> Problem.withValue "xmin" 0.0
               |> Problem.withValue "xmax" 1.0
-              |> atDegree 4
 
-          for mesh in [ Solution.mesh heat; Grid.square 7 ] do
+          for heat, mesh in List.allPairs [ atDegree 4 problem; atOrder 2 problem ] [ problem.Mesh; Grid.square 4 ] do
               let solution =
                   mesh
                   |> body 0.0
                   |> having Property.Expansion 0.003
                   |> slide [ "xmin"; "ymin"; "ymax" ]
                   |> StressSolver.withHeat heat 0.0
-                  |> solveAt 4
+                  |> solveAt 3
 
               atMost "the error" 1e-9 (miss (fun p -> at (0.001 * p.X ** 3.0) 0.0) solution)
               near "across" (-0.003 * 0.49) 1e-9 (StressSolution.stressAt (at 0.7 0.4) solution).ZZ
@@ -272,11 +259,21 @@ let private materials =
 let private solver =
     let cube (cells: int) = Grid.cube cells |> body 0.3 |> clamp "xmin" |> push "xmax" (vector 0.0 0.001 0.001)
     let sheet (cells: int) = Grid.square cells |> body 0.3 |> clamp "xmin" |> push "xmax" (at 0.0 0.001)
-    let iterations problem = float (StressSolution.statistics (StressSolver.solve problem)).Iterations
 
-    [ test "iterations stay level as the mesh grows" {
-          atMost "in space" (1.5 * iterations (cube 6)) (iterations (cube 13))
-          atMost "in the plane" (1.5 * iterations (sheet 16)) (iterations (sheet 80))
+    let iterations problem =
+        let options = { Options.ofOrder 2 with Preconditioner = Preconditioner.Amg }
+        float (StressSolution.statistics (StressSolver.solveWith options problem)).Iterations
+
+    [ test "multigrid's iterations stay level as the mesh grows" {
+          atMost "in space" (1.5 * iterations (cube 3)) (iterations (cube 6))
+          atMost "in the plane" (1.5 * iterations (sheet 8)) (iterations (sheet 40))
+      }
+
+      test "a degree stands for an order, which is 3 unless given, and never 1" {
+          for options, order in [ Options.standard, 3; Options.ofDegree 2, 2; Options.ofDegree 4, 3; Options.ofDegree 6, 4 ] do
+              Expect.equal (StressSolution.order (StressSolver.solveWith options (sheet 2))) order "the order"
+
+          refuses "order = 2, 3 or 4" (fun () -> solveAt 1 (sheet 2))
       }
 
       test "threads change no bit" {
@@ -284,7 +281,7 @@ let private solver =
               StressSolution.displacements (
                   StressSolver.solveWith
                       { Options.standard with Workers = { Workers.all with Threads = threads } }
-                      (cube 12)
+                      (cube 4)
               )
 
           Expect.isTrue (on 1 = on 3) "the same displacements"
@@ -300,7 +297,7 @@ let private solver =
       test "units do not matter" {
           let scaled (length: float) (young: float) =
               let problem =
-                  Mesh.scale length (Grid.cube 5)
+                  Mesh.scale length (Grid.cube 2)
                   |> body 0.3
                   |> having Property.Young young
                   |> clamp "xmin"
