@@ -47,7 +47,7 @@ module StressLaws =
             if size = 0.0 then 0.0 else List.sumBy miss own / size)
 
     let private onRigidMotions (law: string) (space: Space) (matrix: SparseMatrix) : Defect =
-        let centre, axes = space.Topology.Points[0], List.init 3 Point.axis
+        let centre, axes = space.Topology.Points[0], [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
 
         [ for axis in List.take space.Dimension axes do
               fun (_: Point) -> axis

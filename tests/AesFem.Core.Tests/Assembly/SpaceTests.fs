@@ -144,7 +144,8 @@ let private examples =
               let kept, alone = Solver.solveOn space (problem diffusion), atDegree 4 (problem diffusion)
               Plain.alike 1e-9 (Solution.values kept) (Solution.values alone) "values"
               Solution.integral kept |> near "the integral" (Solution.integral alone) 1e-9
-              Expect.isTrue (obj.ReferenceEquals(kept.Model.Space.Fits.Value.Kept, space.Fits.Value.Kept)) "fits"
+              let model = KeptSpace.model Workers.all space (problem diffusion)
+              Expect.isTrue (obj.ReferenceEquals(model.Space.Fits.Value.Kept, space.Fits.Value.Kept)) "fits"
       }
 
       test "a prepared solver takes other loads and other values" {

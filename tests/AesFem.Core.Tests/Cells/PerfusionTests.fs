@@ -9,13 +9,13 @@ open AesFem.Core.Tests.Solving.Cases
 
 /// ∫ v w (u − blood), for blood at 37 that carries off w = 9 for each degree.
 let private perfusion (space: Space) : Term list =
-    let rate, blood = Constant 9.0, 37.0
+    let rate, blood = 9.0, 37.0
 
     Integral.create
         Reads.Values
-        ([ Dependent.outline rate ], [])
-        (fun at -> at.Add(Slot.Value, at.Of rate * at.Above blood))
-        (fun at -> at.AddSlope(Slot.Value, Slot.Value, at.Of rate))
+        ([ Dependent.outline (Constant rate) ], [])
+        (fun at -> at.Add(Slot.Value, rate * at.Above blood))
+        (fun at -> at.AddSlope(Slot.Value, Slot.Value, rate))
     |> Integral.overCells (Array.init (Mesh.cellCount space.Mesh) id)
     |> List.singleton
 
