@@ -6,7 +6,7 @@
 using AesFem;
 
 bool isOn = true;
-Problem plate = new Problem(Mesh.Rectangle(20, 4, width: 0.05, height: 0.01))
+Problem plate = new Problem(Mesh.Rectangle(10, 2, width: 0.05, height: 0.01))
     .WithTemperatureUnit(TemperatureUnit.Celsius)
     .WithDiffusion(45)
     .WithCapacity(3.6e6)

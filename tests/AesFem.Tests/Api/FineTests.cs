@@ -148,14 +148,22 @@ public sealed class FineTests : IDisposable
     [InlineData(Wall, "order 1, a degree", "--order", "1")]
     [InlineData(Wall, "order 1, a degree", "--degree", "2")]
     [InlineData(Wall, "any method but aes", "--method", "fem")]
-    [InlineData(Wall, "an accuracy", "--accuracy", "1e-2")]
-    [InlineData(Tool.Fixed + "[equation]\ndiffusion = '1 + u^2'", "depend on u")]
-    [InlineData(Tool.Fixed + "[equation]\ninitial = 0\ncapacity = 1\n[time]\nend = 1", "a run over time")]
     public void The_flag_is_refused_before_a_solve_in_the_nodal_form(string text, string reason, params string[] flags)
     {
         string refusal = Tool.Refusal(text, 2, ["--fine", .. flags]);
         Assert.Contains("--fine", refusal);
         Assert.Contains(reason, refusal);
+    }
+
+    [Theory]
+    [InlineData("accuracy = 0.5\n", "source = 1")]
+    [InlineData("", "source = 1\ndiffusion = '1 + u^2'")]
+    [InlineData("", "source = 1\ninitial = 0\ncapacity = 1\n[time]\nend = 1")]
+    [InlineData("degree = 2\n", "source = 1\ninitial = 0\ncapacity = 1\n[time]\nend = 1")]
+    public void The_flag_serves_an_accuracy_a_nonlinear_case_and_a_run(string keys, string equation)
+    {
+        var answer = Tool.Solve($"{keys}{Tool.Fixed}[equation]\n{equation}", "--out", folder.File("u.vtu"), "--fine");
+        Assert.Equal(answer.At("cells") * Math.Pow(answer.At("order"), 2), Mesh.Load(folder.File("u.vtu")).CellCount);
     }
 
     [Fact]

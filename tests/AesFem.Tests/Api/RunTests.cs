@@ -72,7 +72,7 @@ public class RunTests
     }
 
     [Fact]
-    public void An_estimate_follows_the_run_at_the_next_degree()
+    public void An_estimate_follows_the_run_at_the_next_order()
     {
         static double Mode(Point at) => Math.Cos(Math.PI * at.X);
         Solution last = Block.WithInitial(Mode).Run(new Schedule(0.2) { Tolerance = 1e-7, Outputs = [] }, new() { EstimateError = true }).Last();

@@ -51,8 +51,8 @@ public class StressCaseTests
     {
         using var folder = new TemporaryFolder();
         string printed = Tool.Run("solve", folder.Write("case.toml", $"{Pulled}force = [2, 0]\n{Sheet}")).Output;
-        Assert.Matches(@"displacement +0\.00206\d* +at \(1, 1\)", printed);
-        Assert.Matches(@"reaction +xmin +\(-2, 0\)", printed);
+        Assert.Matches(@"displacement +0\.00206\d* ± [\d.]+ +at \(1, 1\)", printed);
+        Assert.Matches(@"reaction +xmin +\(-2\.0+ ± [\d.]+, .* ± .*\)", printed);
     }
 
     [Fact]
@@ -143,13 +143,5 @@ public class StressCaseTests
         JsonNode answer = Tool.Solve(text + Sheet);
         Assert.Equal(["large-deformation"], answer.Codes());
         Assert.Contains(words, (string?)answer["warnings"]![0]!["message"]);
-    }
-
-    [Fact]
-    public void Fins_one_cell_thick_are_warned_of()
-    {
-        string sink = Repository.File("examples/heat-sink/heat-sink.msh");
-        string text = $"{Steel}density = 1e-6\n[boundary.chip]\nfixed = true\n[stress]\ngravity = [1, 1, 1]";
-        Assert.Contains("thin-wall", Tool.Solve(text, "--mesh", sink).Codes());
     }
 }

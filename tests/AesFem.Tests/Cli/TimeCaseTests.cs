@@ -52,8 +52,7 @@ public class TimeCaseTests
     [Fact]
     public void Two_starts_even_out_by_their_capacities()
     {
-        // The nodes on the jump hold the heat of its two sides only to the second order, hence the finer grid.
-        JsonNode result = Tool.Solve(Block.Replace("[4, 4]", "[16, 16]")
+        JsonNode result = Tool.Solve(Block
             + "[region.half]\nwhere = \"x < 0.5\"\ncapacity = 6\ninitial = 40\n[time]\nend = 1000\noutput = []");
         Assert.Equal(35, result.At("min"), 1e-3);
         Assert.Equal(35, result.At("max"), 1e-3);
@@ -150,7 +149,6 @@ public class TimeCaseTests
         Assert.All(Curve(result, "time").Zip(Curve(result, "min"), Curve(result, "max")), at =>
             Assert.True(at.Second >= -0.5 * at.First && at.Third <= 1.5 * at.First, $"{at}"));
         Assert.Equal(0.0717, result.At("max"), 0.003);
-        Assert.Contains("lumped-capacity", result.Codes());
     }
 
     [Fact]

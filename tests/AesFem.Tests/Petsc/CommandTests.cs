@@ -18,9 +18,9 @@ public sealed class CommandTests : IDisposable
     public void One_rank_prints_and_each_writes_a_piece()
     {
         string sink = Repository.File("examples/heat-sink/heat-sink.toml");
-        Finished job = Mpi.Run(Mpi.Solve(2, sink, "--json", "--out", folder.File("u.pvtu")));
+        Finished job = Mpi.Run(Mpi.Solve(2, sink, "--order", "2", "--json", "--out", folder.File("u.pvtu")));
         Assert.True(job.ExitCode == 0, job.Errors);
-        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink);
+        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink, "--order", "2");
         Assert.Equal(2, shared.At("solver.ranks"));
         Assert.All(
             ["max", "integral", "probes.corner", "flows.air"],
@@ -34,12 +34,14 @@ public sealed class CommandTests : IDisposable
     public void A_distributed_case_gives_the_numbers_and_the_file_of_one_process()
     {
         string sink = Repository.File("examples/heat-sink/heat-sink.toml");
-        Finished job = Mpi.Run(Mpi.Solve(2, sink, "--distribute", "--json", "--out", folder.File("u.vtu")));
+        Finished job = Mpi.Run(
+            Mpi.Solve(2, sink, "--distribute", "--order", "2", "--json", "--out", folder.File("u.vtu")));
         Assert.True(job.ExitCode == 0, job.Errors);
-        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink, "--order", "1");
+        JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink, "--order", "2");
         Assert.All(
             ["nodes", "cells", "max", "integral", "probes.corner", "flows.air"],
             key => Assert.Equal(1, shared.At(key) / alone.At(key), 1e-8));
+        Assert.Equal(1, shared.At("uncertainty.probes.corner") / alone.At("uncertainty.probes.corner"), 0.03);
         Assert.Equal(alone.At("cells"), Mesh.Load(folder.File("u.vtu")).CellCount);
     }
 

@@ -9,45 +9,62 @@ internal static class DistributedSamples
     private static readonly SolveOptions Plain = new() { Threads = 1, Tolerance = 1e-11, Degree = 2 };
     private static readonly Point Inside = new(0.31, 0.62), Deep = new(0.31, 0.62, 0.4);
 
-    public static Dictionary<string, Func<Func<Mesh, Mesh>, Readings>> All { get; } = new()
+    /// <summary>Bars are estimates, of which the ranks must give the same to this share.</summary>
+    private const double OfBars = 0.03;
+
+    private static readonly Dictionary<string, Func<Func<Mesh, Mesh>, Readings>> Nodal = new()
     {
         ["box"] = share => Read(Heated(share(Mesh.Box(24, 5, 4, 4))).Solve(Plain), Deep),
         ["fem"] = share => Read(Heated(share(Mesh.Rectangle(24, 24))).Solve(Plain with { Method = Method.Fem })),
         ["estimate at degree 4"] = share => Read(
             Heated(share(Mesh.Rectangle(48, 12, 4))).WithVelocity(new Point(3, 1))
                 .Solve(Plain with { Degree = 4, EstimateError = true })),
-        ["regions"] = share => Read(
-            Heated(Regions(share(Mesh.Rectangle(32, 32)))).WithDiffusion(1).WithDiffusion(1e10, "metal")
-                .WithPower(2, "corner").WithFlow("ymax", 3).Solve(Plain)),
-        ["floating"] = share => Read(
-            new Problem(share(Samples.TwoSquares(14)))
-                .WithSource(point => Math.Cos(Math.PI * point.X) + Math.Cos(Math.PI * point.Y) + 1e-4).Solve(Plain)),
+        ["regions"] = share => Read(Contrasted(share(Mesh.Rectangle(32, 32))).Solve(Plain)),
+        ["floating"] = share => Read(Floating(share(Samples.TwoSquares(14))).Solve(Plain)),
         ["hostile"] = share => Read(
             new Problem(share(Mesh.Load(Repository.File("tests/data/cases/gear.msh"))))
                 .WithSource(1).WithTransfer("all", 1, 0).Solve(Plain), probes: false),
         ["long stencils"] = share => Read(LongStencils(share(Mesh.Rectangle(48, 12, 1, 1))).Solve(Plain)),
-        ["nonlinear"] = share => Read(
-            Heated(Regions(share(Mesh.Rectangle(16, 16)))).WithTemperatureUnit(TemperatureUnit.Celsius)
+    };
+
+    private static readonly Dictionary<string, Func<Func<Mesh, Mesh>, SolveOptions, Readings>> OnCells = new()
+    {
+        ["box"] = (share, options) =>
+            Read(Heated(share(Mesh.Box(14, 2, 2, 4))).WithProbe("deep", Deep).Solve(options), Deep),
+        ["convection"] = (share, options) => Read(
+            Heated(share(Mesh.Rectangle(24, 4, 4))).WithVelocity(new Point(3, 1))
+                .Solve(options with { EstimateError = true })),
+        ["regions"] = (share, options) => Read(Contrasted(share(Mesh.Rectangle(16, 8))).Solve(options)),
+        ["floating"] = (share, options) => Read(Floating(share(Samples.TwoSquares(6))).Solve(options)),
+        ["nonlinear"] = (share, options) => Read(
+            Heated(Regions(share(Mesh.Rectangle(16, 8)))).WithTemperatureUnit(TemperatureUnit.Celsius)
                 .WithDiffusion(Coefficient.Of(Dependence.Position | Dependence.Value, (at, _, u) => 1 + at.X + 0.1 * u))
                 .WithDiffusion(Coefficient.OfValue(u => 2 + 0.1 * u * u), "corner")
-                .WithSource(Coefficient.OfValue(u => 3 - u), "metal").WithRadiation("ymax", 0.8, 20).Solve(Plain)),
-        ["run"] = share => Read(
-            Heated(Regions(share(Mesh.Rectangle(16, 16)))).WithCapacity(1).WithCapacity(3, "metal").WithInitial(1)
+                .WithSource(Coefficient.OfValue(u => 3 - u), "metal").WithRadiation("ymax", 0.8, 20).Solve(options)),
+        ["run"] = (share, options) => Read(
+            Heated(Regions(share(Mesh.Rectangle(16, 8)))).WithCapacity(1).WithCapacity(3, "metal").WithInitial(1)
                 .WithLatentHeat(1, 1.05, 1.3, "corner").WithValue("xmin", Coefficient.OfTime(t => 1 + t))
-                .Run(new Schedule(0.1) { Tolerance = 1e-2 }, Plain).Last()),
-        ["stress"] = share => Read(
-            new StressProblem(share(Mesh.Box(20, 3, 3, 4))).WithMaterial(1e4, 0.3).WithDensity(1).WithFixed("xmin")
+                .Run(new Schedule(0.1) { Tolerance = 1e-2 }, options).Last()),
+        ["stress"] = (share, options) => Read(
+            new StressProblem(share(Mesh.Box(12, 1, 1, 4))).WithMaterial(1e4, 0.3).WithDensity(1).WithFixed("xmin")
                 .WithSlide("ymin").WithGravity(new Point(0, 0, -1)).WithForce("xmax", new Point(1, 0, 1))
-                    .Solve(Plain), Deep),
-        ["thermal stress"] = share =>
+                .WithProbe("deep", Deep).Solve(options), Deep),
+        ["thermal stress"] = (share, options) =>
         {
-            Mesh mesh = Regions(share(Mesh.Rectangle(24, 24)));
-            Solution heat = Heated(mesh).WithDiffusion(1).WithDiffusion(5, "metal").Solve(Plain with { Degree = 4 });
+            Mesh mesh = Regions(share(Mesh.Rectangle(16, 8)));
+            Solution heat = Heated(mesh).WithDiffusion(1).WithDiffusion(5, "metal").Solve(options);
             return Read(
                 new StressProblem(mesh).WithPlaneStrain().WithMaterial(1, 0.3).WithMaterial(3, 0.2, "corner")
-                    .WithExpansion(1e-3).WithTemperature(heat, 0).WithFixed("ymin").Solve(Plain), Inside);
+                    .WithExpansion(1e-3).WithTemperature(heat, 0).WithFixed("ymin").Solve(options), Inside);
         },
     };
+
+    public static Dictionary<string, Func<Func<Mesh, Mesh>, Readings>> All { get; } = new(Nodal.Concat(
+        from sample in OnCells
+        from order in (int[])[2, 3]
+        let options = new SolveOptions { Threads = 1, Tolerance = 1e-11, Order = order, Bars = true }
+        select KeyValuePair.Create<string, Func<Func<Mesh, Mesh>, Readings>>(
+            $"{sample.Key}, order {order}", share => sample.Value(share, options))));
 
     /// <summary>Fits measure distance by the conductivity, so these reach far along x.</summary>
     public static Problem LongStencils(Mesh mesh) =>
@@ -70,6 +87,17 @@ internal static class DistributedSamples
             double gap = wanted.Zip(actual.Numbers[name], (a, b) => Math.Abs(a - b)).DefaultIfEmpty().Max();
             Assert.True(gap <= share * wanted.Select(Math.Abs).DefaultIfEmpty().Max(), $"{name} differ by {gap}");
         }
+
+        Assert.Equal(expected.Bars.Select(bar => bar.Path), actual.Bars.Select(bar => bar.Path));
+        string[] unlike =
+        [
+            .. from pair in expected.Bars.Zip(actual.Bars)
+               let wanted = pair.First.Uncertainty
+               let allowed = double.IsFinite(wanted) ? (OfBars * wanted) + (share * pair.First.Scale) : 0
+               where wanted != pair.Second.Uncertainty && !(Math.Abs(wanted - pair.Second.Uncertainty) <= allowed)
+               select $"{string.Join('.', pair.First.Path)}: {wanted:g3} alone, {pair.Second.Uncertainty:g3} shared",
+        ];
+        Assert.True(unlike.Length == 0, $"these bars differ: {string.Join("; ", unlike)}");
     }
 
     public static Readings Read(Solution solution, Point? probe = null, bool probes = true)
@@ -103,7 +131,8 @@ internal static class DistributedSamples
                     .. solution.Boundaries.Values.Select(boundary => boundary.Area),
                 ],
                 ["errors"] = [solution.ErrorAgainst(point => point.X).L2, solution.Estimate?.RootMeanSquare ?? 0],
-            });
+            },
+            solution.ErrorBars);
     }
 
     private static Readings Read(StressSolution solution, Point probe) => new(
@@ -124,7 +153,14 @@ internal static class DistributedSamples
             ],
             ["forces"] = [.. Flat([.. solution.Reactions.Values]), solution.Heat is null ? 0 : 1e-3],
             ["energy"] = [solution.Energy],
-        });
+        },
+        solution.ErrorBars);
+
+    private static Problem Contrasted(Mesh mesh) => Heated(Regions(mesh))
+        .WithDiffusion(1).WithDiffusion(1e10, "metal").WithPower(2, "corner").WithFlow("ymax", 3);
+
+    private static Problem Floating(Mesh mesh) =>
+        new Problem(mesh).WithSource(point => Math.Cos(Math.PI * point.X) + Math.Cos(Math.PI * point.Y) + 1e-4);
 
     private static Mesh Regions(Mesh mesh) => mesh
         .WithRegion("metal", point => point.X is > 0.25 and < 0.5)
@@ -138,5 +174,6 @@ internal static class DistributedSamples
         mesh.Subdomain is null ? values : Core.Distribution.gatherValues(true, values, mesh.Inner);
 }
 
-/// <summary>The codes of a solution's warnings, and lists of its numbers that share a scale.</summary>
-internal sealed record Readings(string[] Codes, OrderedDictionary<string, double[]> Numbers);
+/// <summary>The codes of a solution's warnings, lists of its numbers that share a scale, and its bars.</summary>
+internal sealed record Readings(
+    string[] Codes, OrderedDictionary<string, double[]> Numbers, IReadOnlyList<ErrorBar> Bars);

@@ -212,6 +212,14 @@ public sealed class DistributedTests : IDisposable
         fault => Assert.Contains("source is NaN", fault.Message));
 
     [Fact]
+    public void The_subject_of_a_refusal_on_one_rank_reaches_all() => Assert.All(
+        ThreadEngine.Run(3, engine => Assert.Throws<InvalidProblemException>(() => DistributedSamples
+            .Heated(DistributedMesh.Rectangle(engine, 24, 4))
+            .WithFlux("ymax", at => at.X > 0.9 ? double.NaN : 1)
+            .Solve())),
+        fault => Assert.Equal(new ProblemSubject(DatumKind.Flux, OwnerKind.Boundary, "ymax"), fault.Subject));
+
+    [Fact]
     public void Ranks_that_ask_different_questions_are_told_so() => Assert.All(
         ThreadEngine.Run(2, engine =>
         {

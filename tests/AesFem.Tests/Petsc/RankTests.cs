@@ -50,7 +50,8 @@ public class RankTests
     /// <summary>Two ranks show that PETSc takes a subdomain's rows, its blocks, and a matrix that changes.</summary>
     private static void Distributed(Engine engine)
     {
-        foreach (string name in engine.Ranks == 2 ? ["box", "stress", "nonlinear"] : Array.Empty<string>())
+        string[] names = ["box", "box, order 3", "stress, order 2", "nonlinear, order 3", "run, order 2"];
+        foreach (string name in engine.Ranks == 2 ? names : [])
         {
             Func<Func<Mesh, Mesh>, Readings> sample = DistributedSamples.All[name];
             DistributedSamples.AssertAlike(
@@ -63,7 +64,7 @@ public class RankTests
     {
         var options = new SolveOptions { Engine = engine, Threads = 1 };
         Api.StressTests.AssertAlike(Api.StressTests.Mixed(2).Solve(), Api.StressTests.Mixed(2).Solve(options));
-        SolverStatistics beam = new StressProblem(Mesh.Box(60, 3, 3, width: 20)).WithMaterial(1e9, 0.3)
+        SolverStatistics beam = new StressProblem(Mesh.Box(20, 1, 1, width: 20)).WithMaterial(1e9, 0.3)
             .WithFixed("xmin").WithForce("xmax", new Point(0, 0, 1)).Solve(options with { Tolerance = 1e-6 }).Solver;
         Assert.Equal("gmres+gamg", beam.Name);
         Assert.InRange(beam.Iterations, 1, 100);

@@ -31,7 +31,7 @@ public sealed class ExampleTests
     [Fact]
     public void The_heat_sink_warms_up_as_one_lump_would()
     {
-        JsonNode result = Solve("heat-sink/warm-up.toml", "degree-lowered", "lumped-capacity");
+        JsonNode result = Solve("heat-sink/warm-up.toml");
         Mesh mesh = Mesh.Load(Repository.File("examples/heat-sink/heat-sink.msh")).Scale(0.001);
         double volume = result["history"]!["integral"]![0]!.GetValue<double>() / 20;
         double conductance = 25 * mesh.Boundaries.Single(boundary => boundary.Name == "air").Area, rise = 0;
@@ -197,10 +197,10 @@ public sealed class ExampleTests
         Assert.Equal(-20, air, 1e-4);
     }
 
-    private static JsonNode Solve(string example, params string[] allowedWarnings)
+    private static JsonNode Solve(string example)
     {
         JsonNode result = Tool.Json("solve", Repository.File("examples/" + example));
-        Assert.Empty(result.Codes().Except(allowedWarnings));
+        Assert.Empty(result.Codes());
         return result;
     }
 
