@@ -25,7 +25,12 @@ internal static class CaseDesign
         SeekResult? found = null;
         if (loaded.Seek is CaseSeek seek)
         {
-            SolveOptions plain = options with { EstimateError = false, EstimateCondition = false, Bars = false };
+            SolveOptions plain = options with
+            {
+                EstimateError = false,
+                EstimateCondition = false,
+                Bars = options.Accuracy is null ? false : options.Bars,
+            };
             found = seek.Search.Run(set => Changed(loaded, loaded.File, set, plain), solver, progress, cancellation);
             loaded = new Case(loaded.File, With(loaded.Set, found.Set));
             options = options with { Outputs = loaded.Options.Outputs };

@@ -45,7 +45,7 @@ internal abstract class CaseVerb : Verb
     {
         accuracy = Flag(
             "--accuracy", "A", "Refine until every number is within this share of its scale, such as 1e-3; or none.");
-        noBars = Switch("--no-bars", "Save the time that error bars take. An accuracy still has them.");
+        noBars = Switch("--no-bars", "Save the time that error bars take. An accuracy needs them.");
     }
 
     /// <summary>Reads the case file and the values of each run, and refuses what can be without the mesh.</summary>

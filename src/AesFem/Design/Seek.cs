@@ -107,7 +107,7 @@ public sealed class Seek
             SolveOptions given = analysis.Options;
             analysis = analysis with
             {
-                Options = given with { Bars = given.Bars is false ? false : null, KeepLastPass = false },
+                Options = given with { Bars = given.Bars is true ? null : given.Bars, KeepLastPass = false },
             };
             return analysis.Solve(solver, progress, cancellationToken);
         }

@@ -8,6 +8,9 @@ public sealed class ErrorBar
     /// <summary>Outside this range of magnitudes, plain decimals are harder to read than an exponent.</summary>
     private const double LeastPlain = 1e-3, GreatestPlain = 1e7;
 
+    /// <summary>Past this many, a bar is written with an exponent, and the value without its last zeros.</summary>
+    private const int MostDecimals = 7;
+
     private readonly Lazy<Reported?> number;
 
     internal ErrorBar(
@@ -59,6 +62,11 @@ public sealed class ErrorBar
         int exponent = size is >= LeastPlain and < GreatestPlain ? 0 : (int)Math.Floor(Math.Log10(size));
         string digits = $"F{Math.Max(0, exponent - place)}";
         double scale = Math.Pow(10, exponent);
+        if (exponent == 0 && -place > MostDecimals)
+        {
+            return $"{Text(rounded, digits).TrimEnd('0').TrimEnd('.')} ± {Text(bar, "0.#e+0")}";
+        }
+
         string both = $"{Text(rounded / scale, digits)} ± {Text(bar / scale, digits)}";
         return exponent == 0 ? both : $"({both})e{Text(exponent, "F0")}";
     }

@@ -39,7 +39,7 @@ public sealed partial class Solution
         ArgumentNullException.ThrowIfNull(quantity);
         double Read(Core.Solution pass) => quantity(ReferenceEquals(pass, inner)
             ? this
-            : new Solution(Mesh, new SolveOptions { Method = Method, Degree = Degree }, pass, TimeSpan.Zero));
+            : new Solution(Mesh, new SolveOptions { Method = Method }, pass, TimeSpan.Zero));
 
         return Core.SolutionModule.uncertaintyOf(
                 Microsoft.FSharp.Core.FuncConvert.FromFunc<Core.Solution, double>(Read), inner)?.Value

@@ -157,7 +157,7 @@ public sealed partial class Solution
     /// u at each node of <see cref="Mesh.Gather"/>. On a distributed mesh all the ranks call it, and get a copy.
     /// </summary>
     public IReadOnlyList<double> GatherValues() =>
-        Mesh.Subdomain is null ? Values : Array.AsReadOnly(Core.Distribution.gatherValues(true, values, Mesh.Inner));
+        Mesh.Subdomain is null ? Values : Array.AsReadOnly(Core.Distribution.gatherValues(true, Nodal, Mesh.Inner));
 
     /// <summary>The error at the nodes.</summary>
     /// <param name="exact">The exact solution. It is called from several threads at a time.</param>

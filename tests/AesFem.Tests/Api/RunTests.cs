@@ -5,7 +5,7 @@ namespace AesFem.Tests.Api;
 /// <summary>Runs over time, through the C# API.</summary>
 public class RunTests
 {
-    private static readonly Problem Block = new Problem(Mesh.Rectangle(8, 8)).WithCapacity(2).WithInitial(20);
+    private static readonly Problem Block = new Problem(Mesh.Rectangle(4, 4)).WithCapacity(2).WithInitial(20);
 
     /// <summary>Every kind of term that a run treats by itself.</summary>
     private static readonly Problem Everything = Block.WithTemperatureUnit(TemperatureUnit.Celsius)

@@ -45,9 +45,14 @@ public sealed class StressTests : IDisposable
     }
 
     [Fact]
-    public void Ranks_give_the_answer_of_one_process() => Assert.All(
-        ThreadEngine.Run(3, engine => Mixed(2).Solve(new SolveOptions { Engine = engine, Threads = 1 })),
-        shared => AssertAlike(Mixed(2).Solve(), shared));
+    public void Ranks_give_the_answer_of_one_process()
+    {
+        var options = new SolveOptions { Order = 2, Threads = 1 };
+        StressSolution alone = Mixed(2).Solve(options);
+        Assert.All(
+            ThreadEngine.Run(3, engine => Mixed(2).Solve(options with { Engine = engine })),
+            shared => AssertAlike(alone, shared));
+    }
 
     [Fact]
     public void A_table_names_each_component()

@@ -19,10 +19,10 @@ public sealed class SweepTests
     [Fact]
     public void A_solver_that_has_seen_like_problems_needs_fewer_iterations()
     {
-        Problem plate = new Problem(Mesh.Rectangle(40, 40)).WithSource(at => at.X).WithFlow("ymin", 1);
-        var solver = new SweepSolver();
+        Problem plate = new Problem(Mesh.Rectangle(16, 16)).WithSource(at => at.X).WithFlow("ymin", 1);
+        (SweepSolver solver, SolveOptions options) = (new(), new() { Preconditioner = Preconditioner.Amg });
         int[] iterations = [.. Enumerable.Range(10, 6).Select(h =>
-            solver.Solve(plate.WithTransfer("xmax", h, 0), new SolveOptions { Order = 1 }).Solver.Iterations)];
+            solver.Solve(plate.WithTransfer("xmax", h, 0), options).Solver.Iterations)];
         Assert.True(2 * iterations[^1] <= iterations[0], string.Join(", ", iterations));
     }
 

@@ -31,9 +31,10 @@ public sealed class AccuracyTests
     }
 
     [Theory]
-    [InlineData("accuracy = 0", "between 0 and 1")]
-    [InlineData("accuracy = 5", "between 0 and 1")]
+    [InlineData("accuracy = 0", "between 1e-12 and 1")]
+    [InlineData("accuracy = 5", "between 1e-12 and 1")]
     [InlineData("accuracy = 1e-3\nmax_nodes = 50", "already has 81 nodes")]
+    [InlineData("accuracy = 1e-3\nbars = false", "cannot be turned off")]
     [InlineData("max_nodes = 5000", "accuracy")]
     public void A_setting_that_cannot_be_met_is_refused(string setting, string words) =>
         Assert.Contains(words, Tool.Refusal(setting + "\n" + Torsion));
@@ -57,6 +58,8 @@ public sealed class AccuracyTests
     [InlineData(1234.0, 50, "1230 ± 60")]
     [InlineData(1.2341e-6, 4e-9, "(1.234 ± 0.005)e-6")]
     [InlineData(-0.0001, 0.04, "0.00 ± 0.05")]
+    [InlineData(1.75, 1.9e-12, "1.75 ± 1.9e-12")]
+    [InlineData(1.1081879183, 5.2e-9, "1.108187918 ± 6e-9")]
     [InlineData(3.5, double.PositiveInfinity, "3.5 (singular)")]
     public void A_number_is_shown_with_the_digits_that_hold(double value, double bar, string text) =>
         Assert.Equal(text, ErrorBar.Format(value, bar));

@@ -70,7 +70,7 @@ public class CaseFileTests
         string path = folder.Write(
             "case.toml", Tool.Square + "[boundary.all]\nvalue = \"1.5 + 0.25\"\n[probes]\np = [\"0.5\", 0.25]");
 
-        Assert.Matches(@"probe +p +1\.75 +at \(0\.5, 0\.25\)", Tool.Run("solve", path).Output);
+        Assert.Matches(@"probe +p +1\.75 ± [\d.]+e-\d+ +at \(0\.5, 0\.25\)", Tool.Run("solve", path).Output);
     }
 
     [Fact]

@@ -87,7 +87,8 @@ public class MutationTests
             File.WriteAllBytes(folder.File("case.toml"), bytes);
             string text = Encoding.UTF8.GetString(bytes);
             Finished? run = null;
-            Exception? fault = Fuzz.Try(() => run = Tool.Run("solve", folder.File("case.toml"), "--json"), text);
+            string[] words = ["solve", folder.File("case.toml"), .. Flags(trial)];
+            Exception? fault = Fuzz.Try(() => run = Tool.Run(words), text);
             string story = $"{text}\n{fault}{run}";
             Assert.True(
                 run is { ExitCode: 0 } or { ExitCode: 2 or 3, Output: "", Errors: ['e', 'r', 'r', 'o', 'r', ..] },
@@ -154,7 +155,7 @@ public class MutationTests
         {
             string text = ReplaceValue(Run, random), path = folder.Write("case.toml", text);
             Finished? run = null;
-            Exception? fault = Fuzz.Try(() => run = Tool.Run("solve", path, "--json"), text);
+            Exception? fault = Fuzz.Try(() => run = Tool.Run(["solve", path, .. Flags(trial)]), text);
             Assert.True(run is { ExitCode: 0 } or { ExitCode: 2 or 3, Output: "" }, $"{text}\n{fault}{run}");
             _ = run.ExitCode == 0 ? ended++ : refused++;
         }
@@ -189,4 +190,7 @@ public class MutationTests
         lines[line] = $"{lines[line].Split(" = ")[0].Trim('[', ']')} = {values[random.Next(values.Length)]}";
         return string.Join('\n', lines);
     }
+
+    /// <summary>Bars cost more than a tiny solve does, so only some trials have them.</summary>
+    private static string[] Flags(int trial) => trial % 4 == 0 ? ["--json"] : ["--json", "--no-bars"];
 }

@@ -20,7 +20,7 @@ public class OrderTests
     public void The_default_gives_a_real_part_its_reference_value(
         string name, string quantity, double reference, double within)
     {
-        JsonNode answer = Tool.Json("solve", Repository.File(name), "--accuracy", "none");
+        JsonNode answer = Tool.Json("solve", Repository.File(name), "--accuracy", "none", "--no-bars");
 
         Assert.Equal(3, answer.At("order"));
         Assert.Equal(reference, answer.At(quantity), within);

@@ -83,7 +83,7 @@ public class OtherCommandTests
         JsonNode study = Tool.Json("study", path, "--degree", "4");
 
         Assert.Equal([17 * 17, 33 * 33, 65 * 65], study["levels"]!.AsArray().Select(level => level!.At("nodes")));
-        Assert.Equal(Tool.Json("solve", path).Keys(), study["levels"]![0].Keys());
+        Assert.Equal(Tool.Json("solve", path, "--no-bars").Keys(), study["levels"]![0].Keys());
         Assert.Equal(4, study.At("rate"), 0.5);
         Assert.Matches(@"L2 error +\S+e-\d +\S+e-\d +[34]\.\d\d +-", Tool.Run("study", path, "--levels", "2").Output);
     }

@@ -91,7 +91,7 @@ public sealed class PartsTests
         Assert.Equal(0, answer.At("flows.seam"));
         Assert.Equal(3, answer.At("flows.corner"), 1e-12);
 
-        string text = Tool.Run("solve", file, "--report", page).Output;
+        string text = Tool.Run("solve", file, "--report", page, "--no-bars").Output;
         Assert.Matches(@"crossing +seam +4 +along \(1, 0\)", text);
         Assert.DoesNotMatch("flow +seam", text);
         Assert.Contains("4 (crosses along (1, 0, 0))", File.ReadAllText(page));

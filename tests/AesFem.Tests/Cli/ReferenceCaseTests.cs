@@ -28,7 +28,7 @@ public class ReferenceCaseTests
     public void A_real_case_gives_its_reference_value(
         string name, int degree, string quantity, double reference, double within)
     {
-        JsonNode answer = Tool.Json("solve", Repository.File(name + ".toml"), "--degree", $"{degree}");
+        JsonNode answer = Tool.Json("solve", Repository.File(name + ".toml"), "--degree", $"{degree}", "--no-bars");
 
         Assert.Equal(reference, answer.At(quantity), within);
         Assert.InRange(answer.At("imbalance"), 0, 1e-6);

@@ -31,7 +31,7 @@ public class SolveCommandTests
             [
                 "method", "order", "degree", "degree_used", "dimension", "nodes", "cells", "unknowns", "min", "max",
                 "integral", "probes", "flows", "min_at", "max_at", "power", "regions", "boundaries", "exchanges",
-                "crossings", "imbalance", "solver", "seconds", "warnings",
+                "crossings", "imbalance", "uncertainty", "solver", "seconds", "warnings",
             ],
             plain.Keys());
         Assert.Equal(["error", "estimate"], full.Keys().Except(plain.Keys()));
@@ -137,8 +137,8 @@ public class SolveCommandTests
         Finished run = Processes.Run("dotnet", [Tool.Assembly, "solve", path]);
 
         Assert.Equal((0, ""), (run.ExitCode, run.Errors));
-        Assert.Matches(@"probe +\[red\]é +2 +at \(1, 1\)", run.Output);
-        Assert.Matches(@"flow +xmin +-2 +out", run.Output);
+        Assert.Matches(@"probe +\[red\]é +2 +at \(1, 1\)", Tool.WithoutBars(run.Output));
+        Assert.Matches(@"flow +xmin +-2 +out", Tool.WithoutBars(run.Output));
         Assert.DoesNotContain('\e', run.Output);
     }
 

@@ -154,7 +154,7 @@ public class TimeCaseTests
     [Fact]
     public void A_concrete_column_in_a_fire_matches_finite_volumes()
     {
-        JsonNode result = Tool.Json("solve", Repository.File("tests/data/cases/fire.toml"));
+        JsonNode result = Tool.Json("solve", Repository.File("tests/data/cases/fire.toml"), "--no-bars");
         double[] centre = Curve(result, "probes.centre");
         Assert.Equal([34.29, 134.57, 364.37, 560.78], [centre[1], centre[2], centre[4], centre[6]], (a, b) => Math.Abs(a - b) <= 1);
         Assert.InRange(result.At("imbalance"), 0, 1e-5);
@@ -163,7 +163,7 @@ public class TimeCaseTests
     [Fact]
     public void A_liquid_freezes_as_Neumanns_solution_does()
     {
-        JsonNode result = Tool.Json("solve", Repository.File("tests/data/cases/freezing.toml"));
+        JsonNode result = Tool.Json("solve", Repository.File("tests/data/cases/freezing.toml"), "--no-bars");
         Assert.Equal(-5.926, result.At("probes.ice"), 0.1);
         Assert.Equal(2.542, result.At("probes.water"), 0.1);
         Assert.InRange(result.At("imbalance"), 0, 1e-5);

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using AesFem.Cli.Commands;
 using AesFem.Cli.Output;
 
@@ -53,6 +55,13 @@ internal static class Tool
             (node is JsonArray && int.TryParse(key, out int index) ? node[index] : node[key])
             ?? throw new KeyNotFoundException(path))
             .GetValue<double>();
+
+    /// <summary>A text with each number as it would be without its error bar, to seven digits.</summary>
+    public static string WithoutBars(string text) => Regex.Replace(
+        text,
+        @"\((?<value>-?[\d.]+) ± [\d.]+\)(?<power>e-?\d+)|(?<value>-?[\d.]+) ± [\d.]+(e-\d+)?",
+        match => double.Parse($"{match.Groups["value"]}{match.Groups["power"]}", CultureInfo.InvariantCulture)
+            .ToString("g7", CultureInfo.InvariantCulture));
 
     public static string[] Keys(this JsonNode? json) => [.. json!.AsObject().Select(member => member.Key)];
 

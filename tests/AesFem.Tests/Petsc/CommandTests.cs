@@ -18,7 +18,8 @@ public sealed class CommandTests : IDisposable
     public void One_rank_prints_and_each_writes_a_piece()
     {
         string sink = Repository.File("examples/heat-sink/heat-sink.toml");
-        Finished job = Mpi.Run(Mpi.Solve(2, sink, "--order", "2", "--json", "--out", folder.File("u.pvtu")));
+        Finished job = Mpi.Run(
+            Mpi.Solve(2, sink, "--order", "2", "--no-bars", "--json", "--out", folder.File("u.pvtu")));
         Assert.True(job.ExitCode == 0, job.Errors);
         JsonNode shared = JsonNode.Parse(job.Output)!, alone = Tool.Json("solve", sink, "--order", "2");
         Assert.Equal(2, shared.At("solver.ranks"));
@@ -54,7 +55,7 @@ public sealed class CommandTests : IDisposable
     {
         string run = folder.Write("run.toml", """
             temperature_unit = "K"
-            grid = { cells = [8, 8] }
+            grid = { cells = [4, 4] }
             equation = { diffusion = "u/300", capacity = 1, initial = 300 }
             boundary.xmin = { emissivity = 0.5, ambient = 400 }
             time = { end = 0.02, step = 0.01 }

@@ -14,9 +14,12 @@ public sealed class DistributedTests : IDisposable
     public void Every_rank_reads_what_one_process_does(string name)
     {
         Readings alone = DistributedSamples.All[name](mesh => mesh);
-        Assert.All(
-            ThreadEngine.Run(3, engine => DistributedSamples.All[name](mesh => DistributedMesh.Split(engine, mesh))),
-            shared => DistributedSamples.AssertAlike(alone, shared, 1e-7));
+        Readings[] all = ThreadEngine.Run(3, engine =>
+        {
+            engine.Loosest = double.Parse(Environment.GetEnvironmentVariable("LOOSEST") ?? "1e-9", null);
+            return DistributedSamples.All[name](mesh => DistributedMesh.Split(engine, mesh));
+        });
+        Array.ForEach(all, shared => DistributedSamples.AssertAlike(alone, shared, 1e-7));
     }
 
     [Theory]

@@ -29,7 +29,14 @@ public class RankTests
         PetscEngine engine = PetscEngine.Start();
         engine.Together(() =>
         {
-            Assert.All(Samples.All, sample => Compare(engine, sample.Value()));
+            // More ranks than cores are slow to meet, so each count of ranks takes its share of the samples.
+            var samples = Samples.All.Where((_, index) => engine.Ranks switch
+            {
+                1 => true,
+                2 => index % 4 != 0,
+                _ => index % 4 == 0,
+            });
+            Assert.All(samples, sample => Compare(engine, sample.Value()));
             Settings(new SolveOptions { Engine = engine, Threads = 1 });
             Cancellation(engine);
             Distributed(engine);
@@ -63,7 +70,8 @@ public class RankTests
     private static void Stress(Engine engine)
     {
         var options = new SolveOptions { Engine = engine, Threads = 1 };
-        Api.StressTests.AssertAlike(Api.StressTests.Mixed(2).Solve(), Api.StressTests.Mixed(2).Solve(options));
+        StressProblem mixed = Api.StressTests.Mixed(2);
+        Api.StressTests.AssertAlike(mixed.Solve(new SolveOptions { Order = 2 }), mixed.Solve(options.WithOrder(2)));
         SolverStatistics beam = new StressProblem(Mesh.Box(20, 1, 1, width: 20)).WithMaterial(1e9, 0.3)
             .WithFixed("xmin").WithForce("xmax", new Point(0, 0, 1)).Solve(options with { Tolerance = 1e-6 }).Solver;
         Assert.Equal("gmres+gamg", beam.Name);

@@ -20,6 +20,9 @@ internal sealed class ThreadEngine(int rank, Barrier barrier, object[] mail) : E
     /// <summary>Something that was kept for each matrix. It can be read until it is disposed.</summary>
     public List<MemoryStream> Kept { get; } = [];
 
+    /// <summary>The loosest tolerance that it takes. A small one makes it stand for a direct solver.</summary>
+    public double Loosest { get; set; } = 1;
+
     /// <summary>Runs the work on a thread for each rank, and gives their results.</summary>
     public static T[] Run<T>(int ranks, Func<ThreadEngine, T> work)
     {
@@ -91,10 +94,10 @@ internal sealed class ThreadEngine(int rank, Barrier barrier, object[] mail) : E
         }
     }
 
-    private static Core.LinearSolution SolveWhole(EngineSystem system, Entry[] whole) => Core.LinearSolver.solve(
+    private Core.LinearSolution SolveWhole(EngineSystem system, Entry[] whole) => Core.LinearSolver.solve(
         Core.WorkersModule.one,
         Microsoft.FSharp.Core.FuncConvert.FromAction((double _) => { }),
-        new Core.SolverSettings(Core.Preconditioner.Auto, system.Options.Tolerance!.Value, 1e-3, 1000),
+        new Core.SolverSettings(Core.Preconditioner.Auto, Math.Min(system.Options.Tolerance!.Value, Loosest), 1e-3, 1000),
         symmetric: false,
         Core.SparseMatrixModule.ofEntries(
             system.Unknowns,

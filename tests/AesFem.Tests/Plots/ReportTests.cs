@@ -25,7 +25,7 @@ public sealed partial class ReportTests : IDisposable
             .SaveReport(
                 Target, new ReportOptions { Probes = new Dictionary<string, Point> { ["mid"] = new(0.5, 0.25) } });
 
-        string text = Text();
+        string text = Tool.WithoutBars(Text());
         Assert.Contains("mid 2.75 (0.5, 0.25)", text);
         Assert.Contains(
             "xmin value 1.5 1 -2.5 (out) 1.5 1.5 1.5 xmax flow 2.5 1 2.5 (in) 4 4 4 the rest insulated 2 0", text);
@@ -76,8 +76,8 @@ public sealed partial class ReportTests : IDisposable
         Assert.Equal(2, Tool.Run("sweep", file, "--set", "h=1,-1,3", "--report", Target).ExitCode);
 
         Assert.Matches("^Dye 3 runs.* failed with h = -1: ", Text());
-        Assert.Contains("1 1 0.5 0.5 -0.5 -1 failed failed failed failed 3 1 0.25 0.75 -0.75", Text());
-        Assert.Contains("Results with h = 3 max 1 ppm", Text());
+        Assert.Contains("1 1 0.5 0.5 -0.5 -1 failed failed failed failed 3 1 0.25 0.75 -0.75", Tool.WithoutBars(Text()));
+        Assert.Contains("Results with h = 3 max 1 ppm", Tool.WithoutBars(Text()));
     }
 
     [Fact]
@@ -87,8 +87,9 @@ public sealed partial class ReportTests : IDisposable
             .WithContact("paste", "a", "b", resistance: 1).WithPeriodic("cell", "xmin", "xmax", jump: 4)
             .Solve().SaveReport(Target);
 
-        Assert.Contains("paste contact from a to b, resistance 1 1 -2 (crosses along (1, 0, 0))", Text());
-        Assert.Contains("cell periodic from xmin to xmax, shifted, jump 4 1 2 (crosses along (-1, 0, 0))", Text());
+        string text = Tool.WithoutBars(Text());
+        Assert.Contains("paste contact from a to b, resistance 1 1 -2 (crosses along (1, 0, 0))", text);
+        Assert.Contains("cell periodic from xmin to xmax, shifted, jump 4 1 2 (crosses along (-1, 0, 0))", text);
         Assert.Contains("the rest insulated 2 0", Text());
     }
 
@@ -124,7 +125,7 @@ public sealed partial class ReportTests : IDisposable
     {
         Core.Problem problem = new Problem(Mesh.Rectangle(4, 4)).WithValue("xmin", 2).WithValue("xmax", 6).Inner;
         Core.Solver.solve(problem).SaveReport(Target);
-        Assert.Contains("max 6 min 2 xmin: flow out 4 xmax: flow in 4", Text());
+        Assert.Contains("max 6 min 2 xmin: flow out 4 xmax: flow in 4", Tool.WithoutBars(Text()));
         Core.ProblemModule.mesh(problem).SaveReport(Target);
         Assert.Contains("Mesh 25 nodes, 32 triangles", Text());
     }
@@ -150,9 +151,10 @@ public sealed partial class ReportTests : IDisposable
         double rate = Tool.Json("study", file, "--report", Target).At("rate");
         Assert.Contains(FormattableString.Invariant($"rate, from the L2 error {rate:F2}"), Text());
 
-        double top = Tool.Json("solve", file, "--report", Target).At("probes.top");
+        var answer = Tool.Json("solve", file, "--report", Target);
+        string top = ErrorBar.Format(answer.At("probes.top"), answer.At("uncertainty.probes.top"));
         Assert.StartsWith("wave 81 nodes", Text());
-        Assert.Contains(FormattableString.Invariant($"top {top:g7} (0.5, 0.5)"), Text());
+        Assert.Contains($"top {top} (0.5, 0.5)", Text());
     }
 
     [Theory]

@@ -31,7 +31,7 @@ public sealed class ExampleTests
     [Fact]
     public void The_heat_sink_warms_up_as_one_lump_would()
     {
-        JsonNode result = Solve("heat-sink/warm-up.toml");
+        JsonNode result = Solve("heat-sink/warm-up.toml", "--no-bars");
         Mesh mesh = Mesh.Load(Repository.File("examples/heat-sink/heat-sink.msh")).Scale(0.001);
         double volume = result["history"]!["integral"]![0]!.GetValue<double>() / 20;
         double conductance = 25 * mesh.Boundaries.Single(boundary => boundary.Name == "air").Area, rise = 0;
@@ -71,7 +71,7 @@ public sealed class ExampleTests
     public void The_box_rises_with_the_order_towards_its_converged_temperature()
     {
         double[] regulator = [.. Enumerable.Range(1, 4).Select(order =>
-            Tool.Json("solve", Repository.File("examples/box/box.toml"), "--order", $"{order}")
+            Tool.Json("solve", Repository.File("examples/box/box.toml"), "--order", $"{order}", "--no-bars")
                 .At("probes.regulator"))];
         Assert.Equal(regulator.Order(), regulator);
         Assert.All(regulator[2..], value => Assert.InRange(value, 100.27 - 5, 100.27));
@@ -197,9 +197,9 @@ public sealed class ExampleTests
         Assert.Equal(-20, air, 1e-4);
     }
 
-    private static JsonNode Solve(string example)
+    private static JsonNode Solve(string example, params string[] flags)
     {
-        JsonNode result = Tool.Json("solve", Repository.File("examples/" + example));
+        JsonNode result = Tool.Json(["solve", Repository.File("examples/" + example), .. flags]);
         Assert.Empty(result.Codes());
         return result;
     }
