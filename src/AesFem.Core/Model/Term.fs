@@ -58,9 +58,9 @@ type internal Local(space: Space, instant: Instant, widest: int) =
 
         Array.Clear(jacobian, 0, count * Elements.stride count)
 
-    /// How fast one of the unknowns changes.
+    /// How fast one of the unknowns changes. A Jacobian that reads no field has no need of it.
     member _.Rate(index: int) : float =
-        if instant.Past.Length = 0 then 0.0 else instant.Weight * (values[unknowns[index]] - instant.Past[unknowns[index]])
+        if instant.Past.Length = 0 || values.Length = 0 then 0.0 else instant.Weight * (values[unknowns[index]] - instant.Past[unknowns[index]])
 
     /// Reads a field there. Work that does not depend on the field goes without.
     member _.Read(field: Field) : unit =
