@@ -114,7 +114,8 @@ let fit (rule: Rule, energy: Energy, space: Space) (cell: int) (lenders: (int * 
             solution.SubMatrix(0, solution.RowCount, index * data.RowCount, data.RowCount) * data)
         |> Array.reduce (fun left right -> left.Append right)
 
-    let density = (weightedGradients (rule, energy, space) (cell, (fun _ -> 1.0)) ofMonomials).QR().R
+    let roots = weightedGradients (rule, energy, space) (cell, (fun _ -> 1.0)) ofMonomials
+    let density = if roots.RowCount > roots.ColumnCount then roots.QR().R else roots
     let reach = density * solution
     let ratio = reach.TransposeAndMultiply(reach).Evd(Symmetricity.Symmetric).D.Diagonal().Maximum()
     monomials, coefficients.ToRowArrays(), ratio
