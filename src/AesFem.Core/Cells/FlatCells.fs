@@ -56,7 +56,13 @@ let diffusion (dimension: int) (tensorIn: int -> Point -> Tensor, isUniform: boo
 let private roundOver (cells: int[]) (space: Space) : LocalMonomials =
     let size = space.Dimension + 1
     let vertices = cells |> Array.collect (fun cell -> Array.sub space.Topology.Cells (cell * size) size)
-    let points = vertices |> Array.map (fun node -> space.Topology.Points[node])
+
+    // A thin cell that is curved may bulge by many times the thickness that its vertices span.
+    let bulges (cell: int) =
+        Array.init (if Topology.isCurved cell space.Topology then space.Basis.Count else 0) (fun index ->
+            (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
+
+    let points = Array.append (vertices |> Array.map (fun node -> space.Topology.Points[node])) (Array.collect bulges cells)
     let centre = (1.0 / float points.Length) * Array.reduce (+) points
 
     let offsets =
