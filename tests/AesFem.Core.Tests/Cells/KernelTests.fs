@@ -188,7 +188,7 @@ let private elevation =
 
           let between = Elevation.create Workers.all (1 + recipe.Seed / 2 % (order - 1)) model.Space
           let field, change = randomField recipe.Seed model.Space, randomField 1 between.Lower
-          let projected = Elevation.project (Sites.create model) instant field between
+          let projected = Elevation.project (Sites.create model) steady field between
 
           let expected =
               Elevation.raise Workers.all between change.Values |> jacobianTimes model field |> Elevation.restrict between

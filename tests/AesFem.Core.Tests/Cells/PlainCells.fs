@@ -12,8 +12,7 @@ let bodyOf (order: int) (problem: StressProblem) : Body =
     let how = Discretisation.ofOrder order
     Body.create Workers.all how (StressStatement.resolve (Discretisation.measure how) problem)
 
-/// Storage counts with a weight of one.
-let instant: Instant = { Instant.steady nan with Weight = 1.0 }
+let steady: Instant = Instant.steady nan
 
 let power (index: int) (vertex: int) (basis: Bernstein) : int = basis.Powers[4 * index + vertex]
 let hat (vertex: int) (p: Point) : float = [| 1.0 - p.X - p.Y - p.Z; p.X; p.Y; p.Z |][vertex]
@@ -140,11 +139,12 @@ let randomField (seed: int) (space: Space) : Field =
     Field.create (Array.init space.Unknowns (fun _ -> random.NextDouble() - 0.5)) space
 
 let residualAt (model: Model) (field: Field) : float[] =
-    (Residual.ofTerms Workers.all model.Space model.Terms instant field).Rows
+    (Residual.ofTerms Workers.all model.Space model.Terms steady field).Rows
 
 /// The Jacobian at a field, with nothing fixed.
 let jacobianAt (model: Model) (field: Field) : SparseMatrix =
     let free = Model.create model.Space model.Terms
+    let instant = if model.Terms |> Array.exists _.IsStorage then { steady with Weight = 1.0 } else steady
 
     Jacobian.at (Sites.create free) (Free.create free) instant field
     |> Elements.assemble Workers.all 0 model.Space.Unknowns

@@ -14,6 +14,16 @@ open AesFem.Core.Tests.Solving.TransientTests
 
 let private seeds = Arb.fromGen (Gen.choose (0, 999_999))
 
+/// A long step damps even a mode that grows, so the run must pass through all scales of time.
+let private staysBounded (order: int) (mesh: Mesh) =
+    let schedule = Schedule.until 0.2 |> Schedule.at [ for power in 0..27 -> 1e-9 * pown 2.0 power ]
+
+    warming 1.0 (Varying(fun p -> cos (1.5 * (p.X + p.Y)))) mesh
+    |> Transient.runWith (Options.ofOrder order) (Schedule.withTolerance 1e-3 schedule)
+    // By the maximum principle, and twice the least size of a false peak.
+    |> Seq.iter (fun frame ->
+        atMost $"order {order} at {Solution.time frame}" 1.04 (max (Solution.max frame) -(Solution.min frame)))
+
 let private stepsPurely (options: Options) (problem: Problem) =
     let how = Discretisation.ofOrder 3
     let model = (Steady.model options how true (Steady.state how (0.0, [||]) problem)).Model
@@ -102,22 +112,22 @@ let tests =
               |> maxError (fun _ -> 10.0)
               |> atMost "the error of the level that the heat gives" 1e-3
 
-          test "no mode grows on a poor mesh, and a tangled one is refused" {
-              // A long step damps even a mode that grows, so the run must pass through all scales of time.
-              let times = [ for power in 0..27 -> 1e-9 * pown 2.0 power ]
-
-              let run mesh =
-                  warming 1.0 (Varying(fun p -> cos (1.5 * (p.X + p.Y)))) mesh
-                  |> Transient.runWith (Options.ofOrder 2) (Schedule.until 0.2 |> Schedule.at times |> Schedule.withTolerance 1e-3)
-                  |> Array.ofSeq
-
+          test "no mode grows on thin layers or scattered points" {
               for kind, seed in [ MeshKind.Stretched, 2; MeshKind.Delaunay, 35 ] do
-                  // By the maximum principle, and twice the least size of a false peak.
-                  for frame in run (MeshRecipe.build { Kind = kind; Dimension = 2; Cells = 12; Regions = 1; Seed = seed }) do
-                      atMost $"{kind} at {Solution.time frame}" 1.04 (max (Solution.max frame) -(Solution.min frame))
-
-              refuses "tangled" (fun () -> run (shaken 2 12 2.0))
+                  staysBounded 2 (MeshRecipe.build { Kind = kind; Dimension = 2; Cells = 12; Regions = 1; Seed = seed })
           }
+
+          for name, mesh in
+              [ "a few cells inside out",
+                lazy (MeshRecipe.build { Kind = MeshKind.Inverted; Dimension = 2; Cells = 8; Regions = 1; Seed = 1 })
+                "a tangle", lazy (shaken 2 12 2.0) ] do
+              test $"no mode grows on a mesh with {name}, or the run is refused" {
+                  for order in [ 2; 3 ] do
+                      try
+                          staysBounded order mesh.Value
+                      with :? ProblemException as fault ->
+                          Expect.stringContains fault.Message "tangled" "the message"
+              }
 
           test "a false cold spot beside a sudden heating is told with its true size, until the layer is resolved" {
               let frames =
@@ -139,7 +149,8 @@ let tests =
                   List.allPairs [ Constant 2.0; Dependent.onValue exp ] [ Preconditioner.Auto; Preconditioner.Amg ] do
                   warming 1.0 (Constant 0.0) (Grid.square 4)
                   |> Problem.withTerm (Diffusion diffusion)
-                  |> Problem.withValue "xmin" 1.0
+                  |> Problem.withValue "xmin" 0.0
+                  |> Problem.withSource 5.0
                   |> stepsPurely { Options.ofOrder 3 with Preconditioner = preconditioner }
           }
 

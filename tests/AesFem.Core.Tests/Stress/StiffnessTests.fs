@@ -44,7 +44,7 @@ let private onFlatCells (recipe: MeshRecipe) =
     let work = Simd.dotOf other.Values forces
     near "symmetry" work (1e-10 * abs (Simd.dotOf one.Values forces)) (Simd.dotOf one.Values (times other.Values))
     // The model's pins just stop the rigid motions.
-    Expect.isTrue (AesFem.Core.Cells.Linear.isDefinite options instant one model) "positive semidefinite"
+    Expect.isTrue (AesFem.Core.Cells.Linear.isDefinite options steady one model) "positive semidefinite"
     holds (StressLaws.rigidMotion options problem)
     holds (StressLaws.reproduction options (displacement options recipe) problem)
 
