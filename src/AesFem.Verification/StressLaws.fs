@@ -38,7 +38,8 @@ module StressLaws =
         let largest = Array.max (Array.map abs values)
 
         Array.init space.Coefficients (fun coefficient ->
-            let own = [ for row in d * coefficient .. d * coefficient + d - 1 -> rows[row], SparseMatrix.row row matrix ]
+            let own =
+                [ for row in d * coefficient .. d * coefficient + d - 1 -> rows[row], SparseMatrix.row row matrix ]
 
             let miss (load: float, entries: (int * float)[]) =
                 abs (load + (entries |> Array.sumBy (fun (column, entry) -> entry * values[column])))
@@ -47,7 +48,8 @@ module StressLaws =
             if size = 0.0 then 0.0 else List.sumBy miss own / size)
 
     let private onRigidMotions (law: string) (space: Space) (matrix: SparseMatrix) : Defect =
-        let centre, axes = space.Topology.Points[0], [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
+        let centre, axes =
+            space.Topology.Points[0], [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
 
         [ for axis in List.take space.Dimension axes do
               fun (_: Point) -> axis

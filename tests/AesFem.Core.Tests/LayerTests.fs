@@ -31,7 +31,7 @@ let private outOfOrder (files: string list) : string list =
 
 let private isUnchecked (source: string) : bool =
     let words =
-        @"\b(nativeptr|NativePtr|fixed\s+&|Doubles|Pointers|Scratch\(|Raw|Unsafe\.|(Load|Store)Unsafe"
+        @"\b(nativeptr|NativePtr|fixed\s+&|Doubles|Pointers|Scratch\(|Raw\.|Unsafe\.|(Load|Store)Unsafe"
         + @"|GetArrayDataReference|GetReference|open AesFem\.Core\.Sparse)"
 
     // Allocating no bytes on the stack is a hint to the compiler, and reaches no memory.

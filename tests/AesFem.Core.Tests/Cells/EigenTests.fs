@@ -16,8 +16,7 @@ let private build = Matrix<float>.Build
 let private anyMatrix (random: Random) (size: int) = build.Dense(size, size, fun _ _ -> random.NextDouble() - 0.5)
 
 /// The factor L of a mass matrix L Lᵀ whose condition is under 100.
-let private anyRoot (random: Random) (size: int) =
-    build.DenseIdentity size + anyMatrix random size / sqrt (float size)
+let private anyRoot (random: Random) (size: int) = build.DenseIdentity size + anyMatrix random size / sqrt (float size)
 
 let private times (matrix: Matrix<float>) (x: float[]) = (matrix * Vector<float>.Build.DenseOfArray x).ToArray()
 
@@ -25,7 +24,9 @@ let private times (matrix: Matrix<float>) (x: float[]) = (matrix * Vector<float>
 let dense (stiffness: Matrix<float>) (mass: Matrix<float>) : float[] =
     let inverse = mass.Cholesky().Factor.Inverse()
     let plain = inverse * stiffness * inverse.Transpose()
-    Array.sort [| for value in (0.5 * (plain + plain.Transpose())).Evd(Symmetricity.Symmetric).EigenValues -> value.Real |]
+
+    Array.sort
+        [| for value in (0.5 * (plain + plain.Transpose())).Evd(Symmetricity.Symmetric).EigenValues -> value.Real |]
 
 let private findsLowest (random: Random) (count: int) (spectrum: float[]) =
     let size = spectrum.Length
@@ -51,7 +52,10 @@ let private rising (random: Random) (size: int) = Array.init size (fun k -> 1.0 
 let tests =
     testList
         "eigen kernels"
-        [ Seeded.forAll "Gram-Schmidt gives a vector's coordinates, and leaves the rest orthogonal however small" 30 seeds
+        [ Seeded.forAll
+              "Gram-Schmidt gives a vector's coordinates, and leaves the rest orthogonal however small"
+              30
+              seeds
           <| fun seed ->
               let random = Random seed
               let size = random.Next(2, 40)

@@ -32,7 +32,10 @@ let private heat =
               |> Problem.withValue "xmin" 301.0
               |> Problem.withValue "xmax" 300.0
 
-          let timed = wall (Constant 1.0) |> Heat.withCapacity None (Constant 1.0) |> Heat.withInitial None (Constant 300.0)
+          let timed =
+              wall (Constant 1.0)
+              |> Heat.withCapacity None (Constant 1.0)
+              |> Heat.withInitial None (Constant 300.0)
 
           for solution in [ Solver.solve (wall (Dependent.onValue (fun u -> 1.0 + 1e-9 * u))); until 10.0 timed ] do
               near "the flow" 2.0 1e-4 (Solution.flow "xmin" solution)

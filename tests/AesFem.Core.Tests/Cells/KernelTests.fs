@@ -10,11 +10,9 @@ open AesFem.Core.Tests
 open AesFem.Core.Cells
 open AesFem.Core.Tests.Cells.PlainCells
 
-let private small (recipe: Verification.MeshRecipe) =
-    { recipe with
-        Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then 5 else 2)) }
+let private recipes =
+    Arb.zip (Generators.meshes |> Arb.convert (Solving.Cases.coarse (5, 2)) id, Arb.fromGen (Gen.choose (2, 4)))
 
-let private recipes = Arb.zip (Generators.meshes |> Arb.convert small id, Arb.fromGen (Gen.choose (2, 4)))
 let private bases = Arb.fromGen (Gen.zip3 (Gen.choose (1, 3)) (Gen.choose (2, 4)) (Gen.choose (0, 999_999)))
 
 let private rules =
@@ -147,7 +145,10 @@ let private exactKernels =
       Seeded.forAll "the exact mass is that of quadrature, for any number of components" 12 recipes
       <| fun (recipe, order) ->
           let scalar = (heatOf order (Problem.create (MeshRecipe.build recipe))).Model.Space
-          let space, cells = { scalar with Components = 1 + recipe.Seed % 3 }, Array.init (Mesh.cellCount scalar.Mesh) id
+
+          let space, cells =
+              { scalar with Components = 1 + recipe.Seed % 3 }, Array.init (Mesh.cellCount scalar.Mesh) id
+
           let model (density: Datum<float>) = Model.create space [| Mass.term space cells density |]
           agree recipe.Seed (model (Constant 3.0)) (model (Varying(fun _ -> 3.0))) ]
 
@@ -191,7 +192,9 @@ let private elevation =
           let projected = Elevation.project (Sites.create model) steady field between
 
           let expected =
-              Elevation.raise Workers.all between change.Values |> jacobianTimes model field |> Elevation.restrict between
+              Elevation.raise Workers.all between change.Values
+              |> jacobianTimes model field
+              |> Elevation.restrict between
 
           Plain.alike 1e-9 (jacobianTimes projected change change.Values) expected "the matrix times a vector") ]
 
@@ -224,4 +227,5 @@ let private extremes =
                 Expect.all pieces (fun piece -> heightAt piece place <= top.Height + 1e-12) $"the height at {place}")
 
 [<Tests>]
-let tests = testList "cell kernels" ([ rules; numbering; forms; extremes ] @ exactKernels @ elevation @ derivatives)
+let tests =
+    testList "cell kernels" ([ rules; numbering; forms; extremes ] @ exactKernels @ elevation @ derivatives)

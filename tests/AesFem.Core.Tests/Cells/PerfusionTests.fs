@@ -22,7 +22,10 @@ let private perfusion (space: Space) : Term list =
 // Cubics miss a e^(kx) by about a (kh)⁴ / 1900, which is 5e-5 at most here.
 let private steady (options: Options) (mesh: Mesh) =
     let solution, _ = Problem.create mesh |> Problem.withValue "xmin" 42.0 |> Steady.solve perfusion None options
-    maxError (fun p -> 37.0 + 5.0 * cosh (3.0 - 3.0 * p.X) / cosh 3.0) solution |> atMost "the error" 1e-4
+
+    maxError (fun p -> 37.0 + 5.0 * cosh (3.0 - 3.0 * p.X) / cosh 3.0) solution
+    |> atMost "the error" 1e-4
+
     near "the flow" (15.0 * tanh 3.0) 1e-4 (Solution.flow "xmin" solution)
     atMost "the imbalance" 1e-9 (Solution.imbalance solution)
 

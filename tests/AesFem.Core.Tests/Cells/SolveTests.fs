@@ -235,9 +235,9 @@ let private refusals =
               refuses words (fun () -> Solver.solveWith options plain)
           }
 
-      test "an order is refused by the analyses that have none" {
+      test "order 1 is refused by the analyses that take cells, and a higher one by the nodal matrices" {
           let options, timed =
-              Options.ofOrder 3, plain |> Heat.withCapacity None (Constant 1.0) |> Heat.withInitial None (Constant 0.0)
+              Options.ofOrder 1, plain |> Heat.withCapacity None (Constant 1.0) |> Heat.withInitial None (Constant 0.0)
 
           refuses "a solve to an accuracy" (fun () -> Solver.solveTo (Accuracy.create 0.1) options plain)
           refuses "a run over time" (fun () -> Transient.runWith options (Schedule.until 1.0) timed |> Seq.last)
@@ -245,7 +245,7 @@ let private refusals =
           refuses "depend on u" (fun () ->
               plain |> Problem.withTerm (Diffusion(Dependent.onValue exp)) |> Solver.solveWith options)
 
-          refuses "no order 3" (fun () -> Assembly.assemble options plain)
+          refuses "no order 3" (fun () -> Assembly.assemble (Options.ofOrder 3) plain)
       }
 
       test "a mesh that is too tangled is refused with the places" {

@@ -41,7 +41,8 @@ let private gathered (team: ITeam) (system: RowSystem) : IRowSolver =
             ColumnIndex = Team.joined team (Array.take (SparseMatrix.entryCount own) own.ColumnIndex)
             Values = Team.joined team (Array.take (SparseMatrix.entryCount own) own.Values) }
 
-    let solver = Ranks.rowSolver Options.standard (LinearSolver.prepare Workers.one SolverSettings.standard false whole)
+    let solver =
+        Ranks.rowSolver Options.standard (LinearSolver.prepare Workers.one SolverSettings.standard false whole)
 
     let solve (tolerance: float) (load: float[]) =
         let found = solver.Correct(tolerance, Team.joined team load)
@@ -68,5 +69,8 @@ let run (size: int) (mesh: Mesh) (work: Options -> Mesh -> unit) : unit =
             faults.Enqueue fault
             stop.Cancel()
 
-    Task.WaitAll(Array.init size (fun rank -> Task.Factory.StartNew(Action(onRank rank), TaskCreationOptions.LongRunning)))
+    Task.WaitAll(
+        Array.init size (fun rank -> Task.Factory.StartNew(Action(onRank rank), TaskCreationOptions.LongRunning))
+    )
+
     faults |> Seq.tryHead |> Option.iter Runtime.ExceptionServices.ExceptionDispatchInfo.Throw

@@ -129,4 +129,5 @@ let shaken dimension cells amount =
 
 /// The recipe with at most so many cells a side, in the plane and in space.
 let coarse (plane: int, space: int) (recipe: Verification.MeshRecipe) =
-    { recipe with Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then plane else space)) }
+    { recipe with
+        Cells = max recipe.Regions (min recipe.Cells (if recipe.Dimension = 2 then plane else space)) }

@@ -89,7 +89,10 @@ let private conductivity =
     [ for order in 2..4 do
           test $"one that depends on u converges at the rate of order {order}, and passes the flow ∫ k du" {
               let solve cells =
-                  Problem.create (bar cells) |> Problem.withTerm (Diffusion(Dependent.onValue exp)) |> ends |> atOrder order
+                  Problem.create (bar cells)
+                  |> Problem.withTerm (Diffusion(Dependent.onValue exp))
+                  |> ends
+                  |> atOrder order
 
               let error, fine = maxError (fun p -> log (1.0 + (Math.E - 1.0) * p.X)), solve 16
               atMost "the share of the error left" (2.0 ** (0.6 - float (order + 1))) (error fine / error (solve 8))
@@ -143,7 +146,10 @@ let private conductivity =
                   * (Array.pairwise ends |> Array.sumBy (fun (a, b) -> 0.5 * (b - a) * (value a + value b)))
 
               for reads in [ Dependence.Value; Dependence.Value ||| Dependence.Position ] do
-                  let law = { At = Func<_, _, _, _>(fun _ _ u -> value u); Outline = { Dependent.outline table with Reads = reads } }
+                  let law =
+                      { At = Func<_, _, _, _>(fun _ _ u -> value u)
+                        Outline = { Dependent.outline table with Reads = reads } }
+
                   let levels = Array.init 8 (fun _ -> 8.0 * random.NextDouble() - 1.0)
 
                   let integrals (asked: float[]) =
@@ -153,16 +159,24 @@ let private conductivity =
                   Array.iter2 (fun u total -> near "the integral" (plain 2.5 u) 1e-9 total) levels (integrals levels)
                   Expect.equal (Array.rev (integrals (Array.rev levels))) (integrals levels) "in any order")
 
-      Seeded.forAll "that of a smooth peak is right to nine digits" 10 (Arb.fromGen (Gen.choose (0, 999_999))) (fun seed ->
-          let random = Random seed
-          let centre, width = random.NextDouble(), 10.0 ** (-2.0 * random.NextDouble())
-          let peak (u: float) = 1.0 + width / (width * width + pown (u - centre) 2)
-          let exact (u: float) = u + atan ((u - centre) / width)
-          let law = { At = Func<_, _, _, _>(fun _ _ u -> peak u); Outline = Dependent.outline (Dependent.onValue peak) }
-          let integral = Antiderivative(law, 0.0, 1.0)
+      Seeded.forAll
+          "that of a smooth peak is right to nine digits"
+          10
+          (Arb.fromGen (Gen.choose (0, 999_999)))
+          (fun seed ->
+              let random = Random seed
+              let centre, width = random.NextDouble(), 10.0 ** (-2.0 * random.NextDouble())
+              let peak (u: float) = 1.0 + width / (width * width + pown (u - centre) 2)
+              let exact (u: float) = u + atan ((u - centre) / width)
 
-          for u in Array.init 20 (fun _ -> 3.0 * random.NextDouble() - 1.0) do
-              near "the integral" (exact u - exact 0.0) 1e-9 (integral.At(Point.zero, u))) ]
+              let law =
+                  { At = Func<_, _, _, _>(fun _ _ u -> peak u)
+                    Outline = Dependent.outline (Dependent.onValue peak) }
+
+              let integral = Antiderivative(law, 0.0, 1.0)
+
+              for u in Array.init 20 (fun _ -> 3.0 * random.NextDouble() - 1.0) do
+                  near "the integral" (exact u - exact 0.0) 1e-9 (integral.At(Point.zero, u))) ]
 
 let private sources =
     let bratu strength =

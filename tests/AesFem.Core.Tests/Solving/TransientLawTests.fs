@@ -27,11 +27,18 @@ let private staysBounded (order: int) (mesh: Mesh) =
 let private stepsPurely (options: Options) (problem: Problem) =
     let how = Discretisation.ofOrder 3
     let model = (Steady.model options how true (Steady.state how (0.0, [||]) problem)).Model
-    let setting, goal = Setting.create options 30 model, { Share = 1e-8; Change = (fun _ -> 1e-8); IsThorough = false }
+
+    let setting, goal =
+        Setting.create options 30 model, { Share = 1e-8; Change = (fun _ -> 1e-8); IsThorough = false }
+
     let take (time: float) (from: Standing) = Equations.require (Step.take setting goal (time, time) from)
 
     let bits (next: Standing, gains: float[] list) =
-        [ next.Field.Values; next.Booked; next.Rates; [| next.Turnover; Step.error setting (next, gains) |] ] @ gains
+        [ next.Field.Values
+          next.Booked
+          next.Rates
+          [| next.Turnover; Step.error setting (next, gains) |] ]
+        @ gains
         |> List.map (Array.map BitConverter.DoubleToInt64Bits)
 
     let standing, _ = take 0.01 (Step.start setting 0.0 (Model.start (fun _ -> 0.0) model, None))
@@ -137,9 +144,15 @@ let tests =
                   |> Array.ofSeq
 
               Expect.equal (Array.map codes frames) [| []; [ "overshoot" ]; [] |] "the warnings"
-              let places = [| for x in 0..200 do for y in 0..40 -> at (float x / 200.0) (float y / 40.0) |]
+
+              let places =
+                  [| for x in 0..200 do
+                         for y in 0..40 -> at (float x / 200.0) (float y / 40.0) |]
+
               let dip = 20.0 - Array.min (Solution.valuesAt places frames[1])
-              let told = Text.RegularExpressions.Regex.Match((Solution.warnings frames[1]).Head.Message, @"dip of (\S+)")
+
+              let told =
+                  Text.RegularExpressions.Regex.Match((Solution.warnings frames[1]).Head.Message, @"dip of (\S+)")
               // It is told to two digits.
               near "the size" dip (0.06 * dip) (float told.Groups[1].Value)
           }

@@ -32,6 +32,11 @@ let private quenching =
     warming 1.0 (Constant 1.0) (Grid.square 2)
     |> Problem.withTerm (Source(Dependent.onValue (fun u -> -u * u)))
 
+/// A cold bar whose end is suddenly held at 1.
+let private shocked cells =
+    warming 1.0 (Constant 0.0) (Grid.rectangle (1.0, 2.0 / float cells) cells 2)
+    |> Problem.withValue "xmin" 1.0
+
 let private accuracy =
     [ test "NAFEMS T3" {
           near
@@ -86,16 +91,20 @@ let private accuracy =
                   ((error (2 * cells)).L2 / (error cells).L2)
           }
 
-      test "a wall that jumps to its value keeps the order, with its flow, and hardly undershoots" {
-          let run cells =
-              warming 1.0 (Constant 0.0) (Grid.rectangle (1.0, 2.0 / float cells) cells 2)
-              |> Problem.withValue "xmin" 1.0
+      test "a wall that jumps to its value keeps the order, with its flow" {
+          let error cells =
+              shocked cells |> atEnd 3 (closely 0.01) |> maxError (fun p -> SpecialFunctions.Erfc(p.X / 0.2))
 
-          let error cells = run cells |> atEnd 3 (closely 0.01) |> maxError (fun p -> SpecialFunctions.Erfc(p.X / 0.2))
           atMost "the share of the error left" (2.0 ** -3.0) (error 32 / error 16)
-          let frames = Transient.run (Schedule.until 0.01) (run 32) |> Array.ofSeq
-          atMost "the undershoot" 0.05 -(frames |> Array.map Solution.min |> Array.min)
-          near "the flux" (1.0 / sqrt (0.01 * Math.PI)) 0.03 (Solution.flow "xmin" (Array.last frames) * 16.0)
+          let last = Transient.run (Schedule.until 0.01) (shocked 32) |> Seq.last
+          near "the flux" (1.0 / sqrt (0.01 * Math.PI)) 0.03 (Solution.flow "xmin" last * 16.0)
+      }
+
+      test "such a wall hardly undershoots" {
+          atMost
+              "the undershoot"
+              0.05
+              -(Transient.run (Schedule.until 0.01) (shocked 32) |> Seq.map Solution.min |> Seq.min)
       }
 
       test "a cylinder cools as its first mode, about its axis" {
@@ -294,7 +303,9 @@ let private control =
 
       test "a runaway, and a source that chatters, end with a step that shrank to nothing" {
           for source in [ (fun u -> u * u); (fun u -> if u < 2.0 then 1e3 else -1e3) ] do
-              let problem = quenching |> Problem.withTerm (Source(Dependent.onValue source))
+              let problem =
+                  warming 1.0 (Constant 1.0) (Grid.square 1) |> Problem.withTerm (Source(Dependent.onValue source))
+
               let fault = Expect.throwsC (fun () -> atEnd 2 (Schedule.until 100.0) problem |> ignore) id
               Expect.stringContains fault.Message "shrank to nothing" "the message"
       } ]

@@ -23,7 +23,8 @@ let private denseFrequencies (solution: StressSolution) : float[] =
     let body, size = solution.Solved.Body, solution.Solved.Space.Unknowns
 
     let dense (times: float[] -> float[]) =
-        Matrix<float>.Build.DenseOfColumnArrays(Matrix<float>.Build.DenseIdentity(size).ToColumnArrays() |> Array.map times)
+        Matrix<float>.Build
+            .DenseOfColumnArrays(Matrix<float>.Build.DenseIdentity(size).ToColumnArrays() |> Array.map times)
 
     let stiffness = SparseMatrix.multiply Workers.one (Verification.CellLaws.matrixOf body.Model)
 
@@ -66,8 +67,18 @@ let private modes =
       test "progress never runs backwards" {
           for preconditioner in [ Preconditioner.Auto; Preconditioner.Amg ] do
               let told = ResizeArray<Stage * float>()
-              let options = { Options.standard with Preconditioner = preconditioner; Progress = fun stage share -> told.Add((stage, share)) }
-              boxed 4 |> having Property.Expansion 1e-3 |> StressProblem.withTemperature (Varying _.X) 0.0 |> StressSolver.solveWith options |> ignore
+
+              let options =
+                  { Options.standard with
+                      Preconditioner = preconditioner
+                      Progress = fun stage share -> told.Add((stage, share)) }
+
+              boxed 4
+              |> having Property.Expansion 1e-3
+              |> StressProblem.withTemperature (Varying _.X) 0.0
+              |> StressSolver.solveWith options
+              |> ignore
+
               Expect.equal (List.ofSeq told) (List.sort (List.ofSeq told)) "the stages and their shares"
               Expect.equal (Seq.last told) (Stage.Solving, 1.0) "the end"
               Expect.exists told (fun (_, share) -> share > 0.5 && share < 1.0) "the search for modes is told"
@@ -123,7 +134,7 @@ let private accuracy =
               |> StressProblem.withProbe "corner" (at 0.0 1.0)
               |> solveTo 1e-2
 
-          Expect.equal (doubts solution) [ "singular" ] "the warning"
+          Expect.equal (List.distinct (doubts solution)) [ "singular" ] "the warnings, one for each corner"
           Expect.equal (barOf [ "max_von_mises" ] solution) infinity "the peak"
           Expect.equal (barOf [ "probes"; "corner"; "von_mises" ] solution) infinity "the probe in the corner"
 
@@ -151,7 +162,7 @@ let private accuracy =
 
           Expect.exists
               (StressSolution.warnings solution)
-              (fun warning -> warning.Message.Contains "temperature's error")
+              (fun warning -> warning.Message.Contains "a temperature that was solved less accurately")
               "the warning"
       } ]
 

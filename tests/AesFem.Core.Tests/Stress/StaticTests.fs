@@ -33,7 +33,11 @@ let private orders =
           }
 
       test "a beam in space does not lock, where linear elements do" {
-          let beam (across: int) = Grid.box (10.0, 1.0, 1.0) (10 * across) across across |> body 0.3 |> clamp "xmin" |> push "xmax" (vector 0.0 0.0 1e-4)
+          let beam (across: int) =
+              Grid.box (10.0, 1.0, 1.0) (10 * across) across across
+              |> body 0.3
+              |> clamp "xmin"
+              |> push "xmax" (vector 0.0 0.0 1e-4)
 
           let share (solution: StressSolution) =
               (StressSolution.displacementAt (vector 10.0 0.5 0.5) solution).Z / 0.4002
@@ -50,7 +54,10 @@ let private orders =
               let flat = pipe 2 10 |> body poisson |> slide [ "xmin"; "ymin" ] |> press "bore" 1.0 |> solveAt 3
               atMost "flat" within (miss (fun p -> lame poisson (Shapes.radius p) / Shapes.radius p * p) flat)
               Expect.isFalse (List.contains "nearly-incompressible" (doubts flat)) "cells do not lock"
-              let linear = pipe 2 4 |> body poisson |> clamp "outer" |> StressSolver.solveWith (Options.ofMethod Method.Fem)
+
+              let linear =
+                  pipe 2 4 |> body poisson |> clamp "outer" |> StressSolver.solveWith (Options.ofMethod Method.Fem)
+
               Expect.equal (List.contains "nearly-incompressible" (doubts linear)) (poisson > 0.49) "linear elements do"
 
           let section = Grid.square 8 |> moved (fun p -> at (0.5 + 0.5 * p.X) (0.5 * p.Y))
@@ -270,7 +277,8 @@ let private solver =
       }
 
       test "a degree stands for an order, which is 3 unless given, and never 1" {
-          for options, order in [ Options.standard, 3; Options.ofDegree 2, 2; Options.ofDegree 4, 3; Options.ofDegree 6, 4 ] do
+          for options, order in
+              [ Options.standard, 3; Options.ofDegree 2, 2; Options.ofDegree 4, 3; Options.ofDegree 6, 4 ] do
               Expect.equal (StressSolution.order (StressSolver.solveWith options (sheet 2))) order "the order"
 
           refuses "order = 2, 3 or 4" (fun () -> solveAt 1 (sheet 2))

@@ -64,7 +64,9 @@ let tests =
               holds (StressLaws.balance options problem))
 
           forOrders "a polynomial displacement gives its loads" 5 (fun options recipe ->
-              holds (StressLaws.reproduction options (displacement options recipe) (body 0.4 (MeshRecipe.build recipe))))
+              holds (
+                  StressLaws.reproduction options (displacement options recipe) (body 0.4 (MeshRecipe.build recipe))
+              ))
 
           Seeded.forAll
               "the laws hold across a bonded contact"
