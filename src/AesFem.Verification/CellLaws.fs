@@ -123,8 +123,8 @@ module CellLaws =
 
         worst "polynomial exactness" (toleranceOn space) space sizes
 
-    /// What diffusion takes from one coefficient it gives to others: with the problem's diffusion and joints alone, each
-    /// column of the matrix sums to zero.
+    /// What diffusion takes from one coefficient it gives to others: with the problem's diffusion and joints alone,
+    /// each column of the matrix sums to zero.
     let conservation (order: int) (problem: Problem) : Defect =
         let heat = conduction order problem
         let columns = SparseMatrix.transpose (matrixOf heat.Model)

@@ -104,7 +104,7 @@ module StressLaws =
         :: Forces.onFacets space (Topology.outerFacets space.Topology, Func<_, _, _> traction)
 
     /// A displacement that is a polynomial along each axis gives exactly its loads, in a body of one uniform material.
-    /// Its terms count up to the order of the cells, however flat those are; on a mesh with curved cells, the linear ones.
+    /// Its terms count up to the order of the cells, however flat those are, or to degree 1 if some are curved.
     let reproduction (options: Options) (displacement: Verification.Polynomial list) (problem: StressProblem) : Defect =
         let body = unheld options problem
         let space, kinds = body.Space, body.Statement.Solids.Kinds
