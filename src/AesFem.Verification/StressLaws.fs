@@ -38,7 +38,8 @@ module StressLaws =
         let largest = Array.max (Array.map abs values)
 
         Array.init space.Coefficients (fun coefficient ->
-            let own = [ for row in d * coefficient .. d * coefficient + d - 1 -> rows[row], SparseMatrix.row row matrix ]
+            let own =
+                [ for row in d * coefficient .. d * coefficient + d - 1 -> rows[row], SparseMatrix.row row matrix ]
 
             let miss (load: float, entries: (int * float)[]) =
                 abs (load + (entries |> Array.sumBy (fun (column, entry) -> entry * values[column])))
@@ -47,7 +48,8 @@ module StressLaws =
             if size = 0.0 then 0.0 else List.sumBy miss own / size)
 
     let private onRigidMotions (law: string) (space: Space) (matrix: SparseMatrix) : Defect =
-        let centre, axes = space.Topology.Points[0], [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
+        let centre, axes =
+            space.Topology.Points[0], [ Point.create 1.0 0.0 0.0; Point.create 0.0 1.0 0.0; Point.create 0.0 0.0 1.0 ]
 
         [ for axis in List.take space.Dimension axes do
               fun (_: Point) -> axis
@@ -102,7 +104,7 @@ module StressLaws =
         :: Forces.onFacets space (Topology.outerFacets space.Topology, Func<_, _, _> traction)
 
     /// A displacement that is a polynomial along each axis gives exactly its loads, in a body of one uniform material.
-    /// Its terms count up to the order of the cells, however flat those are; on a mesh with curved cells, the linear ones.
+    /// Its terms count up to the order of the cells, however flat those are, or to degree 1 if some are curved.
     let reproduction (options: Options) (displacement: Verification.Polynomial list) (problem: StressProblem) : Defect =
         let body = unheld options problem
         let space, kinds = body.Space, body.Statement.Solids.Kinds
