@@ -75,6 +75,9 @@ module internal Newton =
                 let change, values = Unknowns.largest space found.Values, now.Field.Values
                 let doubt = change / Unknowns.largest space values
 
+                // A correction that is not taken has still cost its iterations.
+                let solved = solved >> Option.map (fun own -> { own with History = List.replicate found.Iterations history.Head @ history })
+
                 if steps > 0 && now.Share <= aim && change <= negligible * Unknowns.span space values then
                     solved 0.0
                 elif steps > 0 && (doubt <= Sparse.Vectors.Epsilon ** 2.0 || change < 1e-290) then
