@@ -17,13 +17,14 @@ public sealed class SweepTests
     }
 
     [Fact]
-    public void A_solver_that_has_seen_like_problems_needs_fewer_iterations()
+    public void A_solver_that_has_seen_like_problems_keeps_its_factors()
     {
         Problem plate = new Problem(Mesh.Rectangle(16, 16)).WithSource(at => at.X).WithFlow("ymin", 1);
-        (SweepSolver solver, SolveOptions options) = (new(), new() { Preconditioner = Preconditioner.Amg });
-        int[] iterations = [.. Enumerable.Range(10, 6).Select(h =>
-            solver.Solve(plate.WithTransfer("xmax", h, 0), options).Solver.Iterations)];
-        Assert.True(2 * iterations[^1] <= iterations[0], string.Join(", ", iterations));
+        var solver = new SweepSolver();
+        Solution[] solved = [.. Enumerable.Range(10, 3).Select(h => solver.Solve(plate.WithTransfer("xmax", h, 0)))];
+        Assert.Equal([true, false, false], solved.Select(each => each.Timing.Preconditioner > TimeSpan.Zero));
+        Assert.Equal(plate.WithTransfer("xmax", 12, 0).Solve().Max, solved[^1].Max, 1e-8);
+        Assert.InRange(solver.Solve(plate.WithTransfer("xmax", 12, 0)).Solver.Residual, 0, 1e-8);
     }
 
     [Fact]

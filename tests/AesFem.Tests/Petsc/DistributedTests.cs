@@ -16,7 +16,8 @@ public sealed class DistributedTests : IDisposable
         Readings alone = DistributedSamples.All[name](mesh => mesh);
         Readings[] all = ThreadEngine.Run(3, engine =>
         {
-            engine.Loosest = double.Parse(Environment.GetEnvironmentVariable("LOOSEST") ?? "1e-9", null);
+            // One process has factors, so any difference that is left comes from the distribution.
+            engine.Loosest = 1e-9;
             return DistributedSamples.All[name](mesh => DistributedMesh.Split(engine, mesh));
         });
         Array.ForEach(all, shared => DistributedSamples.AssertAlike(alone, shared, 1e-7));

@@ -44,7 +44,8 @@ public sealed partial class ReportTests : IDisposable
             .Solve(new SolveOptions { Accuracy = 1e-2 }).SaveReport(Target);
 
         string text = System.Net.WebUtility.HtmlDecode(Text());
-        Assert.Matches(@"Results top 2[34]\.\d+ ± [\d.]+ °C hottest 2[45]\.\d+ ± [\d.]+ °C coldest .* power 6[^A-Z]* W xmax: flow out", text);
+        Assert.Matches(@"Results top 2[34][\d.]* ± \S+ °C hottest 2[45][\d.]* ± \S+ °C coldest ", text);
+        Assert.Matches(@"coldest .* power 6[^A-Z]* W xmax: flow out", text);
         Assert.Contains("chip conductivity 1.5 W/(m·K) 0.5 6", text);
         Assert.Contains("lid conductivity xx 3, yy 5, zz 7 W/(m·K)", text);
         Assert.Contains("xmax transfer 2 W/(m²·K), ambient 20 °C", text);
@@ -193,6 +194,6 @@ public sealed partial class ReportTests : IDisposable
         string html = File.ReadAllText(Target);
         int start = html.IndexOf("<h1>", StringComparison.Ordinal);
         int end = html.IndexOf("<script", StringComparison.Ordinal);
-        return Markup().Replace(html[start..end], " ").Trim();
+        return Markup().Replace(html[start..end], " ").Trim().Replace("&#177;", "±");
     }
 }
