@@ -94,7 +94,8 @@ internal sealed class Case
             : Schedule is not null ? Run(Schedule)
             : new Result(
                 this,
-                solver?.Solve(Problem, ofHeat, progress, cancellation) ?? Problem.Solve(ofHeat, progress, cancellation));
+                solver?.Solve(Problem, ofHeat, progress, cancellation)
+                    ?? Problem.Solve(ofHeat, progress, cancellation));
         try
         {
             return new Answer(

@@ -54,7 +54,8 @@ public sealed class SweepRun
         foreach ((string constant, IReadOnlyDictionary<string, double> slopes) in sensitivities?.By.ToArray() ?? [])
         {
             Array.ForEach(columns, number => Put(
-                slopes[number.Path], null, number.IsMain, NumberKind.Other, ["sensitivities", constant, .. number.BarPath]));
+                slopes[number.Path], null, number.IsMain, NumberKind.Other,
+                ["sensitivities", constant, .. number.BarPath]));
         }
 
         Lines = answer.Heat?.Lines ?? Lines;

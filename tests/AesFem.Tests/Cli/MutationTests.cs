@@ -192,5 +192,5 @@ public class MutationTests
     }
 
     /// <summary>Bars cost more than a tiny solve does, so only some trials have them.</summary>
-    private static string[] Flags(int trial) => trial % 4 == 0 ? ["--json"] : ["--json", "--no-bars"];
+    private static string[] Flags(int trial) => trial % 7 < 2 ? ["--json"] : ["--json", "--no-bars"];
 }

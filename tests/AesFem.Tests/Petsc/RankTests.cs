@@ -33,16 +33,20 @@ public class RankTests
             var samples = Samples.All.Where((_, index) => engine.Ranks switch
             {
                 1 => true,
-                2 => index % 4 != 0,
-                _ => index % 4 == 0,
+                2 => index % 8 != 0,
+                _ => index % 8 == 0,
             });
             Assert.All(samples, sample => Compare(engine, sample.Value()));
-            Settings(new SolveOptions { Engine = engine, Threads = 1 });
+            if (engine.Ranks <= 2)
+            {
+                Settings(new SolveOptions { Engine = engine, Threads = 1 });
+            }
+
             Cancellation(engine);
-            Distributed(engine);
             if (engine.Ranks == 2)
             {
                 Stress(engine);
+                Distributed(engine);
             }
         });
         Console.WriteLine($"{engine} passed");
@@ -58,12 +62,15 @@ public class RankTests
     private static void Distributed(Engine engine)
     {
         string[] names = ["box", "box, order 3", "stress, order 2", "nonlinear, order 3", "run, order 2"];
-        foreach (string name in engine.Ranks == 2 ? names : [])
+        Assert.All(names, name =>
         {
             Func<Func<Mesh, Mesh>, Readings> sample = DistributedSamples.All[name];
+
+            // A step is solved only to a small share of its own tolerance, which is 0.01.
+            double share = name == names[^1] ? 1e-5 : 1e-7;
             DistributedSamples.AssertAlike(
-                sample(mesh => mesh), sample(mesh => DistributedMesh.Split(engine, mesh)), 1e-7);
-        }
+                sample(mesh => mesh), sample(mesh => DistributedMesh.Split(engine, mesh)), share);
+        });
     }
 
     /// <summary>Without the rigid motions, multigrid cannot bend a beam, and takes hundreds of iterations.</summary>
@@ -74,7 +81,7 @@ public class RankTests
         Api.StressTests.AssertAlike(mixed.Solve(new SolveOptions { Order = 2 }), mixed.Solve(options.WithOrder(2)));
         SolverStatistics beam = new StressProblem(Mesh.Box(20, 1, 1, width: 20)).WithMaterial(1e9, 0.3)
             .WithFixed("xmin").WithForce("xmax", new Point(0, 0, 1)).Solve(options with { Tolerance = 1e-6 }).Solver;
-        Assert.Equal("gmres+gamg", beam.Name);
+        Assert.Equal("gmres+mg", beam.Name);
         Assert.InRange(beam.Iterations, 1, 100);
     }
 

@@ -97,7 +97,8 @@ internal sealed class ThreadEngine(int rank, Barrier barrier, object[] mail) : E
     private Core.LinearSolution SolveWhole(EngineSystem system, Entry[] whole) => Core.LinearSolver.solve(
         Core.WorkersModule.one,
         Microsoft.FSharp.Core.FuncConvert.FromAction((double _) => { }),
-        new Core.SolverSettings(Core.Preconditioner.Auto, Math.Min(system.Options.Tolerance!.Value, Loosest), 1e-3, 1000),
+        new Core.SolverSettings(
+            Core.Preconditioner.Auto, Math.Min(system.Options.Tolerance!.Value, Loosest), 1e-3, 1000),
         symmetric: false,
         Core.SparseMatrixModule.ofEntries(
             system.Unknowns,

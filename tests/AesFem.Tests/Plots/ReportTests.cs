@@ -77,7 +77,8 @@ public sealed partial class ReportTests : IDisposable
         Assert.Equal(2, Tool.Run("sweep", file, "--set", "h=1,-1,3", "--report", Target).ExitCode);
 
         Assert.Matches("^Dye 3 runs.* failed with h = -1: ", Text());
-        Assert.Contains("1 1 0.5 0.5 -0.5 -1 failed failed failed failed 3 1 0.25 0.75 -0.75", Tool.WithoutBars(Text()));
+        Assert.Contains(
+            "1 1 0.5 0.5 -0.5 -1 failed failed failed failed 3 1 0.25 0.75 -0.75", Tool.WithoutBars(Text()));
         Assert.Contains("Results with h = 3 max 1 ppm", Tool.WithoutBars(Text()));
     }
 
