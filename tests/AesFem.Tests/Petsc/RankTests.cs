@@ -33,7 +33,7 @@ public class RankTests
             var samples = Samples.All.Where((_, index) => engine.Ranks switch
             {
                 1 => true,
-                2 => index % 8 != 0,
+                2 => index % 2 != 0,
                 _ => index % 8 == 0,
             });
             Assert.All(samples, sample => Compare(engine, sample.Value()));
