@@ -7,6 +7,6 @@ let main arguments =
     match arguments with
     | [| "--seeds"; first; last |] -> Sweep.run (uint64 first) (uint64 last) ""
     | [| "--seeds"; first; last; filter |] -> Sweep.run (uint64 first) (uint64 last) filter
-    | [| "--coverage"; count |] -> Coverage.run (int count) ""
-    | [| "--coverage"; count; filter |] -> Coverage.run (int count) filter
+    | [| "--coverage"; first; last |] -> Coverage.run (int first, int last) ""
+    | [| "--coverage"; first; last; filter |] -> Coverage.run (int first, int last) filter
     | _ -> runTestsInAssemblyWithCLIArgs [ No_Spinner ] arguments

@@ -33,9 +33,10 @@ type internal Points(space: Space) =
         ReferenceCell.tabulate rule basis, ReferenceCell.tabulate space.Measure.FacetRule (Space.facetBasis space)
 
     let ruleCount = rule.Weights.Length
+    let padded = Elements.stride ruleCount
 
-    /// N_a / V for the vertices B, C and D: component x of vertex a has its points in turn from (3a + x) × their count.
-    let factors = Array.zeroCreate<float> (9 * ruleCount)
+    /// N_a / V for the vertices B, C and D: component x of vertex a has its points in turn from (3a + x) × `padded`.
+    let factors = Array.zeroCreate<float> (9 * padded)
 
     let mutable positions: Point[] = [||]
     let mutable normals: Point[] = [||]
@@ -71,8 +72,8 @@ type internal Points(space: Space) =
 
     /// ∇λ of the vertex B, C or D at a point of a cell that has no loan.
     member _.HatGradient(vertex: int, q: int) : Point =
-        let first = 3 * (vertex - 1) * ruleCount + q
-        Point.create factors[first] factors[first + ruleCount] factors[first + 2 * ruleCount]
+        let first = 3 * (vertex - 1) * padded + q
+        Point.create factors[first] factors[first + padded] factors[first + 2 * padded]
 
     member private _.Start(points: int, own: int, slots: int) : unit =
         count <- points
@@ -101,6 +102,7 @@ type internal Points(space: Space) =
     member private _.Place(cell: int, borrowed: float, withGradients: bool) : unit =
         Jit.optimise ()
         let isCurved, s = Topology.isCurved cell topology, Topology.simplex cell topology
+        let positions, weights, isAxisymmetric = positions, weights, space.Measure.Axisymmetric
         let mutable at = Shape.at cell (Point.origin ()) topology
 
         for q in 0 .. ruleCount - 1 do
@@ -108,14 +110,15 @@ type internal Points(space: Space) =
                 at <- Shape.at cell (Quadrature.place q rule) topology
 
             positions[q] <- if isCurved then at.Position else s.A + Quadrature.offset q s rule
-            weights[q] <- rule.Weights[q] * Measure.weightAt positions[q] space.Measure * (at.Volume + borrowed)
+            weights[q] <- rule.Weights[q] * (if isAxisymmetric then Measure.weightAt positions[q] space.Measure else 1.0) * (at.Volume + borrowed)
 
-            if withGradients then
-                for vertex in 1..dimension do
-                    let slope = (1.0 / (at.Volume + borrowed)) * Simplex.item vertex at.Vectors
-                    factors[(3 * vertex - 3) * ruleCount + q] <- slope.X
-                    factors[(3 * vertex - 2) * ruleCount + q] <- slope.Y
-                    factors[(3 * vertex - 1) * ruleCount + q] <- slope.Z
+            // A straight cell's are the same at every point.
+            for vertex in 1 .. (if withGradients && (isCurved || q = 0) then dimension else 0) do
+                let slope, first = (1.0 / (at.Volume + borrowed)) * Simplex.item vertex at.Vectors, (3 * vertex - 3) * padded + q
+                let length = if isCurved then 1 else ruleCount
+                Span(factors, first, length).Fill slope.X
+                Span(factors, first + padded, length).Fill slope.Y
+                Span(factors, first + 2 * padded, length).Fill slope.Z
 
     /// The rows of a slot from a point on.
     member private _.From(slot: int, q: int) : Rows = SmallMatrix.rows jets ((slot * count + q) * width) width
@@ -127,7 +130,7 @@ type internal Points(space: Space) =
         for x in 0 .. dimension - 1 do
             for a in 0 .. dimension - 1 do
                 SmallMatrix.addScaledRows
-                    (factors, (3 * a + x) * ruleCount)
+                    (factors, (3 * a + x) * padded)
                     (this.Slopes a)
                     (ruleCount, inCell.Width)
                     (this.From(Slot.Gradient + x, 0))
@@ -205,6 +208,35 @@ type internal Points(space: Space) =
             this.Place(cell, 0.0, withGradients)
             inCell.Values.CopyTo(jets, 0)
             if withGradients then this.AddOwnGradients()
+
+    /// The points of a cell that has no loan, without the functions' rows. `Evaluate` and `Integrate` then work on the
+    /// reference cell, which is quicker where no matrix is wanted.
+    member this.PlaceCell(cell: int, withGradients: bool) : unit =
+        onlyThese <- null
+        loaded <- cell
+        this.Start(ruleCount, basis.Count, 0)
+        this.Place(cell, 0.0, withGradients)
+
+    /// A polynomial's value and then the components of its gradient at the points, in so many slots from `first` on.
+    member this.Evaluate(coefficients: float[], slots: int, fields: float[][], first: int) : unit =
+        Jit.optimise ()
+        let own, table = this.Cleared(slots * padded), SmallMatrix.rows inCell.ByFunction 0 (4 * padded)
+        SmallMatrix.combineRows coefficients table (basis.Count, slots * padded) own
+        Array.Copy(own, fields[first + Slot.Value], padded)
+
+        for x in 0 .. slots - 2 do
+            SmallMatrix.sumProducts (SmallMatrix.rows factors (x * padded) (3 * padded)) (SmallMatrix.rows own padded padded) (dimension, padded) (fields[first + Slot.Gradient + x], 0)
+
+    /// The transpose of `Evaluate`: for each function, the sum over the points of its slots times some terms.
+    member this.Integrate(terms: float[], slots: int, sums: float[]) : unit =
+        Jit.optimise ()
+        let own = this.Cleared(slots * padded)
+        Array.Copy(terms, own, padded)
+
+        for a in 0 .. slots - 2 do
+            SmallMatrix.sumProducts (SmallMatrix.rows factors (3 * a * padded) padded) (SmallMatrix.rows terms padded padded) (dimension, padded) (own, (a + 1) * padded)
+
+        SmallMatrix.multiply (SmallMatrix.rows inCell.ByFunction 0 (4 * padded)) own (basis.Count, slots * padded) (sums, 0)
 
     /// Fills the slot for ∇·(κ∇u) in the cell that is loaded, from the nearest polynomial to the flux. That needs no
     /// derivative of κ or of a curved map, and is exact where the flux is a polynomial of the order.

@@ -14,6 +14,8 @@ type internal Tabulated =
         Values: float[]
         /// The derivatives by a place's three coordinates: the rows of all the points for each in turn.
         Slopes: float[]
+        /// The transpose of both: for each function, its values and then each derivative, each padded over the points.
+        ByFunction: float[]
         /// Takes values at the points to the nearest polynomial. Row i, for coefficient i, has an entry for each point.
         Projection: Lazy<float[]>
     }
@@ -22,7 +24,7 @@ type internal Tabulated =
 module internal ReferenceCell =
     let private tables = ConcurrentDictionary<struct (int * int * int), Tabulated>()
     let private stiffnesses = ConcurrentDictionary<struct (int * int), float[]>()
-
+    let private onFacets = ConcurrentDictionary<struct (int * int * int), int[] * float[][]>()
     let private meanProducts = ConcurrentDictionary<struct (int * int * int), float[]>()
 
     let private tabulateAfresh (rule: Rule) (basis: Bernstein) : Tabulated =
@@ -43,7 +45,14 @@ module internal ReferenceCell =
             let weighted = at.Transpose().MapIndexed(fun _ q value -> rule.Weights[q] * value)
             (weighted * at).Solve(weighted).ToRowMajorArray()
 
-        { Width = width; Values = values; Slopes = slopes; Projection = lazy (projection ()) }
+        let padded, both = Elements.stride count, Array.append values slopes
+
+        let byFunction =
+            Array.init (basis.Count * 4 * padded) (fun entry ->
+                let index, slot, q = entry / (4 * padded), entry / padded % 4, entry % padded
+                if q < count then both[(slot * count + q) * width + index] else 0.0)
+
+        { Width = width; Values = values; Slopes = slopes; ByFunction = byFunction; Projection = lazy (projection ()) }
 
     /// Rules are told apart by their number of points.
     let tabulate (rule: Rule) (basis: Bernstein) : Tabulated =
@@ -72,6 +81,18 @@ module internal ReferenceCell =
 
     /// The means of ∂_a B_i ∂_b B_j, by a place's own coordinates, for each a and then each b.
     let slopeProducts (basis: Bernstein) : float[] = products _.Slopes basis.Dimension basis
+
+    /// The functions of the order below that are on the facet opposite a vertex, each with the means there of its products
+    /// with the facet's own functions.
+    let onFacetBelow (vertex: int) (basis: Bernstein) : int[] * float[][] =
+        let afresh _ =
+            let dimension, rule = basis.Dimension, Quadrature.create (basis.Dimension - 1) (2 * basis.Order)
+            let at (order: int) = Array.init rule.Weights.Length (fun q -> Bernstein.valuesAt (Quadrature.place q rule) (Bernstein.create (dimension - 1) order)) |> Array.transpose
+
+            Bernstein.onVertices (Array.init dimension (fun step -> Topology.turn dimension vertex (step + 1))) basis.Lower.Value,
+            at (basis.Order - 1) |> Array.map (fun lower -> at basis.Order |> Array.map (Simd.dotOf (Array.map2 (*) rule.Weights lower)))
+
+        onFacets.GetOrAdd(struct (basis.Dimension, basis.Order, vertex), afresh)
 
     let private stiffnessAfresh (basis: Bernstein) : float[] =
         let lower, width = basis.Lower.Value, Elements.stride basis.Count

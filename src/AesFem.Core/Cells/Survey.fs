@@ -43,15 +43,16 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
     for facet in Mesh.ownFacets facets space.Mesh do
         let coefficients = Space.ofFacet facet space
 
-        Measure.overFacet facet measure (fun q _ weight ->
-            sums[0] <- sums[0] + weight
+        if measure.Axisymmetric || Topology.isCurvedFacet facet space.Topology then
+            Measure.overFacet facet measure (fun q _ weight ->
+                sums[0] <- sums[0] + weight
 
-            for index in 0 .. coefficients.Length - 1 do
-                sums[1] <-
-                    sums[1]
-                    + weight
-                      * table.Values[q * table.Width + index]
-                      * field.Values[space.Components * coefficients[index]])
+                for index in 0 .. coefficients.Length - 1 do
+                    sums[1] <- sums[1] + weight * table.Values[q * table.Width + index] * field.Values[space.Components * coefficients[index]])
+        else
+            let area = Measure.facetArea facet measure
+            sums[0] <- sums[0] + area
+            sums[1] <- sums[1] + area * Array.averageBy (fun own -> field.Values[space.Components * own]) coefficients
 
     Across.sums space.Subdomain sums |> ignore
     sums[0], sums[1]

@@ -8,13 +8,13 @@ open AesFem.Core.Cells
 /// A slot is a `Slot`, plus `Slot.Count` for each component before its own.
 [<Sealed>]
 type internal Sample(local: Local) =
-    let points, components = local.Points, local.Space.Components
+    let points, components, dimension = local.Points, local.Space.Components, local.Space.Dimension
     let slots = components * Slot.Count
 
     /// By point: the field in each slot; and each slot's term, and then each pair's, where one has been added.
     let field, terms = Array.create<float[]> slots [||], Array.create<float[]> (slots + slots * slots) [||]
 
-    let isAdded = Array.zeroCreate<bool> terms.Length
+    let isAdded, integrals = Array.zeroCreate<bool> terms.Length, Array.zeroCreate<float> local.Space.Basis.Count
     let mutable scratch: float[] = [||]
     let mutable rates: float[] = [||]
     let mutable q = 0
@@ -63,7 +63,7 @@ type internal Sample(local: Local) =
     member this.SlopeOf(datum: Datum<Tensor>) : Tensor =
         this.Slope(datum, fun a b h -> Tensor.scale (1.0 / h) (Tensor.addScaled a -1.0 b))
 
-    member _.Dimension: int = local.Space.Dimension
+    member _.Dimension: int = dimension
 
     member private _.Begin(index: int) : unit =
         if terms[index].Length < points.Count then
@@ -76,19 +76,21 @@ type internal Sample(local: Local) =
     member this.Add(test: int, value: float) : unit =
         if value <> 0.0 then
             if not isAdded[test] then this.Begin test
-            terms.[test].[q] <- terms.[test].[q] + points.Weights[q] * value
+            let own = terms[test]
+            own[q] <- own[q] + points.Weights[q] * value
 
     /// Adds to the derivative of that by a slot of the field.
     member this.AddSlope(test: int, trial: int, value: float) : unit = this.Add(slots + test * slots + trial, value)
 
     /// Adds to what multiplies the gradient of the first component's test function.
     member this.AddFlux(flux: Point) : unit =
-        for x in 0 .. local.Space.Dimension - 1 do
-            this.Add(Slot.Gradient + x, Point.along x flux)
+        this.Add(Slot.Gradient, flux.X)
+        this.Add(Slot.Gradient + 1, flux.Y)
+        if dimension = 3 then this.Add(Slot.Gradient + 2, flux.Z)
 
     /// Adds to the derivative of that by a slot of the field.
     member this.AddFluxSlope(trial: int, slope: Point) : unit =
-        for x in 0 .. local.Space.Dimension - 1 do
+        for x in 0 .. dimension - 1 do
             this.AddSlope(Slot.Gradient + x, trial, Point.along x slope)
 
     /// Working memory, with this many zeros.
@@ -99,8 +101,9 @@ type internal Sample(local: Local) =
         Array.Clear(scratch, 0, size)
         scratch
 
-    /// Finds the field at the points that are loaded, in each component's first slots.
-    member this.Interpolate(slotCount: int) : unit =
+    /// Finds the field at the points that are loaded, in each component's first slots. Those of a cell that is only
+    /// placed have no rows.
+    member this.Interpolate(slotCount: int, hasRows: bool) : unit =
         Jit.optimise ()
         let rises = this.Cleared points.Width
 
@@ -111,10 +114,12 @@ type internal Sample(local: Local) =
             for slot in 0 .. slotCount - 1 do
                 let index = own * Slot.Count + slot
 
-                if field[index].Length < points.Count then
-                    field[index] <- Array.zeroCreate points.Count
+                if field[index].Length < Elements.stride points.Count then
+                    field[index] <- Array.zeroCreate (Elements.stride points.Count)
 
-                SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
+                if hasRows then SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
+
+            if not hasRows then points.Evaluate(rises, min slotCount (1 + dimension), field, own * Slot.Count)
 
     member this.InterpolateRate() : unit =
         let own = this.Cleared points.Width
@@ -150,6 +155,23 @@ type internal Sample(local: Local) =
             for index in 0 .. points.Functions - 1 do
                 let row = components * points.Local index + own
                 local.Residual[row] <- local.Residual[row] + sums.Data[index]
+
+    /// The same in a cell that is only placed.
+    member this.IntegratePlaced(slotCount: int) : unit =
+        Jit.optimise ()
+        let padded, used = Elements.stride points.Count, min slotCount (1 + dimension)
+
+        for own in 0 .. components - 1 do
+            let all = this.Cleared(used * padded)
+
+            for slot in 0 .. used - 1 do
+                if isAdded[own * Slot.Count + slot] then
+                    Array.Copy(terms[own * Slot.Count + slot], 0, all, slot * padded, points.Count)
+
+            points.Integrate(all, used, integrals)
+
+            for index in 0 .. points.Functions - 1 do
+                local.Residual[components * index + own] <- local.Residual[components * index + own] + integrals[index]
 
     /// The same for the block of the Jacobian that couples two components.
     member this.IntegrateJacobian(tested: int, tried: int) : unit =
@@ -201,14 +223,14 @@ type internal Integrand =
 
 /// Makes terms of integrands, by quadrature.
 module internal Integral =
-    /// `load` brings an item's points to the workbench.
-    let private kernel (integrand: Integrand) (load: Points -> int -> unit) (local: Local) : Kernel =
+    /// `load` brings an item's points to the workbench. `cells` are the items, unless those are facets.
+    let private kernel (integrand: Integrand) (cells: int[] option, load: Points -> int -> unit) (local: Local) : Kernel =
         let at, components, diffusions = Sample local, local.Space.Components, ref [||]
         let slots = if integrand.Reads.IsValues then 1 else Slot.Gradient + 3
 
         let prepare (item: int) =
             load local.Points item
-            at.Interpolate slots
+            at.Interpolate(slots, true)
 
             match integrand.Reads with
             | Reads.Divergence diffusion ->
@@ -219,15 +241,22 @@ module internal Integral =
                     at.Visit(fun at -> diffusions.Value[at.Index] <- at.Of diffusion)
                     local.Points.AddDivergence diffusions.Value
 
-                at.Interpolate Slot.Count
+                at.Interpolate(Slot.Count, true)
                 if local.Weight > 0.0 then at.InterpolateRate()
             | _ -> ()
 
         { Residual =
             fun item ->
-                prepare item
-                at.Visit integrand.Residual
-                at.IntegrateResidual()
+                match cells with
+                | Some own when not integrand.Reads.IsDivergence && (slots = 1 || (Space.loan own[item] local.Space).IsNone) ->
+                    local.Points.PlaceCell(own[item], slots > 1)
+                    at.Interpolate(slots, false)
+                    at.Visit integrand.Residual
+                    at.IntegratePlaced slots
+                | _ ->
+                    prepare item
+                    at.Visit integrand.Residual
+                    at.IntegrateResidual()
           Jacobian =
             fun item ->
                 prepare item
@@ -236,18 +265,18 @@ module internal Integral =
                 for pair in 0 .. components * components - 1 do
                     at.IntegrateJacobian(pair / components, pair % components) }
 
-    let private term (cells: int[]) (integrand: Integrand) (load: Points -> int -> unit) : Term =
-        { Term.create integrand.Linearity cells (kernel integrand load) with
+    let private term (cells: int[], isWhole: bool) (integrand: Integrand) (load: Points -> int -> unit) : Term =
+        { Term.create integrand.Linearity cells (kernel integrand ((if isWhole then Some cells else None), load)) with
             ReadsTime = integrand.ReadsTime
             IsSymmetric = integrand.IsSymmetric }
 
     let overCells (cells: int[]) (integrand: Integrand) : Term =
-        term cells integrand (fun points item -> points.LoadCell(cells[item], not integrand.Reads.IsValues))
+        term (cells, true) integrand (fun points item -> points.LoadCell(cells[item], not integrand.Reads.IsValues))
 
     /// Over half-facets, where the integrand reads only values. One inside the mesh counts half, so that its two sides
     /// share the facet.
     let overFacets (space: Space) (halves: int[]) (integrand: Integrand) : Term =
-        term (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half)) integrand (fun points item ->
+        term (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half), false) integrand (fun points item ->
             points.LoadFacet(halves[item], (if space.Topology.Siblings[halves[item]] < 0 then 1.0 else 0.5)))
 
     /// A symmetric integrand, given what the data that multiply u depend on, and what its loads do. With none of the

@@ -65,6 +65,9 @@ type internal Evaluator(sites: Sites, instant: Instant) =
 
         scale
 
+    member private _.Weigh() : unit =
+        Sparse.Vectors.combine 0.0 local.Jacobian instant.Weight local.Jacobian 0 (local.Count * local.Stride - 1)
+
     /// The site's matrix, which holds until the next call. Storage counts with the instant's weight, and the other terms
     /// if they are asked for.
     member this.Jacobian(site: int, field: Field, withOthers: bool) : float[] =
@@ -73,17 +76,22 @@ type internal Evaluator(sites: Sites, instant: Instant) =
         if not isSteadfast then local.Read field
         local.ClearJacobian()
 
+        let mutable isHeld = false
+
         for item in Table.span site sites.Items do
             let index = Sites.termOf item sites
             let term = model.Terms[index]
 
+            // The storage terms come first.
+            if isHeld && not term.IsStorage then
+                this.Weigh()
+                isHeld <- false
+
             if not term.Linearity.IsConstant && (if term.IsStorage then instant.Weight > 0.0 else withOthers) then
                 (this.KernelOf index).Jacobian(item - sites.FirstItem[index])
+                isHeld <- term.IsStorage
 
-                // A cell has one storage term, which comes first.
-                if term.IsStorage then
-                    Sparse.Vectors.combine 0.0 local.Jacobian instant.Weight local.Jacobian 0 (local.Count * local.Stride - 1)
-
+        if isHeld then this.Weigh()
         local.Jacobian
 
 /// Sums residuals. Sites are worked out side by side, and added up in order, so the bits do not depend on the threads.
@@ -192,9 +200,9 @@ module internal Residual =
                 if instant.Past.Length > 0 then
                     let local, storage = evaluator.Local, evaluator.Jacobian(chosen[index], field, false)
                     local.Read field
-                    let lags = Array.init size (fun column -> local.Rate column / instant.Weight)
+                    let lags = Array.init local.Count (fun column -> local.Rate column / instant.Weight)
 
-                    for row in 0 .. size - 1 do
-                        rows.[index].[row] <- rows.[index].[row] + Simd.dotOf (Array.sub storage (row * local.Stride) size) lags)
+                    for row in 0 .. local.Count - 1 do
+                        rows.[index].[row] <- rows.[index].[row] + Simd.dotOf (Array.sub storage (row * local.Stride) local.Count) lags)
 
         rows

@@ -20,7 +20,7 @@ type Solution =
           Readings: IReadings
           Imbalance: float
           Difference: float[] option
-          Bars: Lazy<Bars<Solution> * Sampled list> option
+          Bars: Lazy<Bars<Solution> * Straying> option
           Passes: Pass list
           Route: Route
           Statistics: Statistics

@@ -72,8 +72,14 @@ module internal Equations =
 
         match space.Subdomain, outcome with
         | Some own, _ when Across.any space.Subdomain outcome.IsError ->
-            let said = Team.texts own.Team [ match outcome with | Error fault -> fault.Message | Ok _ -> () ]
-            Error(Setback.Refused(ProblemException said.Head))
+            let told (fault: ProblemException) =
+                let subject = defaultArg fault.Subject (Subjects.whole DatumKind.None)
+                [ fault.Message; string (int subject.Datum); string (int subject.Owner); subject.Name ]
+
+            let said = Team.texts own.Team [ match outcome with | Error fault -> String.Join('\t', List.rev (told fault)) | Ok _ -> () ]
+            let parts = said.Head.Split('\t', 4)
+            let subject = { Subject.Name = parts[0]; Subject.Owner = enum (int parts[1]); Subject.Datum = enum (int parts[2]) }
+            Error(Setback.Refused(ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))))
         | _ -> Result.mapError Setback.Refused outcome
 
     let evaluate (equations: Equations) (field: Field) : Result<Iterate, Setback> =

@@ -48,6 +48,9 @@ module internal Newton =
     /// A Krylov method need only point the way for a nonlinear iteration.
     let private roughly = 1e-3
 
+    /// A datum is not to blame for what it gives after a step this many times the field.
+    let private wild = 1e6
+
     let private mostSteps, mostTries, memory = 60, 12, 6
 
     let private correct (setting: Setting) (aim: struct (float * bool)) (linear: Linear) (now: Iterate) : LinearSolution =
@@ -157,8 +160,8 @@ module internal Newton =
                 match search equations (if isFresh then mostTries else 1) now step with
                 | Error _ when change <= allowed -> solved now
                 | Error _ when not isFresh -> afresh now earlier
-                | Error(Setback.Stalled _) -> Error(Setback.Stalled(sizes.Length, change))
-                | Error setback -> Error setback
+                | Error(Setback.Refused _ as refusal) when change <= wild * (1.0 + Unknowns.largest space now.Field.Values) -> Error refusal
+                | Error _ -> Error(Setback.Stalled(sizes.Length, change))
                 | Ok(share, next) when share < 1.0 -> afresh next sizes
                 | Ok(_, next) when next.Share <= goal.Share && change * next.Misfit <= 0.1 * allowed * now.Misfit -> solved next
                 | Ok(_, next) ->

@@ -5,6 +5,9 @@ open System.Diagnostics
 open AesFem.Core
 open AesFem.Core.Cells
 
+module internal Tune =
+    let get (name: string) (usual: float) : float = match Environment.GetEnvironmentVariable name with | null -> usual | text -> float text
+
 /// What a solve has spent: seconds, and the iterations of its linear solver, which it names. It is for one thread.
 [<Sealed>]
 type internal Spending() =
@@ -60,7 +63,7 @@ module internal Setting =
     let memory () : float = float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
 
     /// About the bytes that multigrid needs, from the entries in a row of the matrix.
-    let bytesAt (components: int) (order: int) (topology: Topology) : float =
+    let private bytesToSolve (components: int) (order: int) (topology: Topology) : float =
         let entries =
             if topology.Dimension = 2 then
                 [| 7.0; 12.0; 17.0; 24.0 |]
@@ -69,9 +72,15 @@ module internal Setting =
 
         float components * Numbering.count order topology * (20.0 * float components * entries[order - 1] + 250.0)
 
+    /// The same with any error bars, which hold a dozen vectors by cell and some sixty by unknown.
+    let bytesAt (withBars: bool) (components: int) (order: int) (topology: Topology) : float =
+        let byCell = float (Topology.cellCount topology) * float (Bernstein.create topology.Dimension order).Count
+        let bars = 8.0 * float components * (12.0 * byCell + 60.0 * Numbering.count order topology)
+        bytesToSolve components order topology + (if withBars && order > 1 then bars else 0.0)
+
     /// Refuses an order that cannot fit in memory, or whose matrix has more entries than an array can hold.
-    let checkRoom (components: int) (order: int) (topology: Topology) : unit =
-        let available = min (memory ()) (20.0 * float Array.MaxLength)
+    let checkRoom (options: Options) (components: int) (order: int) (topology: Topology) : unit =
+        let available, bytesAt = min (memory ()) (20.0 * float Array.MaxLength), bytesAt (options.Bars = Some true)
 
         if bytesAt components order topology > available then
             let fitting = [ order - 1 .. -1 .. 1 ] |> List.tryFind (fun lower -> bytesAt components lower topology <= available)
@@ -98,6 +107,7 @@ module internal Setting =
             let tree = Sparse.CellTree.dissect workers (leafFunctions / space.Basis.Count) graph
 
             Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
+            |> Option.map (fun f -> (if Tune.get "V" 0.0 > 0.0 then eprintfn "   order %d: %.1f GF %.0f MB" space.Order (1e-9 * Sparse.Fronts.flops f) (1e-6 * Sparse.Fronts.bytes f)); f)
             |> Option.filter (fun fronts ->
                 triangles * Sparse.Fronts.flops fronts <= mostFlops && Sparse.Fronts.bytes fronts <= room)
 

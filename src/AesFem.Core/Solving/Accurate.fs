@@ -19,13 +19,21 @@ module internal Accurate =
         else
             let flat, curved = adapted.Passes.Head.Numbers, numbersOn (Walls.curved given) |> List.map (fun own -> own.Path, own.Value) |> Map.ofList
             let gap (path: string list) = if flat.ContainsKey path && curved.ContainsKey path then 1.5 * abs (flat[path] - curved[path]) else 0.0
-            adapted.Quantities |> List.map (fun own -> { own with Errors = (gap own.Path, Cause.Fixed) :: own.Errors })
+            adapted.Quantities |> List.map (fun own -> Quantity.widened (gap own.Path) own)
 
-    /// Gives the last pass's solution its bars, its passes and their doubts.
-    let finish (adapted: Adapted<'Answer>) (bars: Bars<Solution> * Sampled list) (solution: Solution) : Solution =
-        { solution with Bars = Some(lazy bars); Passes = adapted.Passes; Doubts = lazy (solution.Warnings @ adapted.Warnings) }
+    /// Gives the last pass's solution its bars, its passes and their doubts. `again` solves to another accuracy.
+    let finish (accuracy: Accuracy, again: Accuracy -> Solution) (adapted: Adapted<'Answer>) (bars: Bars<Solution>, straying: Straying) (solution: Solution) : Solution =
+        let tighter (share: float) =
+            let reached = (List.last adapted.Passes).Worst
+            let found = again { accuracy with Share = max Quantity.rounding (share * reached); OnPass = ignore; AfterPass = ignore; StopsGently = false }
+            found.Readings.Sampled, snd found.Bars.Value.Value
 
-    let solve (accuracy: Accuracy) (options: Options) (problem: Problem) : Solution =
+        { solution with
+            Bars = Some(lazy (bars, { straying with Tighter = if adapted.IsReached then Some tighter else None }))
+            Passes = adapted.Passes
+            Doubts = lazy (solution.Warnings @ adapted.Warnings) }
+
+    let rec solve (accuracy: Accuracy) (options: Options) (problem: Problem) : Solution =
         let probes = Problem.watched problem
 
         let attempt (request: Request) =
@@ -34,11 +42,11 @@ module internal Accurate =
             checkMarks reached.Solved
             let found = Steady.bars own how probes stated reached.Solved
             System.GC.KeepAlive kept
-            { Answer = reached, found; Quantities = found.Bars.Quantities; Guidance = found.Guidance }
+            { Answer = reached, HeatBars.detached found; Quantities = found.Bars.Quantities; Guidance = found.Guidance }
 
         let prepare (mesh: Mesh) = Features.resolve options.Workers (accuracy.MaxNodes / 8) nan (Problem.onMesh mesh problem)
         let adapted = Adapt.run accuracy options 1 prepare attempt problem.Mesh
         let (reached, found), first = adapted.Answer, adapted.Passes.Head
         let quantities = withWalls problem.Mesh (fun mesh -> (attempt { Mesh = prepare mesh; Order = first.Order; Tightening = 1.0 }).Quantities) adapted
         let view = Steady.shown (Discretisation.ofOrder adapted.Request.Order) adapted.Whole problem reached.Solved.Statement
-        finish adapted (Steady.held view reached (HeatBars.withQuantities quantities found)) (Steady.show view adapted.IsReached reached)
+        finish (accuracy, fun own -> solve own options problem) adapted (Steady.held view reached (HeatBars.withQuantities quantities found)) (Steady.show view adapted.IsReached reached)

@@ -80,7 +80,7 @@ module internal Frames =
           Imbalance = imbalance
           Route = { Time = Some standing.Time; Steps = runner.Run.Steps; Iterations = standing.Iterations; Unit = runner.Heat.Statement.Unit }
           Statistics = Statistics.ofSolved runner.Course.Setting preparing standing.Solved
-          Doubts = lazy (HeatDoubts.find (imbalance, standing.Solved.Doubt) read)
+          Doubts = lazy (HeatDoubts.find (imbalance, standing.Solved.Doubt) (if standing.Time < runner.Course.Schedule.End then [] else standing.Idle) read)
           Start = Some first }
 
     let private barsOf (probes: (string list * Point) list) (main: Runner) (lower: Runner, halved: Runner) (options: Options) : HeatBars =
@@ -91,7 +91,7 @@ module internal Frames =
             let shares, steps = Estimate.leftover change, lazy (solved halved)
 
             [ { Factor = Estimate.safety * Estimate.meanRemainder space.Mesh change; First = lazy own; Second = below; Cause = Some(Cause.Cells shares) }
-              { Factor = stepSafety; First = steps; Second = below; Cause = Some Cause.Steps } ]
+              { Factor = stepSafety; First = steps; Second = below; Cause = Some Cause.Tolerance } ]
 
         // Errors spread as in one implicit step over the time so far.
         let instant = { standing.Instant with Weight = 1.0 / (standing.Time - main.Course.Start); Past = [||] }
@@ -151,8 +151,8 @@ module internal Frames =
 
         if System.Numerics.BitOperations.IsPow2 count || count = 3 || byMesh > worse * mostByMesh || bySteps > worse * mostBySteps then
             let found = frame.Bars.Value options
-            let curves = found.Bars.Quantities |> List.filter _.IsCurve |> List.map Quantity.withoutAdjoints
-            { Surveyed = (curves, { found.Guidance with Weigh = fun _ -> [||] }) :: record.Surveyed; Outputs = count; Widest = max byMesh mostByMesh, max bySteps mostBySteps }
+            let curves = found.Bars.Quantities |> List.filter _.IsCurve |> List.map Quantity.detached
+            { Surveyed = (curves, Guidance.detached found.Guidance) :: record.Surveyed; Outputs = count; Widest = max byMesh mostByMesh, max bySteps mostBySteps }
         else
             { record with Outputs = count }
 

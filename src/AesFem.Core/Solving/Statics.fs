@@ -13,7 +13,7 @@ module internal Statics =
     let solve (options: Options) (how: Discretisation) (problem: StressProblem) : SolvedBody * Statistics * Solved =
         let clock, mesh = Stopwatch.StartNew(), problem.Body.Mesh
         options.Progress Stage.Preparing 0.0
-        Setting.checkRoom (Mesh.dimension mesh) how.Order mesh.Topology
+        Setting.checkRoom options (Mesh.dimension mesh) how.Order mesh.Topology
 
         if problem.Modes > 0 then
             Across.refuse mesh.Subdomain "a search for natural frequencies"
@@ -77,10 +77,10 @@ module internal Statics =
                   let twin = near options.Workers { how with HasMorePoints = varies problem } (bulged |> Option.fold (fun own mesh -> StressProblem.onMesh mesh own) problem) solved
                   { Factor = 2.0; First = lazy twin; Second = lazy solved; Cause = Some(Cause.Cells(Twin.blame (Estimate.leftover change) solved.State twin.State)) }
               match problem.Heating with
-              | Some(Heating.Solved(_, strays), reference) ->
-                  for stray in strays.Value do
-                      let warmer = near options.Workers how (StressProblem.withHeating (Heating.Solved(stray, lazy [])) reference problem) { solved with Modes = [||] }
-                      { Factor = 1.0; First = lazy { warmer with Modes = solved.Modes }; Second = lazy solved; Cause = Some Cause.Fixed }
+              | Some(Heating.Solved(_, straying), reference) ->
+                  for stray in straying.Value.Strays do
+                      let warmer = near options.Workers how (StressProblem.withHeating (Heating.Solved(stray, lazy Straying.none)) reference problem) { solved with Modes = [||] }
+                      { Factor = 1.0; First = lazy { warmer with Modes = solved.Modes }; Second = lazy solved; Cause = Some(if straying.Value.Tighter.IsSome then Cause.Tolerance else Cause.Fixed) }
               | _ -> () ]
 
         StressBars.find sharpness (Problem.probes problem.Body) others solved

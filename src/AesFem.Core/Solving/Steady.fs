@@ -38,6 +38,14 @@ module internal Steady =
 
         [ if parts.Length > 0 then Diagnostic.FloatingPart(known parts[0], fst state.Removed.[0].[0], parts.Length - 1) ]
 
+    let private refuseTangle (space: Space) (cells: int[]) : unit =
+        cells
+        |> Array.sortBy (fun cell -> Topology.volume cell space.Topology)
+        |> Array.map (fun cell -> Frame.toSpace space.Mesh.Frame (Topology.centroid cell space.Topology))
+        |> List.ofArray
+        |> Diagnostic.Tangled
+        |> Diagnostic.refuse
+
     /// A few loans that their lenders cannot spare do no harm to a steady solve, even where LU must stand in for Cholesky's
     /// method. But in a run, with many cells inside out, or with one that has no lender, a matrix that is not positive
     /// definite is refused.
@@ -46,22 +54,23 @@ module internal Steady =
         let isAlone = overdrawn |> Array.exists (fun (_, loan) -> loan.Value.Lenders.Length = 0)
 
         if overdrawn.Length > 0 && mesh.Subdomain.IsNone && (isStrict || isAlone || float mesh.Inverted.Length > mostInverted * float (Mesh.cellCount mesh)) && not (isDefinite ()) then
-            overdrawn
-            |> Array.sortBy (fun (cell, _) -> Topology.volume cell space.Topology)
-            |> Array.map (fun (cell, _) -> Frame.toSpace mesh.Frame (Topology.centroid cell space.Topology))
-            |> List.ofArray
-            |> Diagnostic.Tangled
-            |> Diagnostic.refuse
+            refuseTangle space (Array.map fst overdrawn)
 
     let state (how: Discretisation) (start: float, known: float[]) (problem: Problem) : Statement =
         let levels = if Levels.readsState problem || not (System.Double.IsNaN start) then Levels.find start known problem else Levels.none
         Statement.resolve (Discretisation.measure how) (start, levels) problem
 
     let model (options: Options) (how: Discretisation) (isRun: bool) (statement: Statement) : HeatModel =
-        Setting.checkRoom 1 how.Order statement.Mesh.Topology
+        Setting.checkRoom options 1 how.Order statement.Mesh.Topology
         let heat = HeatModel.create options.Workers how isRun statement
         let even () = Field.create (Array.create heat.Model.Space.Unknowns statement.Levels.Typical) heat.Model.Space
         checkTangles isRun heat.Model.Space (fun () -> Linear.isDefinite options (Instant.steady statement.Start) (even ()) (HeatModel.conduction heat))
+        let space, storage = heat.Model.Space, { heat.Model with Terms = heat.Model.Terms |> Array.filter _.IsStorage }
+        let inverted = if isRun && space.Subdomain.IsNone then Ballast.inverted space else [||]
+
+        if inverted.Length > 0 && not (Linear.isDefinite options { Instant.steady statement.Start with Weight = 1.0 } (even ()) storage) then
+            refuseTangle space inverted
+
         heat
 
     let checkWarmth (time: float) (statement: Statement) (field: Field) : unit =
@@ -107,7 +116,7 @@ module internal Steady =
           Imbalance = imbalance
           Route = { Route.direct with Iterations = solved.Iterations; Unit = heat.Statement.Unit }
           Statistics = { Statistics.ofSolved setting preparing solved with Condition = if options.Condition then Some(condition ()) else None }
-          Doubts = lazy (parts @ HeatDoubts.find (imbalance, solved.Doubt) read)
+          Doubts = lazy (parts @ HeatDoubts.find (imbalance, solved.Doubt) [] read)
           Start = None },
         solved.Kept
 
@@ -177,10 +186,11 @@ module internal Steady =
         | Some cells -> Statement.resolve (Discretisation.measure how) (solved.Start, solved.Levels) (Problem.onMesh cells.Split problem), whole
 
     /// Bars as a solution holds them.
-    let held (shown: Statement * WholeCells option) (reached: Reached) (found: HeatBars) : Bars<Solution> * Sampled list =
+    let held (shown: Statement * WholeCells option) (reached: Reached) (found: HeatBars) : Bars<Solution> * Straying =
         let later (own: SolvedHeat) = { own with Workers = reached.Solved.Workers }
         let shownAs (own: SolvedHeat) = show shown true { reached with Solved = later own; Doubts = lazy [] }
-        Bars.map shownAs found.Bars, [ for field in found.Strays -> (shownAs { reached.Solved with State = { reached.Solved.State with Field = field } }).Readings.Sampled ]
+        let sampled (field: Field) = (shownAs { reached.Solved with State = { reached.Solved.State with Field = field } }).Readings.Sampled
+        Bars.map shownAs found.Bars, { Straying.none with Strays = List.map sampled found.Strays.Value }
 
     /// Work on error bars, done now, later or never, as the options say. `find` is given the options to do it with.
     let timed (options: Options) (mesh: Mesh) (find: Options -> 'T) : Lazy<'T> option =

@@ -1,5 +1,6 @@
 namespace AesFem.Core
 
+open System
 open AesFem.Core.Cells
 
 [<RequireQualifiedAccess>]
@@ -12,7 +13,7 @@ module StressSolver =
     let private unsettled = 0.05
 
     let withHeat (heat: Solution) (reference: float) (problem: StressProblem) : StressProblem =
-        let strays = lazy (heat.Bars |> Option.fold (fun _ bars -> snd bars.Value) [])
+        let strays = lazy (heat.Bars |> Option.fold (fun _ bars -> snd bars.Value) Straying.none)
         StressProblem.withHeating (Heating.Solved(heat.Readings.Sampled, strays)) reference problem
 
     /// The options with their order, which is 1 for linear elements.
@@ -70,14 +71,24 @@ module StressSolver =
             Bars.map (show view statistics []) { found with Quantities = List.map judged found.Quantities }
 
         let solution = { show view statistics (Across.warnings stated.Body.Mesh.Subdomain warnings) solved with Bars = Steady.timed options stated.Body.Mesh bars }
-        System.GC.KeepAlive last
+        GC.KeepAlive last
         solution
 
     let private accurate (accuracy: Accuracy) (options: Options) (problem: StressProblem) : StressSolution =
         let mesh = problem.Body.Mesh
 
+        let tightened = Collections.Concurrent.ConcurrentDictionary<float, StressProblem>()
+
+        let tighten (share: float) =
+            match problem.Heating with
+            | Some(Heating.Solved(_, straying), reference) when share < 1.0 ->
+                let field, left = straying.Value.Tighter.Value share
+                StressProblem.withHeating (Heating.Solved(field, lazy left)) reference problem
+            | _ -> problem
+
         let attempt (request: Request) =
-            let how, own, stated = Discretisation.ofOrder request.Order, Accurate.passOptions options request, StressProblem.onMesh request.Mesh problem
+            let how, own = Discretisation.ofOrder request.Order, Accurate.passOptions options request
+            let stated = StressProblem.onMesh request.Mesh (tightened.GetOrAdd(request.Tightening, tighten))
             let solved, statistics, last = Statics.solve own how stated
             let found, guidance = Statics.bars own how anyBend stated solved
             { Answer = solved, statistics, last.Doubt, found; Quantities = found.Quantities; Guidance = guidance }

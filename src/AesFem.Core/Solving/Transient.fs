@@ -85,7 +85,7 @@ module Transient =
         |> shown (whole, problem) voyage false finish
 
     /// Each pass is a whole run on one mesh, whose numbers at the end and at the outputs that were asked for must hold.
-    let private accurate (accuracy: Accuracy) (options: Options) (schedule: Schedule) (problem: Problem) : Solution seq =
+    let rec private accurate (accuracy: Accuracy) (options: Options) (schedule: Schedule) (problem: Problem) : Solution seq =
         if schedule.Step.IsSome then
             raise (ProblemException "a run to an accuracy chooses its own steps. Leave out the step, or the accuracy.")
 
@@ -103,7 +103,7 @@ module Transient =
             let frame, find = Frames.run (Some probes) own |> Frames.surveyed own.Options schedule.End |> Seq.last
             Accurate.checkMarks frame.Reached.Solved
             let found = find.Value own.Options
-            { Answer = found; Quantities = found.Bars.Quantities; Guidance = found.Guidance }
+            { Answer = HeatBars.detached found; Quantities = found.Bars.Quantities; Guidance = found.Guidance }
 
         let prepare (mesh: Mesh) =
             [ 0..surveys ] |> List.fold (fun coarse part -> Features.resolve options.Workers (accuracy.MaxNodes / 8) (schedule.End * float part / float surveys) (Problem.onMesh coarse problem)) mesh
@@ -114,7 +114,7 @@ module Transient =
 
         let finish (view: Statement * WholeCells option) (frame: Snapshot) () (solution: Solution) =
             if frame.Reached.Route.Time.Value < schedule.End then solution
-            else Accurate.finish adapted (Steady.held view frame.Reached (HeatBars.withQuantities quantities adapted.Answer)) solution
+            else Accurate.finish (accuracy, fun own -> Seq.last (accurate own options schedule problem)) adapted (Steady.held view frame.Reached (HeatBars.withQuantities quantities adapted.Answer)) solution
 
         Frames.run None last |> Seq.map (fun frame -> frame, ()) |> shown (adapted.Whole, problem) { last with Options = { last.Options with Estimate = options.Estimate } } adapted.IsReached finish
 

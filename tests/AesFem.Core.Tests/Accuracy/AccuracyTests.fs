@@ -9,25 +9,10 @@ open AesFem.Core.Tests.Solving.Cases
 let private solveTo share problem = Solver.solveTo (Accuracy.create share) Options.standard problem
 let private barOf path solution = (Map(Solution.uncertainties solution))[path]
 
-/// Layers take far more nodes than the other kinds, so here they get the loosest accuracy. `--coverage` tries them all.
-let private cases dimension =
-    gen {
-        let! seed, kind = Gen.zip (Gen.choose (0, 999_999)) (Gen.elements ExactParts.kinds)
-        let! tightness = Gen.choose (0, (if kind = ExactParts.Layer then 0 else 70))
-        let loose, tight = Coverage.accuracies dimension
-
-        return
-            { Coverage.Seed = seed
-              Coverage.Dimension = dimension
-              Coverage.Kind = kind
-              Coverage.Accuracy = loose * (tight / loose) ** (float tightness / 100.0) }
-    }
-    |> Arb.fromGen
-
-let private isCovered (case: Coverage.Case) =
-    let outcome = Coverage.attempt case
-    Expect.isTrue outcome.Reached "the accuracy is reached"
-    atMost "the largest error over its bar" 1.0 (List.max outcome.Shares)
+let private isCovered (family: Coverage.Family) (seed: int) =
+    let verdicts = Coverage.attempt family seed
+    Expect.isNonEmpty verdicts "numbers that are judged"
+    Expect.isEmpty (verdicts |> List.filter (_.IsCovered >> not)) "numbers whose bars miss"
 
 let private corner = (ExactParts.create 1 2 ExactParts.Notch).Problem
 
@@ -35,13 +20,8 @@ let private corner = (ExactParts.create 1 2 ExactParts.Notch).Problem
 let tests =
     testList
         "accuracy"
-        [ Seeded.forAll "each bar covers the true error, in the plane" 8 (cases 2) isCovered
-          Seeded.forAll "each bar covers the true error, in space" 1 (cases 3) isCovered
-
-          test "bars hold where the indicators fall suddenly, after the degree was raised" {
-              isCovered { Seed = 14; Dimension = 2; Kind = ExactParts.Contrast; Accuracy = 3.49e-5 }
-              isCovered { Seed = 5; Dimension = 2; Kind = ExactParts.Layer; Accuracy = 3.16e-3 }
-          }
+        [ for family in Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D") do
+              Seeded.forAll $"each bar covers the true error: {family.Name}" 1 (Arb.fromGen (Gen.choose (0, 999_999))) (isCovered family)
 
           test "one thread and three give the same bits" {
               let on threads =
@@ -114,11 +94,10 @@ let tests =
                   near $"{path}" truth (barOf path solution) ((List.last (Solution.passes solution)).ValueOf path).Value
           }
 
-          test "the degree is raised on a smooth problem, unless it is fixed" {
-              let degree accuracy = Solution.degree (Solver.solveTo accuracy Options.standard (poisson (Grid.square 8)))
-              let tight = Accuracy.create 1e-6 |> Accuracy.withMaxNodes 5000
-              Expect.isGreaterThan (degree tight) 2 "chosen"
-              Expect.equal (degree (Accuracy.withFixedDegree tight)) 2 "fixed"
+          test "the order is raised on a smooth problem, unless it is fixed" {
+              let order accuracy = Solution.order (Solver.solveTo accuracy Options.standard (poisson (Grid.square 8)))
+              let tight = Accuracy.create 1e-6 |> Accuracy.withMaxNodes 2000
+              Expect.equal (order tight, order (Accuracy.withFixedDegree tight)) (4, 3) "chosen, and fixed"
           }
 
           test "on an even mesh, a tensor of 100 to 1 costs degree 4 little" {

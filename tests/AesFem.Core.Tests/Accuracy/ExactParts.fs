@@ -29,9 +29,9 @@ type private Exact =
         Notch: BoundaryCondition option
     }
 
-let private logUniform (random: Random) (low: float) (high: float) = low * (high / low) ** random.NextDouble()
+let logUniform (random: Random) (low: float) (high: float) = low * (high / low) ** random.NextDouble()
 
-let private within (random: Random) (dimension: int) (reach: float) =
+let within (random: Random) (dimension: int) (reach: float) =
     let next () = reach * (2.0 * random.NextDouble() - 1.0)
     Point.create (next ()) (next ()) (if dimension = 3 then next () else 0.0)
 
@@ -39,7 +39,7 @@ let private within (random: Random) (dimension: int) (reach: float) =
 let private angle (p: Point) = atan2 (p.Y - p.X) (p.Y + p.X)
 let private radius (p: Point) = Double.Hypot(p.X, p.Y)
 
-let rec private root (f: float -> float) (low: float) (high: float) =
+let rec root (f: float -> float) (low: float) (high: float) =
     let middle = 0.5 * (low + high)
 
     if high - low < 1e-15 then middle
@@ -229,5 +229,6 @@ let create (seed: int) (dimension: int) (kind: Kind) : Part =
       Truth =
         [ for name, p in probes do
               [ "probes"; name ], u.Value p
+          [ "boundaries"; "cooled"; "mean" ], overSide (fun y z -> u.Value(Point.create -1.0 y z)) / overSide (fun _ _ -> 1.0)
           [ "flows"; "cooled" ], overSide (fun y z -> derivative left (Point.create -1.0 y z))
           [ "flows"; "heated" ], overSide (fun x z -> derivative down (Point.create x -1.0 z)) ] }

@@ -84,6 +84,9 @@ module internal HeatModel =
 
         [ for enthalpy, cells in Array.zip enthalpies (Mesh.cellsByLabel enthalpies.Length kindOf space.Mesh) do
               Enthalpy.term space cells enthalpy, Role.Storage
+          if enthalpies.Length > 0 && Across.any space.Subdomain ((Ballast.inverted space).Length > 0) then
+              let typical (cell: int) = enthalpies[kindOf[cell]].Slope.Invoke(Topology.centroid cell space.Topology, statement.Levels.Typical)
+              Ballast.term space typical, Role.Storage
           for material, cells in Array.zip materials.All (Materials.cells space.Mesh materials) do
               yield! inCells space capacity material cells
           for boundary in statement.Boundaries do

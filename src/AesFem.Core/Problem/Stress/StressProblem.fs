@@ -42,11 +42,24 @@ type Plane =
     /// The section of a long body, with no strain along it.
     | Strain
 
+/// How far a solved temperature may be off.
+[<NoEquality; NoComparison>]
+type internal Straying =
+    {
+        /// Fields that stray from it as far as its bars allow.
+        Strays: Sampled list
+        /// If it reached an accuracy, the solve to a share of that.
+        Tighter: (float -> Sampled * Straying) option
+    }
+
+module internal Straying =
+    let none: Straying = { Strays = []; Tighter = None }
+
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal Heating =
     | Given of Datum<float>
     /// With fields that stray from it as far as it may be off.
-    | Solved of Sampled * strays: Lazy<Sampled list>
+    | Solved of Sampled * Lazy<Straying>
 
 /// An elastic body, with its supports and loads. Boundaries that nothing names are free.
 [<ReferenceEquality; StructuredFormatDisplay("{Display}")>]

@@ -32,9 +32,9 @@ type internal Adapted<'Answer> =
 
 /// The loop of a solve to an accuracy: solve, estimate, mark, cut. It knows no physics.
 module internal Adapt =
-    /// The order is raised where a pass would cut this share of the cells, which shows that the error is spread out; or
+    /// The order is raised where a pass would cut this share of the edges, which shows that the error is spread out; or
     /// where the bars are this many times too wide.
-    let private spread, farOff = 0.35, 150.0
+    let private spread, farOff = Tune.get "SPREAD" 0.25, Tune.get "FAR" 150.0
 
     /// A pass may add this many times the nodes that there are.
     let private mostGrowth = 3
@@ -45,11 +45,14 @@ module internal Adapt =
     /// The loop ends after this many passes that have not narrowed the worst bar by a tenth.
     let private patience = 8
 
+    /// A pass whose factors may be larger than this is collected before the next, so that only one is ever held.
+    let private heavy = 5e7
+
     /// Steps may take this share of what is allowed.
     let private stepShare = 0.3
 
     [<NoEquality; NoComparison>]
-    type private Stand<'Answer> = { Request: Request; Trial: Trial<'Answer>; Records: Map<string list, Growth>; Passes: Pass list }
+    type private Stand<'Answer> = { Request: Request; Answer: 'Answer; Quantities: Quantity list; Records: Map<string list, Growth>; Passes: Pass list }
 
     /// The nodes that a mesh is shown with.
     let private shownNodes (isSplit: bool) (mesh: Mesh) : int =
@@ -66,7 +69,7 @@ module internal Adapt =
             | _ -> own, records)
 
     let private warnings (accuracy: Accuracy) (obstacle: string option) (stand: Stand<'Answer>) : Warning list =
-        [ for reason, quantities in stand.Trial.Quantities |> List.filter _.Singular.IsSome |> List.groupBy _.Singular.Value do
+        [ for reason, quantities in stand.Quantities |> List.filter _.Singular.IsSome |> List.groupBy _.Singular.Value do
               let names = quantities |> List.map (fun quantity -> String.Join(".", quantity.Path)) |> String.concat ", "
               { Code = "singular"; Message = $"no mesh gives a finite answer for {names}, so there is no error bar: {reason}" }
           for cause in Option.toList obstacle do
@@ -81,7 +84,7 @@ module internal Adapt =
     let private room (accuracy: Accuracy) (isSplit: bool) (space: Space) (mesh: Mesh) : int * string =
         let nodes, shown = float (Mesh.nodeCount mesh), float (shownNodes isSplit mesh)
         let byLimit = (float accuracy.MaxNodes / shown - 1.0) * nodes * (if isSplit then 0.7 else 1.0)
-        let byMemory = (Setting.memory () / (4.0 * Setting.bytesAt space.Components space.Order mesh.Topology) - 1.0) * nodes
+        let byMemory = (Setting.memory () / (4.0 * Setting.bytesAt true space.Components space.Order mesh.Topology) - 1.0) * nodes
 
         if byLimit <= byMemory then
             int (byLimit + 0.01), $"the mesh came to the limit of {accuracy.MaxNodes} nodes. Raise max_nodes."
@@ -89,14 +92,14 @@ module internal Adapt =
             int byMemory, "a finer mesh would not fit in memory."
 
     /// What to solve on next, or what stands in the way.
-    let private next (accuracy: Accuracy) (options: Options) (isSplit: bool) (stand: Stand<'Answer>) : Result<Request, string> =
-        let request, guidance = stand.Request, stand.Trial.Guidance
-        let aimed, space = Aims.allowed accuracy stand.Trial.Quantities, guidance.Fields.Head.Space
+    let private next (accuracy: Accuracy) (options: Options) (isSplit: bool) (guidance: Guidance) (stand: Stand<'Answer>) : Result<Request, string> =
+        let request = stand.Request
+        let aimed, space = Aims.allowed accuracy stand.Quantities, guidance.Fields.Head.Space
         let failing = aimed |> List.filter (fun (own, allowed) -> own.Bar > 0.8 * allowed)
-        let bySteps = failing |> List.fold (fun most (own, allowed) -> max most (own.Errors |> List.sumBy (fun (amount, cause) -> if cause.IsSteps then amount / allowed else 0.0))) 0.0
+        let bySteps = failing |> List.fold (fun most (own, allowed) -> max most (own.Errors |> List.sumBy (fun (amount, cause) -> if cause.IsTolerance then amount / allowed else 0.0))) 0.0
         let tighter = if bySteps > stepShare then { request with Tightening = request.Tightening * max 0.01 (0.5 * stepShare / bySteps) } else request
-        let priorities, (most, limit) = Marking.priorities guidance failing, room accuracy isSplit space request.Mesh
-        let share = float (priorities |> Array.sumBy (fun own -> if own >= 1.0 then 1 else 0)) / float priorities.Length
+        let needs, (most, limit) = Marking.needs options.Workers guidance failing, room accuracy isSplit space request.Mesh
+        let share = 2.0 * float (needs |> Array.sumBy (fun own -> if own >= 1.0 then 1 else 0)) / float needs.Length
         let best = List.map _.Worst >> List.fold min infinity
 
         let raises =
@@ -112,11 +115,20 @@ module internal Adapt =
         elif 20 * most < Mesh.nodeCount request.Mesh then
             Error limit
         else
-            let fine = Marking.refine options.Workers (min most (mostGrowth * Mesh.nodeCount request.Mesh)) guidance priorities request.Mesh
+            let fine = Marking.refine options.Workers (min most (mostGrowth * Mesh.nodeCount request.Mesh)) guidance.Rates needs request.Mesh
 
             if Mesh.nodeCount fine = Mesh.nodeCount request.Mesh then Error "the cells are as small as rounding allows."
             elif shownNodes isSplit fine > accuracy.MaxNodes then Error limit
             else Ok { tighter with Mesh = fine; Order = request.Order + (if raises then 1 else 0) }
+
+    /// Some work after the first pass, or why the answer so far has to do.
+    let private unlessStopped (accuracy: Accuracy) (work: unit -> 'T) : Result<'T, string> =
+        try
+            Ok(work ())
+        with
+        | :? OutOfMemoryException -> Error "a finer mesh did not fit in memory."
+        | :? SolverException as fault -> Error $"on a finer mesh, {fault.Message}"
+        | :? OperationCanceledException when accuracy.StopsGently -> Error "the solve was stopped."
 
     /// Refines a mesh until every number that is aimed at has the accuracy. `prepare` may refine it first, to what the data
     /// need. Where it is split, its whole cells are refined.
@@ -146,22 +158,16 @@ module internal Adapt =
                   Numbers = quantities |> List.map (fun own -> own.Path, own.Value) |> Map.ofList }
 
             accuracy.AfterPass pass
-            { Request = request; Trial = { trial with Quantities = quantities }; Records = records; Passes = pass :: passes }
+            let stand = { Request = request; Answer = trial.Answer; Quantities = quantities; Records = records; Passes = pass :: passes }
+            stand, (if pass.Worst <= accuracy.Share then Error None else unlessStopped accuracy (fun () -> next accuracy options whole.IsSome trial.Guidance stand) |> Result.bind id |> Result.mapError Some)
 
-        let rec from (stand: Stand<'Answer>) =
+        let rec from (stand: Stand<'Answer>, onwards: Result<Request, string option>) =
             // Growth at one order cannot be compared with that at another, but what is singular stays so.
-            let onwards (request: Request) = solve (stand.Records |> Map.filter (fun _ own -> own.IsEndless || request.Order = stand.Request.Order), stand.Passes) request
+            let again (request: Request) =
+                if Setting.bytesAt true components stand.Request.Order stand.Request.Mesh.Topology > heavy then GC.Collect()
+                solve (stand.Records |> Map.filter (fun _ own -> own.IsEndless || request.Order = stand.Request.Order), stand.Passes) request
 
-            let outcome =
-                try
-                    if stand.Passes.Head.Worst <= accuracy.Share then Error None
-                    else next accuracy options whole.IsSome stand |> Result.map onwards |> Result.mapError Some
-                with
-                | :? OutOfMemoryException -> Error(Some "a finer mesh did not fit in memory.")
-                | :? SolverException as fault -> Error(Some $"on a finer mesh, {fault.Message}")
-                | :? OperationCanceledException when accuracy.StopsGently -> Error(Some "the solve was stopped.")
-
-            match outcome with
+            match onwards |> Result.bind (fun request -> unlessStopped accuracy (fun () -> again request) |> Result.mapError Some) with
             | Ok later -> from later
             | Error obstacle -> stand, obstacle
 
@@ -169,8 +175,8 @@ module internal Adapt =
         let isSame = Mesh.nodeCount last.Request.Mesh = Mesh.nodeCount first
 
         { Request = last.Request
-          Answer = last.Trial.Answer
-          Quantities = last.Trial.Quantities
+          Answer = last.Answer
+          Quantities = last.Quantities
           Passes = List.rev last.Passes
           Whole = if isSame then whole else whole |> Option.map (Resplit.refined (Options.later given options).Workers last.Request.Mesh)
           IsReached = obstacle.IsNone

@@ -27,12 +27,12 @@ type internal Change =
 /// stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those fields.
 module internal Estimate =
     /// The margins on the sum over the groups, and on what a value's own cell adds.
-    let safety, localSafety = 2.5, 1.5
+    let safety, localSafety = Tune.get "SAFE" 2.5, Tune.get "LOCAL" 1.5
 
     let private groups = 8
 
     /// ρ is this many times the rate that was seen, within these limits.
-    let private caution, fastest, slowest = 1.5, 0.1, 0.75
+    let private caution, fastest, slowest = Tune.get "CAUTION" 1.5, Tune.get "FAST" 0.1, Tune.get "SLOW" 0.75
 
     /// The fields of the groups are added at this share of their size, so that all stays linear.
     let private small = 1e-3
@@ -70,12 +70,12 @@ module internal Estimate =
             if space.Components > 1 then field.Values else field.Values |> Array.map (fun value -> value - 0.5 * (low + high))
 
         let befores = Array.map2 (fun whole last -> Unknowns.combine whole [ -1.0, last ]) (if hierarchy.Depth > 1 then surpluses[1] else Array.map even fields) surpluses[0]
-        let rows, diagonal = hierarchy.Products(Array.append surpluses[0] befores)
+        let rows, diagonal = hierarchy.Rows.Products(Array.append surpluses[0] befores)
 
         surpluses[0]
         |> Array.mapi (fun index delta ->
-            let energies = hierarchy.Energies(delta, rows[index])
-            let before = hierarchy.Energies(befores[index], rows[fields.Length + index])
+            let energies = hierarchy.Rows.Energies(delta, rows[index])
+            let before = hierarchy.Rows.Energies(befores[index], rows[fields.Length + index])
             { Delta = delta; Rows = rows[index]; Diagonal = diagonal; Energies = energies; Rates = rates space.Topology energies before })
 
     /// The energy of the error that is left in each cell.
@@ -94,7 +94,7 @@ module internal Estimate =
         let groupOf = numbers |> Array.map (fun number -> int (Numerics.BitOperations.Crc32C(0u, uint32 number * 2654435761u) % uint32 groups))
         let weights = change.Rates |> Array.map (fun rate -> remainder (rate * rate))
         let share (group: int) (cell: int) = if groupOf[cell] = group then weights[cell] else 0.0
-        let loads = Array.init groups (fun group -> hierarchy.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
+        let loads = Array.init groups (fun group -> hierarchy.Rows.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
         let isFixed (unknown: int) = setting.Free.RowOf[unknown] < 0
         let atFixed = change.Delta |> Array.mapi (fun unknown own -> if isFixed unknown then own else 0.0)
 
@@ -105,21 +105,21 @@ module internal Estimate =
                 // Fixed values that vary have a surplus of their own.
                 let slots = (hierarchy.Elevation 0).Slots
                 let lifts = Array.init groups (fun group -> atFixed |> Array.mapi (fun unknown own -> own * share group (slots[unknown / space.Components] / space.Basis.Count)) |> Unknowns.complete space)
-                let rests = Array.map2 (fun load rows -> Unknowns.combine load [ -1.0, hierarchy.Assemble(rows, fun _ -> 1.0) ]) loads (fst (hierarchy.Products lifts))
+                let rests = Array.map2 (fun load rows -> Unknowns.combine load [ -1.0, rows ]) loads (hierarchy.Rows.Times lifts)
                 Array.map2 (Array.map2 (+)) lifts (hierarchy.Solve rests)
 
         let free = FreeParts.byVolume setting.Workers setting.Model
 
-        Array.map2 (fun fine lower -> Unknowns.combine fine [ -1.0, lower ]) solved (hierarchy.SolveBelow(0, loads))
+        Array.map2 (fun fine lower -> Unknowns.combine fine [ -1.0, lower ]) solved (hierarchy.SolveBelow(0, (if hierarchy.IsDirect then loads else hierarchy.Rows.Times solved)))
         |> Array.map (fun error -> if free.Parts.Length = 0 then error else Unknowns.combine error [ 1.0, free.Centring error ])
 
     /// The state with a little of each field added, and the factor on what that does to a number. The fields satisfy the
     /// equations only against the lower order's functions, so their rows are those of the test functions' interpolants.
     let perturbed (hierarchy: Hierarchy) (fields: float[][]) : float * Lazy<State>[] =
-        let state, starts = hierarchy.State, hierarchy.Starts
-        let setting, space = state.Setting, state.Field.Space
+        let state, bySite = hierarchy.State, hierarchy.Rows
+        let setting, space, starts, workers = state.Setting, state.Field.Space, bySite.Starts, bySite.Workers
         let size = space.Basis.Count * space.Components
-        let width, products = Elements.stride size, lazy (fst (hierarchy.Products fields))
+        let width, products = Elements.stride size, lazy (fst (bySite.Products fields))
         let interpolant = Elevation.expand space.Components 1 (Elevation.interpolant (hierarchy.Elevation 0))
         let summed = lazy (setting.Sites |> Sites.select (fun term -> not (term.Conserves || term.IsStorage || term.Linearity.IsConstant)))
 
@@ -128,7 +128,7 @@ module internal Estimate =
             let blocks, padded = given.Length / size, Array.zeroCreate<float> (given.Length / size * width)
             SmallMatrix.addProduct (SmallMatrix.rows given 0 size, 1) (SmallMatrix.rows interpolant 0 width) (blocks, size, width) (SmallMatrix.rows padded 0 width)
             let rows = if width = size then padded else Array.init given.Length (fun row -> padded[row / size * width + row % size])
-            let field = Field.plus setting.Workers small fields[index] state.Field
+            let field = Field.plus workers small fields[index] state.Field
             let atSites = Array.map (fun (site: int) -> rows[starts[site] .. starts[site + 1] - 1])
 
             let shares (cells: int[]) =
@@ -141,8 +141,8 @@ module internal Estimate =
 
             { state with
                 Field = field
-                Rows = Unknowns.combine state.Rows [ small, hierarchy.Assemble(rows, fun _ -> 1.0) ]
-                Sums = (Residual.add setting.Workers (setting.Sites, summed.Value) state.Instant field { Residual.zero setting.Sites with Sums = state.Sums }).Sums
+                Rows = Unknowns.combine state.Rows [ small, bySite.Assemble(rows, fun _ -> 1.0) ]
+                Sums = (Residual.add workers (setting.Sites, summed.Value) state.Instant field { Residual.zero setting.Sites with Sums = state.Sums }).Sums
                 Shares = shares }
 
         safety / small, Array.init fields.Length (fun index -> lazy (moved index))
@@ -178,7 +178,7 @@ module internal Estimate =
 
         for slot in 0 .. space.Numbering.OfCells.Length - 1 do
             let coefficient, cell = space.Numbering.OfCells[slot], slot / count
-            let weight = abs change.Diagonal[hierarchy.Starts[cell] + components * (slot % count)] + Double.Epsilon
+            let weight = abs change.Diagonal[hierarchy.Rows.Starts[cell] + components * (slot % count)] + Double.Epsilon
             sums[coefficient] <- sums[coefficient] + weight * cells[cell]
             weights[coefficient] <- weights[coefficient] + weight
 
@@ -204,9 +204,9 @@ module internal Estimate =
             found
 
         let lifts = adjoints |> Array.map (_.Lift >> dense)
-        let loads = Array.map2 (fun (adjoint: Adjoint) rows -> Unknowns.combine (dense adjoint.Gradient) [ -1.0, own.Assemble(rows, fun _ -> 1.0) ]) adjoints (fst (own.Products lifts))
+        let loads = Array.map2 (fun (adjoint: Adjoint) rows -> Unknowns.combine (dense adjoint.Gradient) [ -1.0, rows ]) adjoints (if adjoints |> Array.forall (fun adjoint -> adjoint.Lift.Length = 0) then lifts else own.Rows.Times lifts)
         let deltas = own.Surpluses(1, Array.map2 (fun lift free -> Field.create (Array.map2 (+) lift free) space) lifts (own.Solve loads))[0]
 
-        (deltas, fst (own.Products deltas))
+        (deltas, fst (own.Rows.Products deltas))
         ||> Array.map2 (fun delta rows ->
-            own.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * remainder (change.Rates[cell] * change.Rates[cell])))
+            own.Rows.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * remainder (change.Rates[cell] * change.Rates[cell])))

@@ -6,24 +6,14 @@ open AesFem.Core.Cells
 
 /// The Jacobian J of a solved model, with its restrictions to the two orders below. A field's surplus over a lower order
 /// is what is left of it after its projection onto that order, in J's own product. For a solution, that is its change
-/// between the orders. Rows that are kept site by site lie end to end.
+/// between the orders.
 [<Sealed>]
 type internal Hierarchy(state: State, instant: Instant) =
-    /// The solves only size an error, so a Krylov method may stop here.
-    [<Literal>]
-    static let Roughly = 1e-3
+    /// Where a Krylov method may stop. A solve only sizes an error, but a projection must cancel far more than it leaves.
+    static let roughly, closely = 1e-2, 1e-7
 
     let setting, sites, space, workers = state.Setting, state.Setting.Sites, state.Field.Space, state.Setting.Workers
-    let size = space.Basis.Count * space.Components
-    let starts = Array.init (Sites.count sites) (fun site -> size * Sites.cellCount site sites) |> Array.scan (+) 0
-
-    let unknowns =
-        let all, own = Array.zeroCreate<int> (Array.last starts), Array.zeroCreate<int> sites.Widest
-
-        for site in 0 .. starts.Length - 2 do
-            Array.Copy(own, 0, all, starts[site], Sites.unknowns site own sites)
-
-        all
+    let rows = SiteRows({ workers with Cancellation = Threading.CancellationToken.None }, state, instant)
 
     let below =
         Array.init (min 2 (space.Order - 1)) (fun step ->
@@ -42,73 +32,21 @@ type internal Hierarchy(state: State, instant: Instant) =
 
     member _.Elevation(step: int) : Elevation = let elevation, _, _ = below[step].Value in elevation
 
-    /// Where each site's rows start, and the unknown of each.
-    member _.Starts: int[] = starts
-    member _.Unknowns: int[] = unknowns
+    member _.Rows: SiteRows = rows
 
-    /// Each site's matrix times each vector; and the matrices' diagonals.
-    member _.Products(vectors: float[][]) : float[][] * float[] =
-        let found, diagonal = vectors |> Array.map (fun _ -> Array.zeroCreate<float> unknowns.Length), Array.zeroCreate<float> unknowns.Length
-
-        let multiply (site: int) (local: Local) (matrix: float[]) =
-            Jit.optimise ()
-            let own, start = local.Residual, starts[site]
-            Array.Clear(own, 0, local.Stride)
-
-            for index in 0 .. local.Count - 1 do
-                diagonal[start + index] <- matrix[index * local.Stride + index]
-
-            for which in 0 .. vectors.Length - 1 do
-                let vector = vectors[which]
-
-                for index in 0 .. local.Count - 1 do
-                    own[index] <- vector[unknowns[start + index]]
-
-                SmallMatrix.multiply (SmallMatrix.rows matrix 0 local.Stride) own (local.Count, local.Stride) (found[which], start)
-
-        Jacobian.overSites workers sites instant state.Field (Action<_, _, _> multiply)
-        found, diagonal
-
-    /// The sum of the sites' rows, each times a factor.
-    member _.Assemble(rows: float[], factor: int -> float) : float[] =
-        Jit.optimise ()
-        let sums = Array.zeroCreate<float> space.Unknowns
-
-        for site in 0 .. starts.Length - 2 do
-            let own = factor site
-
-            for index in starts[site] .. (if own = 0.0 then -1 else starts[site + 1] - 1) do
-                sums[unknowns[index]] <- sums[unknowns[index]] + own * rows[index]
-
-        Unknowns.complete space sums
-
-    /// |v·J v| in each cell, given the products of v. Two cells share what couples them.
-    member _.Energies(vector: float[], rows: float[]) : float[] =
-        Jit.optimise ()
-        let found = Array.zeroCreate<float> (Mesh.cellCount space.Mesh)
-
-        for site in 0 .. starts.Length - 2 do
-            let mutable sum = 0.0
-
-            for index in starts[site] .. starts[site + 1] - 1 do
-                sum <- sum + vector[unknowns[index]] * rows[index]
-
-            for index in 0 .. (if site < found.Length then 0 else 1) do
-                let cell = Sites.cell site index sites
-                found[cell] <- found[cell] + (if site < found.Length then 1.0 else 0.5) * abs sum
-
-        found
+    /// Whether its solves are exact.
+    member _.IsDirect: bool = linear.Value.IsDirect
 
     /// J⁻¹ times each load.
-    member _.Solve(loads: float[][]) : float[][] = Linear.solve setting Roughly linear.Value loads
+    member _.Solve(loads: float[][]) : float[][] = Linear.solve setting roughly linear.Value loads
 
     /// The same at a lower order, raised again.
     member _.SolveBelow(step: int, loads: float[][]) : float[][] =
         let elevation, lower, own = below[step].Value
-        Workers.map workers (Elevation.restrict elevation) loads |> Linear.solve lower Roughly own |> Array.map (Elevation.raise workers elevation)
+        Workers.map workers (Elevation.restrict elevation) loads |> Linear.solve lower closely own |> Array.map (Elevation.raise workers elevation)
 
     /// The surplus of each field over each of so many lower orders.
     member this.Surpluses(depth: int, fields: Field[]) : float[][][] =
         let excesses = Array.init depth (fun step -> fields |> Array.map (Elevation.excess workers (this.Elevation step) >> Unknowns.complete space))
-        let loads = fst (this.Products(Array.concat excesses)) |> Array.map (fun rows -> this.Assemble(rows, fun _ -> 1.0)) |> Array.chunkBySize fields.Length
+        let loads = rows.Times(Array.concat excesses) |> Array.chunkBySize fields.Length
         excesses |> Array.mapi (fun step own -> Array.map2 (fun excess lower -> Unknowns.combine excess [ -1.0, lower ]) own (this.SolveBelow(step, loads[step])))

@@ -11,17 +11,23 @@ type internal Guidance =
     {
         /// Those whose bending says which edges of a cell to halve.
         Fields: Field list
+        /// κ in each cell. Lengths count as the equation feels them, in κ⁻¹.
+        Conduction: int -> Tensor
         /// `Change.Rates`
         Rates: float[]
         /// For each adjoint, each cell's share of the error.
         Weigh: Adjoint[] -> float[][]
     }
 
+module internal Guidance =
+    /// Without the adjoints, which hold on to the factors.
+    let detached (guidance: Guidance) : Guidance = { guidance with Weigh = fun _ -> [||] }
+
 /// Chooses the edges to halve, and halves them.
 module internal Marking =
-    /// The cells that hold this share of an error are cut (Dörfler's rule): the least if it is nearly small enough, and the
+    /// The edges that hold this share of an error are cut (Dörfler's rule): the least if it is nearly small enough, and the
     /// most if it is far off.
-    let private leastBulk, mostBulk = 0.5, 0.92
+    let private leastBulk, mostBulk, landing = Tune.get "LEAST" 0.5, Tune.get "MOST" 0.92, Tune.get "LAND" 0.35
 
     /// A part of a bar is left alone below this share of what is allowed.
     let private minor = 0.2
@@ -29,71 +35,121 @@ module internal Marking =
     let private mostAdjoints = 8
 
     /// An edge below this share of the longest of a cell is halved only with that one.
-    let private thinnest = 0.25
+    let private thinnest = Tune.get "THIN" 0.25
 
     /// In a cell whose rate is above this, the field is singular, and one cut takes only this factor off the error.
-    let private rough, gain = 0.2, 4.0
+    let private rough, gain = Tune.get "ROUGH" 0.2, Tune.get "GAIN" 4.0
 
     /// An edge below this share of its coordinates is left alone, since rounding would shape its halves.
     let private shortest = 1e-9
 
-    let private mostCuts = 4
+    let private mostCuts = int (Tune.get "CUTS" 4.0)
+    let private power, bendPower, floor = Tune.get "POWER" 2.0, Tune.get "BEND" 2.0, Tune.get "FLOOR" 0.06
 
-    /// Raises the priorities to each cell's share of an error over the least share that is to be cut.
-    let private dorfler (excess: float) (shares: float[]) (priorities: float[]) : unit =
-        let sorted = Array.sort shares
-        let mutable left = Math.Clamp(1.0 - 0.35 / excess, leastBulk, mostBulk) * Array.sum sorted
+    /// Raises the needs to each edge's share of an error over the least share that is to be cut.
+    let private dorfler (excess: float) (shares: float[]) (needs: float[]) : unit =
+        let sorted = Array.filter (fun share -> share > 0.0) shares
+        Array.Sort sorted
+        let mutable left = Math.Clamp(1.0 - landing / excess, leastBulk, mostBulk) * Array.sum sorted
         let mutable last = sorted.Length - 1
 
         while last > 0 && left > sorted[last] do
             left <- left - sorted[last]
             last <- last - 1
 
-        if sorted[last] > 0.0 then
-            shares |> Array.iteri (fun cell share -> priorities[cell] <- max priorities[cell] (share / sorted[last]))
+        for edge in 0 .. (if last < 0 then -1 else shares.Length - 1) do
+            needs[edge] <- max needs[edge] (shares[edge] / sorted[last])
 
-    /// How much each cell needs cutting, given the numbers that fall short and the error that each is allowed. Those at one
+    let private useMetric = Tune.get "METRIC" 1.0 > 0.0
+
+    /// The inverse, but for a factor.
+    let private adjugate (dimension: int) (given: Tensor) : Tensor =
+        let t = if dimension = 2 then { given with ZZ = 1.0 } else given
+
+        { XX = t.YY * t.ZZ - t.YZ * t.YZ
+          YY = t.XX * t.ZZ - t.XZ * t.XZ
+          ZZ = t.XX * t.YY - t.XY * t.XY
+          XY = t.XZ * t.YZ - t.XY * t.ZZ
+          XZ = t.XY * t.YZ - t.XZ * t.YY
+          YZ = t.XY * t.XZ - t.YZ * t.XX }
+
+    /// For the edges of one cell after another: each one's number, and its share of the cell's error. That goes by the
+    /// fields' highest derivative along it, and by its length.
+    let private edgeShares (workers: Workers) (guidance: Guidance) : int[] * float[] =
+        let space = guidance.Fields.Head.Space
+        let topology, size, signs = space.Topology, space.Dimension + 1, Bernstein.alternating space.Order
+        let pairs = Parents.edgesOf space.Dimension |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
+        let count = pairs.Length
+        let edges, shares = Array.zeroCreate<int> (count * Topology.cellCount topology), Array.zeroCreate<float> (count * Topology.cellCount topology)
+
+        let bendOf (cell: int) (field: Field) (functions: int[]) =
+            let mutable total = 0.0
+
+            for own in 0 .. space.Components - 1 do
+                let mutable bend = 0.0
+
+                for index in 0 .. functions.Length - 1 do
+                    bend <- bend + signs[index] * field.Values[space.Components * Space.coefficient cell functions[index] space + own]
+
+                total <- total + bend * bend
+
+            total
+
+        Workers.run workers (Topology.cellCount topology) (fun _ cell ->
+            let s, metric = Topology.simplex cell topology, (if useMetric then adjugate space.Dimension (guidance.Conduction cell) else Tensor.isotropic 1.0)
+            let squares = pairs |> Array.map (fun (a, b, _) -> let along = Simplex.item a s - Simplex.item b s in Point.dot along (Tensor.apply metric along))
+            let longest = Array.max squares + Double.Epsilon
+            let own = squares |> Array.map (fun square -> floor * pown (square / longest) (space.Order + 1))
+
+            for field in guidance.Fields do
+                let bends = Array.map2 (fun (_, _, functions) square -> (square / longest) ** (0.5 * power) * (bendOf cell field functions) ** (0.5 * bendPower)) pairs squares
+                let most = Array.max bends + Double.Epsilon
+                bends |> Array.iteri (fun edge bend -> own[edge] <- max own[edge] (bend / most))
+
+            let total = Array.sum own + Double.Epsilon
+
+            pairs
+            |> Array.iteri (fun edge (a, b, _) ->
+                edges[cell * count + edge] <- Edges.between topology.Cells[cell * size + a] topology.Cells[cell * size + b] topology
+                shares[cell * count + edge] <- own[edge] / total))
+
+        edges, shares
+
+    /// How much each edge needs cutting, given the numbers that fall short and the error that each is allowed. Those at one
     /// or more are cut.
-    let priorities (guidance: Guidance) (failing: (Quantity * float) list) : float[] =
-        let found, seen, adjoints = Array.zeroCreate<float> guidance.Rates.Length, HashSet<float[]>(HashIdentity.Reference), ResizeArray()
+    let needs (workers: Workers) (guidance: Guidance) (failing: (Quantity * float) list) : float[] =
+        let (edges, shares), limit = edgeShares workers guidance, Edges.limit guidance.Fields.Head.Space.Topology
+        let found, seen, adjoints, count = Array.zeroCreate<float> limit, HashSet<float[]>(HashIdentity.Reference), ResizeArray(), edges.Length / guidance.Rates.Length
+
+        let cut (excess: float) (ofCells: float[]) =
+            let sums = Array.zeroCreate<float> limit
+            edges |> Array.iteri (fun slot edge -> sums[edge] <- sums[edge] + shares[slot] * ofCells[slot / count])
+            dorfler excess sums found
+
+        let cutCell (cell: int) (need: float) =
+            let most = Array.max (Array.sub shares (cell * count) count)
+
+            for slot in cell * count .. cell * count + count - 1 do
+                found[edges[slot]] <- max found[edges[slot]] (need * shares[slot] / most)
 
         let parts =
             [ for quantity, allowed in failing do
                   for amount, cause in quantity.Errors do
                       if amount > minor * allowed then amount / allowed, allowed, cause ]
 
-        for excess, allowed, cause in List.sortBy (fun (excess, _, _) -> -excess) parts do
+        for excess, allowed, cause in List.sortBy (fun (own, _, _) -> -own) parts do
             match cause with
             | Cause.Weighed(adjoint, _) when adjoints.Count < mostAdjoints -> adjoints.Add((excess, adjoint ()))
-            | Cause.Weighed(_, shares)
-            | Cause.Cells shares -> if seen.Add shares then dorfler excess shares found
-            | Cause.Local cells -> cells allowed |> Array.iter (fun (cell, own) -> found[cell] <- max found[cell] (own / (2.0 * minor * allowed)))
-            | Cause.Steps
+            | Cause.Weighed(_, ofCells)
+            | Cause.Cells ofCells -> if seen.Add ofCells then cut excess ofCells
+            | Cause.Local cells -> cells allowed |> Array.iter (fun (cell, own) -> cutCell cell (own / (2.0 * minor * allowed)))
+            | Cause.Tolerance
             | Cause.Fixed -> ()
 
         if adjoints.Count > 0 then
-            Seq.iter2 (fun (excess, _) shares -> dorfler excess shares found) adjoints (guidance.Weigh [| for _, own in adjoints -> own |])
+            Seq.iter2 (fst >> cut) adjoints (guidance.Weigh [| for _, own in adjoints -> own |])
 
         found
-
-    /// A cell's edges, each with its share of the cell's need: by its length, and the fields' highest derivative along it.
-    let private edgesOf (fields: Field list) (topology: Topology) : int -> (int * int * float)[] =
-        let basis, size = fields.Head.Space.Basis, topology.Dimension + 1
-        let pairs = Parents.edgesOf topology.Dimension |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] basis)
-        let signs = Bernstein.alternating basis.Order
-
-        fun cell ->
-            let s = Topology.simplex cell topology
-            let lengths = pairs |> Array.map (fun (a, b, _) -> Point.length (Simplex.item a s - Simplex.item b s))
-            let shares = lengths |> Array.map (fun length -> 0.25 * pown (length / Array.max lengths) (basis.Order + 1))
-
-            for field in fields do
-                let space = field.Space
-                let along (functions: int[]) (own: int) = Simd.dotOf signs (functions |> Array.map (fun index -> field.Values[space.Components * Space.coefficient cell index space + own]))
-                let bends = Array.map2 (fun (_, _, functions) length -> length * Array.sumBy (along functions >> abs) (Array.init space.Components id)) pairs lengths
-                bends |> Array.iteri (fun edge bend -> shares[edge] <- max shares[edge] (bend / (Array.max bends + Double.Epsilon)))
-
-            Array.map2 (fun (a, b, _) share -> topology.Cells[cell * size + a], topology.Cells[cell * size + b], share / Array.max shares) pairs shares
 
     /// Halves edges, the most needed first and at most `room` of them, with those that must follow. They come by their
     /// nodes as given.
@@ -112,23 +168,17 @@ module internal Marking =
 
     /// The mesh with at most `room` more nodes. Towards a singular node an edge is cut again and again, as far as its
     /// need says, since each pass costs a solve.
-    let refine (workers: Workers) (room: int) (guidance: Guidance) (priorities: float[]) (mesh: Mesh) : Mesh =
-        let topology, edges, given = mesh.Topology, edgesOf guidance.Fields mesh.Topology, mesh.GivenNodes
-        let needs, repeats = Dictionary<struct (int * int), float>(), Dictionary<struct (int * int), float>()
+    let refine (workers: Workers) (room: int) (rates: float[]) (needs: float[]) (mesh: Mesh) : Mesh =
+        let topology, given = mesh.Topology, mesh.GivenNodes
+        let heats, wanted = Array.zeroCreate<float> (Mesh.nodeCount mesh), ResizeArray<int * int * float>()
         let key (a: int) (b: int) = struct (min a b, max a b)
 
-        let heatAt (node: int) =
-            Topology.cellsAt node topology |> Array.averageBy (fun cell -> log (priorities[cell] + 1e-3))
+        Edges.iter topology (fun edge a b ->
+            heats[a] <- heats[a] + needs[edge]
+            heats[b] <- heats[b] + needs[edge]
+            if needs[edge] >= 1.0 then wanted.Add((a, b, needs[edge])))
 
-        for cell in 0 .. priorities.Length - 1 do
-            for a, b, share in (if priorities[cell] >= 1.0 then edges cell else [||]) do
-                let own, need = key given[a] given[b], priorities[cell] * share * share
-
-                if need >= 1.0 then
-                    needs[own] <- max need (needs.GetValueOrDefault own)
-
-                    if need >= gain && guidance.Rates[cell] > rough then
-                        repeats[own] <- max need (repeats.GetValueOrDefault own)
+        let isRough (node: int) = Topology.cellsAt node topology |> Array.exists (fun cell -> rates[cell] > rough)
 
         /// Each edge comes with its singular end first.
         let rec from (round: int) (coarse: Mesh) (wanted: (int * int)[]) (again: (int * int * float)[]) =
@@ -141,5 +191,7 @@ module internal Marking =
 
             if next.Length = 0 || round = mostCuts then cut.Fine else from (round + 1) cut.Fine (next |> Array.map (fun (a, b, _) -> a, b)) next
 
-        [| for KeyValue(struct (a, b), need) in repeats -> if heatAt mesh.NodeOf[a] >= heatAt mesh.NodeOf[b] then a, b, need else b, a, need |]
-        |> from 1 mesh [| for KeyValue(struct (a, b), _) in needs |> Seq.sortBy (fun own -> -own.Value) -> a, b |]
+        [| for a, b, need in wanted do
+               let hot, other = if heats[a] >= heats[b] then a, b else b, a
+               if need >= gain && isRough hot then given[hot], given[other], need |]
+        |> from 1 mesh [| for a, b, _ in wanted |> Seq.sortBy (fun (_, _, need) -> -need) -> given[a], given[b] |]

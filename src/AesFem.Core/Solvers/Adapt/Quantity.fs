@@ -18,7 +18,8 @@ type internal Cause =
     | Weighed of (unit -> Adjoint) * float[]
     /// From the few cells in which the number may lie, each with its own error, given the error that is allowed.
     | Local of (float -> (int * float)[])
-    | Steps
+    /// From the tolerance of a run's steps, or the accuracy of a solve that this one rests on.
+    | Tolerance
     /// From something that refinement does not change.
     | Fixed
 
@@ -33,14 +34,15 @@ type internal Quantity =
         Scale: float
         /// Whether the history of a run has it at each output.
         IsCurve: bool
-        /// The parts of its bar.
-        Errors: (float * Cause) list
+        /// The parts of its bar. A pass works out only those that it aims at.
+        Parts: Lazy<(float * Cause) list>
         /// Why it grows without end as the mesh is refined, if it does.
         Singular: string option
         /// If it lies where it may do so: the size of the cells there, the value that would grow, and why.
         Corner: (float * float * string) option
     }
 
+    member this.Errors: (float * Cause) list = this.Parts.Value
     member this.Bar: float = if this.Singular.IsSome then infinity else List.sumBy fst this.Errors
 
 /// Two answers whose difference, times a factor, is one part of the error of any number.
@@ -55,20 +57,28 @@ module internal Quantity =
     /// No bar is below this share of its scale, unless it is exactly zero: rounding leaves that much.
     let rounding: float = 1e-12
 
-    let create (path: string list) (value: float) (scale: float) (errors: (float * Cause) list) : Quantity =
+    let create (path: string list) (value: float) (scale: float) (errors: Lazy<(float * Cause) list>) : Quantity =
         { Path = path
           Value = value
           Scale = scale
           IsCurve = false
-          Errors = (rounding * max scale (0.1 * abs value), Cause.Fixed) :: errors
+          Parts = lazy ((rounding * max scale (0.1 * abs value), Cause.Fixed) :: errors.Value)
           Singular = None
           Corner = None }
 
     let asCurve (quantity: Quantity) : Quantity = { quantity with IsCurve = true }
 
-    /// For a number whose Jacobian is not kept.
-    let withoutAdjoints (quantity: Quantity) : Quantity =
-        { quantity with Errors = quantity.Errors |> List.map (fun (amount, cause) -> amount, (match cause with | Cause.Weighed(_, shares) -> Cause.Cells shares | _ -> cause)) }
+    /// With one more part that refinement does not change.
+    let widened (amount: float) (quantity: Quantity) : Quantity = { quantity with Parts = lazy ((amount, Cause.Fixed) :: quantity.Errors) }
+
+    /// With its parts worked out, for a number whose solution is not kept.
+    let detached (quantity: Quantity) : Quantity =
+        let plain (amount: float, cause: Cause) =
+            match cause with
+            | Cause.Weighed(_, shares) -> amount, Cause.Cells shares
+            | _ -> amount, cause
+
+        { quantity with Parts = Lazy<_>.CreateFromValue(List.map plain quantity.Errors) }
 
     /// A path as users write it, such as stress.frequencies.0.
     let dotted (path: string list) : string = path |> List.map _.Trim('[', ']') |> String.concat "."
@@ -77,8 +87,9 @@ module internal Quantity =
     let item (path: string list) (index: int) : string list = path @ [ $"[{index}]" ]
 
 module internal Bars =
+    /// The bars of the answer as it is shown, all worked out.
     let map (show: 'A -> 'B) (bars: Bars<'A>) : Bars<'B> =
-        { Quantities = bars.Quantities
+        { Quantities = List.map Quantity.detached bars.Quantities
           Pairs = [ for pair in bars.Pairs -> { Factor = pair.Factor; First = lazy (show pair.First.Value); Second = lazy (show pair.Second.Value); Cause = pair.Cause } ] }
 
     /// The bar of any number that is read from an answer.

@@ -40,7 +40,7 @@ type internal Run =
 module internal Run =
     /// Against the span, the error that a stage's solve may leave: a share of a step's tolerance, or with fixed steps
     /// a multiple of a steady solve's.
-    let private stageShare, fixedMultiple = 0.01, 1e3
+    let private stageShare, fixedMultiple = Tune.get "STAGE" 0.01, 1e3
 
     /// A step changes by at most these factors. It stays as it is unless it may grow by the last, so that its factors do.
     let private leastFactor, mostFactor, worthGrowing = 0.1, 5.0, 1.5
@@ -59,7 +59,7 @@ module internal Run =
         let options = course.Setting.Options
         let ofSteps = if course.Schedule.Step.IsSome then fixedMultiple * (Options.solverSettings options).Tolerance else stageShare * course.Schedule.Tolerance
         let share = defaultArg options.Tolerance ofSteps
-        { Share = min 1e-6 (10.0 * share); Change = (fun field -> share * span run field); IsThorough = false }
+        { Share = min (Tune.get "SHARE" 1e-6) (10.0 * share); Change = (fun field -> share * span run field); IsThorough = false }
 
     /// From a level start, the errors of a pulse's first faint rise would be set against that rise alone. One step over
     /// the shortest stretch between breakpoints in which anything happens gives a span that is sure to be reached.

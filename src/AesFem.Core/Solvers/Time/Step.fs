@@ -27,6 +27,8 @@ type internal Standing =
         Owed: Owed list
         /// The sum so far of the magnitudes of what the unknowns gained and the fixed values passed.
         Turnover: float
+        /// The terms that have not yet taken or given anything on this rank.
+        Idle: int list
         /// Newton's so far.
         Iterations: int
     }
@@ -36,7 +38,7 @@ type internal Standing =
 /// One step of d storage / dt + losses = 0, for any model: a pure function from where a run stands to where it then does.
 module internal Step =
     /// What is owed is paid over this share of the time in which its unknowns follow their neighbours.
-    let private delayShare = 0.5
+    let private delayShare = Tune.get "DELAY" 0.5
 
     /// After this many delays nothing is left of it.
     let private paidAfter = 36.0
@@ -113,6 +115,7 @@ module internal Step =
           Trail = [ time, field.Values ]
           Owed = if isOwed then owe setting (time, time) field amounts else []
           Turnover = 0.0
+          Idle = List.init setting.Model.Terms.Length id |> List.filter (fun term -> setting.Model.Terms[term].ReadsTime)
           Iterations = 0 }
         |> resume setting time
 
@@ -173,6 +176,7 @@ module internal Step =
                           Trail = trail
                           Owed = owed
                           Turnover = from.Turnover + Across.total space.Subdomain space.Own moved
+                          Idle = from.Idle |> List.filter (fun term -> Array.forall ((=) 0.0) at.Losses.Sums[term])
                           Iterations = iterations + solved.Iterations },
                         gains @ [ gain ]
                     )

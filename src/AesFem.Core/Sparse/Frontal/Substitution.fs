@@ -1,5 +1,5 @@
-/// Forward and back substitution with frontal factors. Loads go four to a vector, and a front serves them all while it
-/// is in the cache.
+/// Forward and back substitution with frontal factors. Several loads go four to a vector, and a front serves them all
+/// while it is in the cache.
 module internal AesFem.Core.Sparse.Substitution
 
 open System
@@ -83,26 +83,98 @@ let private backward (panel: Triangle) (front: Front) (x: float[]) : unit =
             writeFour x (first + k) (four x (first + k) - sum)
             k <- k + 4
 
+/// `forward` for one load, with a strip's four rows to a vector.
+let private forwardOne (panel: Triangle) (strips: int) (x: float[], first: int) (rest: float[], start: int) : unit =
+    Jit.optimise ()
+    let l = panel.Panel
+
+    for strip in 0 .. strips - 1 do
+        let row, length = panel.PanelAt strip, 4 * min strip panel.PivotStrips
+        let mutable s0 = Vector256<float>.Zero
+        let mutable s1 = Vector256<float>.Zero
+        let mutable s2 = Vector256<float>.Zero
+        let mutable s3 = Vector256<float>.Zero
+        let mutable k = 0
+
+        while k < length do
+            s0 <- times x (first + k) (four l (row + 4 * k)) s0
+            s1 <- times x (first + k + 1) (four l (row + 4 * k + 4)) s1
+            s2 <- times x (first + k + 2) (four l (row + 4 * k + 8)) s2
+            s3 <- times x (first + k + 3) (four l (row + 4 * k + 12)) s3
+            k <- k + 4
+
+        if strip < panel.PivotStrips then
+            let tile, own = row + 4 * length, first + length
+            let left = four x own - ((s0 + s1) + (s2 + s3))
+            let x0 = left[0] * l[tile]
+            let x1 = (left[1] - l[tile + 1] * x0) * l[tile + 5]
+            let x2 = (left[2] - l[tile + 2] * x0 - l[tile + 6] * x1) * l[tile + 10]
+            let x3 = (left[3] - l[tile + 3] * x0 - l[tile + 7] * x1 - l[tile + 11] * x2) * l[tile + 15]
+            writeFour x own (Vector256.Create(x0, x1, x2, x3))
+        else
+            let own = start + 4 * (strip - panel.PivotStrips)
+            writeFour rest own (four rest own - ((s0 + s1) + (s2 + s3)))
+
+/// `backward` for one load. Each pivot has four sums, one for each row of a strip.
+let private backwardOne (panel: Triangle) (front: Front) (x: float[]) : unit =
+    Jit.optimise ()
+    let u, updated, sums = panel.Panel, front.Updated, pool.Rent(16 * front.PivotStrips)
+    Array.Clear(sums, 0, 16 * front.PivotStrips)
+
+    for strip in front.PivotStrips + front.UpdateStrips - 1 .. -1 .. 0 do
+        let row, length = panel.PanelAt strip, 16 * min strip panel.PivotStrips
+        let tile, own, top = row + length, front.FirstSlot + 4 * strip, 4 * (strip - panel.PivotStrips)
+        let inline later (index: int) = if top + index < updated.Length then x[updated[top + index]] else 0.0
+        let inline left (index: int) = x[own + index] - Vector256.Sum(four sums (length + 4 * index))
+        let mutable known = Vector256<float>.Zero
+
+        if top < 0 then
+            let x3 = left 3 * u[tile + 15]
+            let x2 = (left 2 - u[tile + 11] * x3) * u[tile + 10]
+            let x1 = (left 1 - u[tile + 7] * x3 - u[tile + 6] * x2) * u[tile + 5]
+            let x0 = (left 0 - u[tile + 3] * x3 - u[tile + 2] * x2 - u[tile + 1] * x1) * u[tile]
+            known <- Vector256.Create(x0, x1, x2, x3)
+            writeFour x own known
+        else
+            known <- Vector256.Create(later 0, later 1, later 2, later 3)
+
+        let factor = known
+        let inline add (k: int) = writeFour sums k (Vector256.MultiplyAddEstimate(four u (row + k), factor, four sums k))
+        let mutable k = 0
+
+        while k < length do
+            add k
+            add (k + 4)
+            add (k + 8)
+            add (k + 12)
+            k <- k + 16
+
+    pool.Return sums
+
 /// Adds what a child took off its rows to those rows of its parent.
-let private hand (rows: int[]) (front: Front) (from: float[], source: int) (x: float[]) (rest: float[], start: int) =
+let private hand (lanes: int) (rows: int[]) (front: Front) (from: float[], source: int) (x: float[]) (rest: float[], start: int) =
     Jit.optimise ()
     let pivots = 4 * front.PivotStrips
 
     for own in 0 .. rows.Length - 1 do
         let target = if rows[own] < pivots then x else rest
+        let index = if rows[own] < pivots then lanes * (front.FirstSlot + rows[own]) else start + lanes * (rows[own] - pivots)
 
-        let index =
-            if rows[own] < pivots then
-                4 * (front.FirstSlot + rows[own])
-            else
-                start + 4 * (rows[own] - pivots)
+        if lanes = 1 then
+            target[index] <- target[index] + from[source + own]
+        else
+            writeFour target index (four target index + four from (source + 4 * own))
 
-        writeFour target index (four target index + four from (source + 4 * own))
+let private spread (lanes: int, lane: int) (slotOf: int[]) (load: float[]) (x: float[]) : unit =
+    Jit.optimise ()
+
+    for unknown in 0 .. slotOf.Length - 1 do
+        x[lanes * slotOf[unknown] + lane] <- load[unknown]
 
 /// The solution for each load.
 let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : float[][] =
-    let fronts, slotOf = factors.Fronts, factors.Fronts.SlotOf
-    let groups = Array.init ((loads.Length + 3) / 4) (fun _ -> pool.Rent(4 * fronts.Slots))
+    let fronts, slotOf, lanes = factors.Fronts, factors.Fronts.SlotOf, (if loads.Length = 1 then 1 else 4)
+    let groups = Array.init ((loads.Length + 3) / 4) (fun _ -> pool.Rent(lanes * fronts.Slots))
     let rests = Array.zeroCreate<float[]> fronts.All.Length
     let cost (front: int) = float fronts.PanelStart[front]
 
@@ -113,30 +185,25 @@ let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : floa
           PivotStrips = fronts.All[index].PivotStrips }
 
     for x in groups do
-        Array.Clear(x, 0, 4 * fronts.Slots)
+        Array.Clear(x, 0, lanes * fronts.Slots)
 
-    for index in 0 .. loads.Length - 1 do
-        let x, load = groups[index / 4], loads[index]
-
-        for unknown in 0 .. slotOf.Length - 1 do
-            x[4 * slotOf[unknown] + index % 4] <- load[unknown]
+    loads |> Array.iteri (fun index load -> spread (lanes, index % 4) slotOf load groups[index / 4])
 
     Fronts.upward workers cost fronts (fun _ _ index ->
-        let front = fronts.All[index]
-        let size, strips = 16 * front.UpdateStrips, front.PivotStrips + front.UpdateStrips
+        let front, panel = fronts.All[index], panelOf factors.Lower index
+        let size, strips = 4 * lanes * front.UpdateStrips, front.PivotStrips + front.UpdateStrips
         let rest = pool.Rent(size * groups.Length)
         Array.Clear(rest, 0, size * groups.Length)
 
         for group in 0 .. groups.Length - 1 do
             for struct (child, rows) in front.Children do
-                hand
-                    rows
-                    front
-                    (rests[child], 16 * fronts.All[child].UpdateStrips * group)
-                    groups[group]
-                    (rest, size * group)
+                let source = 4 * lanes * fronts.All[child].UpdateStrips * group
+                hand lanes rows front (rests[child], source) groups[group] (rest, size * group)
 
-            forward (panelOf factors.Lower index) strips (groups[group], 4 * front.FirstSlot) (rest, size * group)
+            if lanes = 1 then
+                forwardOne panel strips (groups[group], front.FirstSlot) (rest, 0)
+            else
+                forward panel strips (groups[group], 4 * front.FirstSlot) (rest, size * group)
 
         for struct (child, _) in front.Children do
             pool.Return rests[child]
@@ -144,13 +211,15 @@ let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : floa
         rests[index] <- rest)
 
     Fronts.downward workers cost fronts (fun index ->
+        let front, panel = fronts.All[index], panelOf factors.Upper index
+
         for x in groups do
-            backward (panelOf factors.Upper index) fronts.All[index] x)
+            if lanes = 1 then backwardOne panel front x else backward panel front x)
 
     let solutions =
         Array.init loads.Length (fun index ->
             let x, lane = groups[index / 4], index % 4
-            Workers.init workers slotOf.Length (fun unknown -> x[4 * slotOf[unknown] + lane]))
+            Workers.init workers slotOf.Length (fun unknown -> x[lanes * slotOf[unknown] + lane]))
 
     Array.iter pool.Return groups
     solutions

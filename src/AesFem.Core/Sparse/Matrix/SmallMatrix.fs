@@ -104,6 +104,49 @@ module internal SmallMatrix =
 
             y[first + row] <- Vector128.Sum(sum.GetLower() + sum.GetUpper())
 
+    /// y ← Σ x_r B_r
+    let combineRows (x: float[]) (b: Rows) (height: int, width: int) (y: float[]) : unit =
+        Jit.optimise ()
+        covers b height width
+        covers (rows x 0 0) 1 height
+        covers (rows y 0 0) 1 width
+        let mutable column = 0
+
+        // Three sums at a time hide the latency of each. The last ones overlap rather than fall short.
+        while column < width do
+            let second, third = min (column + 4) (width - 4), min (column + 8) (width - 4)
+            let mutable s0 = Vector256<float>.Zero
+            let mutable s1 = Vector256<float>.Zero
+            let mutable s2 = Vector256<float>.Zero
+
+            for row in 0 .. height - 1 do
+                let start = b.Start + row * b.Step
+                s0 <- times x row (four b.Data (start + column)) s0
+                s1 <- times x row (four b.Data (start + second)) s1
+                s2 <- times x row (four b.Data (start + third)) s2
+
+            writeFour y column s0
+            writeFour y second s1
+            writeFour y third s2
+            column <- column + 12
+
+    /// y ← Σ A_r ∘ B_r, entry by entry, into `width` entries from `y[first]`.
+    let sumProducts (a: Rows) (b: Rows) (height: int, width: int) (y: float[], first: int) : unit =
+        Jit.optimise ()
+        covers a height width
+        covers b height width
+        covers (rows y first 0) 1 width
+        let mutable column = 0
+
+        while column < width do
+            let mutable sum = Vector256<float>.Zero
+
+            for row in 0 .. height - 1 do
+                sum <- Vector256.MultiplyAddEstimate(four a.Data (a.Start + row * a.Step + column), four b.Data (b.Start + row * b.Step + column), sum)
+
+            writeFour y (first + column) sum
+            column <- column + 4
+
     /// y ← y + Σ f_r B_r over six rows, which lie end to end in `b` and are each `length` long.
     let addSix (f: float[]) (b: float[]) (length: int) (y: float[]) : unit =
         Jit.optimise ()

@@ -147,7 +147,7 @@ module internal StressBars =
         let near = verticesOf peak.Cell space.Topology |> Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) |> Array.distinct
 
         let quantity =
-            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 ((local, Cause.Local candidates) :: atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0) with
+            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 (lazy ((local, Cause.Local candidates) :: atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0)) with
                 Singular = errors.Poles |> Array.tryFind (fun site -> Poles.cells site.Mark.Value space |> Array.exists (fun cell -> Array.BinarySearch(cells, cell) >= 0)) |> Option.map underLoad
                 Corner = if measure.IsSome then byCorner errors (peak.Position, peak.Height) near else None }
 
@@ -175,7 +175,7 @@ module internal StressBars =
 
             { IsStress = isStress
               Size = size
-              Quantities = paths |> List.mapi (fun index own -> { Quantity.create own values[index] 0.0 ((amount, Cause.Local cells) :: parts index) with Singular = pole; Corner = corner }) }
+              Quantities = paths |> List.mapi (fun index own -> { Quantity.create own values[index] 0.0 (lazy ((amount, Cause.Local cells) :: parts index)) with Singular = pole; Corner = corner }) }
 
         let ofStress (each: SolvedBody) =
             let s = each.Deformation.StressIn(cell, place)
@@ -195,16 +195,17 @@ module internal StressBars =
         let least = ofThermal * typical * typical * volume / Across.largest mesh.Subdomain (Solids.moduli 0 (Topology.centroid 0 mesh.Topology) statement.Solids).Mu
         let forces, others = ofReadings errors.Pairs usual (Reactions.bySupport >> Array.collect Point.toArray), errors.Pairs |> List.filter _.Cause.IsSome
         let left (change: Change) = let own = Estimate.leftover change in Estimate.safety * Across.total mesh.Subdomain mesh.OwnCells (fun cell -> own[cell]), own
+        let stored, energies = fst (left changes[0]), ofReadings others usual (fun each -> [| Reactions.energy each |])
         let shifts = ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
 
-        [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) ((0.5 * statement.Thickness * fst (left changes[0]), usual) :: ofReadings others usual (fun each -> [| Reactions.energy each |]) 0) with
+        [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) (lazy ((0.5 * statement.Thickness * stored, usual) :: energies 0)) with
               Singular = Array.tryHead errors.Poles |> Option.map underLoad }
           for owner, (site, _) in Array.indexed statement.Supports do
-              for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (forces (3 * owner + axis))
+              for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (lazy (forces (3 * owner + axis)))
           for index, mode in Array.indexed solved.Modes do
               let energy, shares = left changes[1 + index]
               let stored = pown (2.0 * Math.PI * mode.Frequency) 2 * mode.Mass
-              Quantity.create (Quantity.item [ "stress"; "frequencies" ] index) mode.Frequency mode.Frequency (if mode.Frequency > 0.0 then (0.5 * mode.Frequency * energy / stored, Cause.Cells shares) :: shifts index else []) ]
+              Quantity.create (Quantity.item [ "stress"; "frequencies" ] index) mode.Frequency mode.Frequency (lazy (if mode.Frequency > 0.0 then (0.5 * mode.Frequency * energy / stored, Cause.Cells shares) :: shifts index else [])) ]
 
     /// Faces within `sharpness` degrees of flat make no corner. `others` gives the pairs of solutions that show the errors
     /// which the change from the order below does not.
@@ -240,11 +241,12 @@ module internal StressBars =
 
         let clear = [| for node in 0 .. distances.Length - 1 do if distances[node] > 0.5 then Point.length (Vector.at space.Components space.Numbering.FirstAt[node] state.Field.Values) |]
         let stress, motion = largest typical true, largest (Across.largest space.Subdomain (if space.Subdomain.IsSome then 0.0 else Array.fold max 0.0 clear)) false
-        let scaled (watch: Watch) (own: Quantity) = let scale = (if watch.IsStress then max stress watch.Size else motion) in { own with Scale = scale; Errors = (Quantity.rounding * scale, Cause.Fixed) :: own.Errors }
+        let scaled (watch: Watch) (own: Quantity) = let scale = (if watch.IsStress then max stress watch.Size else motion) in Quantity.widened (Quantity.rounding * scale) { own with Scale = scale }
         let along = against (1e3 * stressSafety) (lazy { state with Field = Field.plus points.Workers 1e-3 changes[0].Delta state.Field })
 
         { Quantities = [ for watch in watches do yield! List.map (scaled watch) watch.Quantities ] @ totals errors typical changes |> List.filter (_.Value >> Double.IsFinite)
           Pairs = along :: pairs },
         { Fields = (if isLoaded || solved.Modes.Length = 0 then fields else fields.Tail)
+          Conduction = fun _ -> Tensor.isotropic 1.0
           Rates = changes |> Array.map _.Rates |> Array.reduce (Array.map2 max)
           Weigh = Estimate.weighed hierarchy changes[0] }

@@ -16,7 +16,7 @@ type internal HeatBars =
         Bars: Bars<SolvedHeat>
         Guidance: Guidance
         /// Two fields as far off as the solution may be: one by its bar everywhere, and one along its last change.
-        Strays: Field list
+        Strays: Lazy<Field list>
     }
 
 /// What is known of a solution's error before any number is read.
@@ -83,10 +83,15 @@ module internal HeatBars =
         Across.largest mesh.Subdomain (Array.max diffusion) * size * abs (Mesh.volume mesh) ** (1.0 - 2.0 / float d)
 
     /// The parts of the bar of a number that each of a pair's solutions gives.
-    let private ofReading (errors: Errors) (adjoint: (unit -> Adjoint) option) (read: HeatReadings -> float) : (float * Cause) list =
-        [ for cause, pairs in errors.Pairs ->
-              pairs |> List.sumBy (fun (factor, first, second, _) -> factor * abs (read first.Value - read second.Value)),
-              defaultArg cause (match adjoint with | Some own -> Cause.Weighed(own, errors.Shares) | None -> Cause.Cells errors.Shares) ]
+    let private ofReading (errors: Errors) (adjoint: (unit -> Adjoint) option) (read: HeatReadings -> float) : Lazy<(float * Cause) list> =
+        let usual = adjoint |> Option.fold (fun _ own -> Cause.Weighed(own, errors.Shares)) (Cause.Cells errors.Shares)
+        let known = Dictionary<HeatReadings, float>(HashIdentity.Reference)
+
+        let readOnce (own: Lazy<HeatReadings>) =
+            if not (known.ContainsKey own.Value) then known[own.Value] <- read own.Value
+            known[own.Value]
+
+        lazy [ for cause, pairs in errors.Pairs -> pairs |> List.sumBy (fun (factor, first, second, _) -> factor * abs (readOnce first - readOnce second)), defaultArg cause usual ]
 
     /// The mean over some cells or facets, as an adjoint's load.
     let private meanOver (coefficients: int -> int[]) (size: int -> float) (items: int[]) () : Adjoint =
@@ -136,9 +141,15 @@ module internal HeatBars =
         (scale * parts[2], Cause.Local candidates) :: (errors.Pairs |> List.mapi (fun index (cause, _) -> scale * parts[3 + index], defaultArg cause weighed))
 
     /// `others` are the pairs beyond the groups'.
-    let private gather (hierarchy: Hierarchy) (change: Change) (singular: int[], distances: float[]) (pairs: Pair<SolvedHeat> list) (solved: SolvedHeat) : Errors =
-        let space, readings = solved.Space, Dictionary<SolvedHeat, HeatReadings>(HashIdentity.Reference)
-        let readingsOf (own: Lazy<SolvedHeat>) = lazy (readings.TryAdd(own.Value, HeatReadings(own.Value, onItsOwn own.Value)) |> ignore; readings[own.Value])
+    let private gather (hierarchy: Hierarchy) (change: Change) (singular: int[], distances: float[]) (pairs: Pair<SolvedHeat> list) (first: HeatReadings) : Errors =
+        let solved, readings = first.Solved, Dictionary<SolvedHeat, HeatReadings>(HashIdentity.Reference)
+        let space = solved.Space
+        readings[solved] <- first
+
+        let readingsOf (own: Lazy<SolvedHeat>) =
+            readings.TryAdd(own.Value, first.Of own.Value) |> ignore
+            lazy readings[own.Value]
+
         let raised (own: SolvedHeat) = if own.Space.Order = space.Order then own.Field.Values else Elevation.raise solved.Workers (Elevation.between own.Space space) own.Field.Values
         let gap (pair: Pair<SolvedHeat>) = Array.map2 (fun first second -> pair.Factor * (first - second)) (raised pair.First.Value) (raised pair.Second.Value)
         let groups, others = pairs |> List.partition _.Cause.IsNone
@@ -184,7 +195,7 @@ module internal HeatBars =
                   Quantity.create (path last) (read summaries[index]) scale (ofReading errors adjoint (fun each -> read (fst each.Totals).[index]))
 
               let extreme (last: string) (sign: float) (value: float) =
-                  { Quantity.create (path last) value scales.Span (atExtreme errors (Mesh.ownCells group.Members mesh, (fun cell -> Space.ofCell cell space), id) sign value) with
+                  { Quantity.create (path last) value scales.Span (lazy (atExtreme errors (Mesh.ownCells group.Members mesh, (fun cell -> Space.ofCell cell space), id) sign value)) with
                       Singular = poles |> Array.tryFind (fun (spot, signs) -> List.contains sign signs && Array.exists (holds index) (Poles.cells spot.Mark space)) |> Option.map (fst >> poleReason) }
 
               total "volume" (abs summaries[index].Volume) None _.Volume
@@ -219,7 +230,7 @@ module internal HeatBars =
                   Quantity.create [ "boundaries"; boundary.Name; "mean" ] summary.Mean scales.Span (ofReading errors (Some mean) (totalOf _.Mean))
 
                   for last, sign, value in [ "min", -1.0, summary.Min; "max", 1.0, summary.Max ] do
-                      { Quantity.create [ "boundaries"; boundary.Name; last ] value scales.Span (atExtreme errors (Mesh.ownFacets facets space.Mesh, ofFacet, fun facet -> Topology.cellOf space.Dimension facet) sign value) with
+                      { Quantity.create [ "boundaries"; boundary.Name; last ] value scales.Span (lazy (atExtreme errors (Mesh.ownFacets facets space.Mesh, ofFacet, fun facet -> Topology.cellOf space.Dimension facet) sign value)) with
                           Singular = poles |> Array.tryFind (fun (spot, signs) -> List.contains sign signs && Poles.liesOn spot.Mark space facets) |> Option.map (fst >> poleReason) }
           for spot in statement.Spots do
               let flowOf (each: HeatReadings) = Array.sumBy snd ((each :> IReadings).FlowsAt spot)
@@ -252,9 +263,14 @@ module internal HeatBars =
 
     let withQuantities (quantities: Quantity list) (found: HeatBars) : HeatBars = { found with Bars = { found.Bars with Quantities = quantities } }
 
+    /// Without what holds on to the factors.
+    let detached (found: HeatBars) : HeatBars = { found with Guidance = Guidance.detached found.Guidance }
+
     /// `instant` is that of the Jacobian through which errors spread, and the scales are at least those given. `others` gives
     /// the pairs of solutions that show the errors which the change from the order below does not.
-    let find (instant: Instant, least: Scales) (probes: (string list * Point) list) (others: Change -> Pair<SolvedHeat> list) (solved: SolvedHeat) : HeatBars =
+    let find (instant: Instant, least: Scales) (probes: (string list * Point) list) (others: Change -> Pair<SolvedHeat> list) (given: SolvedHeat) : HeatBars =
+        // The rest of the bars are still read after a solve is stopped.
+        let solved = { given with Workers = { given.Workers with Cancellation = Threading.CancellationToken.None } }
         let space, mesh, hierarchy = solved.Space, solved.Space.Mesh, Hierarchy(solved.State, instant)
         let change, own, poles = (Estimate.changes hierarchy [| solved.Field |])[0], HeatReadings(solved, onItsOwn solved), poles solved
         let factor, states = Estimate.perturbed hierarchy (Estimate.errors hierarchy change)
@@ -264,7 +280,7 @@ module internal HeatBars =
         let span = max least.Span (max (high - low) (level * max (abs low) (abs high)))
         let jumps = Jumps.find span solved
         let singular = Array.append [| for jump in jumps -> jump.Node |] (poles |> Array.collect (fun (spot, _) -> Spots.quadrature spot.Mark mesh |> Array.map (fst >> _.Node)))
-        let errors = gather hierarchy change (singular, distances) pairs solved
+        let errors = gather hierarchy change (singular, distances) pairs own
         let idle = if least.Span = 0.0 && high - low < span || jumps.Length > 0 then ofTurnover * idleFlow (if high - low < span then abs high else span) solved else 0.0
         let scales, cells = { Span = span; Flow = flowScale own jumps (max least.Flow (Across.largest mesh.Subdomain idle)) }, Array.init mesh.OwnCells.Count ((+) mesh.OwnCells.First)
         let volume = Across.sum mesh.Subdomain (cells |> Array.sumBy (fun cell -> Measure.cellVolume cell space.Measure))
@@ -274,19 +290,22 @@ module internal HeatBars =
 
         let quantities =
             [ for last, sign, (value, _) in [ "min", -1.0, fst own.Range; "max", 1.0, snd own.Range ] do
-                  { Quantity.create [ last ] value span (atExtreme errors (cells, (fun cell -> Space.ofCell cell space), id) sign value) with Singular = poleAt (snd >> List.contains sign); IsCurve = true }
+                  { Quantity.create [ last ] value span (lazy (atExtreme errors (cells, (fun cell -> Space.ofCell cell space), id) sign value)) with Singular = poleAt (snd >> List.contains sign); IsCurve = true }
               let mean = meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) cells
               Quantity.create [ "integral" ] readings.Integral (span * abs volume) (ofReading errors (Some mean) (fun each -> (each :> IReadings).Integral)) |> Quantity.asCurve
               for path, position in probes do
-                  { Quantity.create path (readings.ValueAt position) span (atProbe errors position) with Singular = poleAt (fun (spot, _) -> Poles.holds spot.Mark mesh position); IsCurve = solved.Statement.Probes |> List.exists (fun (name, _) -> path = [ "probes"; name ]) }
+                  { Quantity.create path (readings.ValueAt position) span (lazy (atProbe errors position)) with Singular = poleAt (fun (spot, _) -> Poles.holds spot.Mark mesh position); IsCurve = solved.Statement.Probes |> List.exists (fun (name, _) -> path = [ "probes"; name ]) }
               Quantity.create [ "power" ] readings.Power scales.Flow (ofReading errors None (fun each -> (each :> IReadings).Power))
               yield! ofSurfaces (errors, own, scales) (jumps, poles)
               yield! ofRegions (errors, own, scales) (jumps, poles) ]
             |> List.filter (_.Value >> Double.IsFinite)
 
+        let conduction (cell: int) = HeatModel.diffusionIn solved.Statement cell (Topology.centroid cell space.Topology)
+        let remainder, delta = Estimate.safety * Estimate.meanRemainder mesh change, change.Delta
+
         // For any other number, what a cell adds by itself is shown by two more fields.
         let local = [ for by, field in [ 1.0, errors.AtCoefficients; along, change.Delta ] -> against 1e3 (lazy { solved.State with Field = stray (1e-3 * by) field }) ]
 
         { Bars = { Quantities = quantities; Pairs = pairs @ local }
-          Guidance = { Fields = [ solved.Field ]; Rates = change.Rates; Weigh = Estimate.weighed hierarchy change }
-          Strays = [ stray 1.0 errors.Spread; stray (Estimate.safety * Estimate.meanRemainder mesh change) change.Delta ] }
+          Guidance = { Fields = [ solved.Field ]; Conduction = conduction; Rates = change.Rates; Weigh = Estimate.weighed hierarchy change }
+          Strays = lazy [ stray 1.0 errors.Spread; stray remainder delta ] }

@@ -57,12 +57,13 @@ let private ofSource
           ) ]
 
 /// A formula may hide a narrow peak between the places where it was sampled.
-let private sources (turnover: float) (solved: SolvedHeat) : Diagnostic list =
+let private sources (turnover: float) (idle: Role list) (solved: SolvedHeat) : Diagnostic list =
     [ for role, cells, sums in HeatFlows.terms solved do
           match role with
           | Role.Source { Source = source } when Dependent.reads Dependence.Position source && not (Dependent.reads Dependence.Value source) ->
               let now (position: Point) = Datum.atState position solved.State.Instant.Time nan source
-              yield! ofSource turnover (now, source.IsVarying) (cells, sums) solved
+              let hasFed = Across.any solved.Space.Subdomain (not (List.exists (LanguagePrimitives.PhysicalEquality role) idle))
+              yield! ofSource turnover (now, source.IsVarying || not hasFed) (cells, sums) solved
           | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when
               not (Across.any solved.Space.Subdomain (Array.exists ((<>) 0.0) sums)) && cells.Length > 0
               ->
@@ -213,12 +214,12 @@ let ofCells (start: struct (float * float) option) (range: Survey.Range) (solved
     let bound (sign: float) = match start with | Some own -> bounded sign own solved.Statement | None -> explained sign solved
     overshoots bound range solved @ layers (fst (snd range) - fst (fst range)) solved
 
-/// The others, given the imbalance and what rounding left in doubt.
-let find (imbalance: float, doubt: float) (solved: SolvedHeat) : Diagnostic list =
+/// The others, given the imbalance, what rounding left in doubt, and the terms that did nothing in a whole run.
+let find (imbalance: float, doubt: float) (idle: int list) (solved: SolvedHeat) : Diagnostic list =
     let _, turnover = HeatFlows.balance solved
 
     [ if doubt > Diagnostic.stalled then Diagnostic.NearlySingular doubt
       if imbalance > Diagnostic.leak then
           Diagnostic.Imbalance(imbalance, (if solved.Heat.Model.NullSpace.Length > 0 then Leak.FloatingPart else Leak.LooseSolve))
-      yield! sources turnover solved
+      yield! sources turnover [ for term in idle -> solved.Heat.Roles[term] ] solved
       yield! heldMarks turnover solved ]

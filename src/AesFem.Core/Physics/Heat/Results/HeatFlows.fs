@@ -62,12 +62,29 @@ module internal HeatFlows =
         let cell, basis = Topology.cellOf space.Dimension half, Space.facetBasis space
         let table, sums = ReferenceCell.tabulate space.Measure.FacetRule basis, Array.zeroCreate<float> basis.Count
 
-        Measure.overNormals half space.Measure (fun q _ normal weight ->
-            let place = Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space
-            let inflow = weight * Point.dot normal (Tensor.apply (diffusionAt statement state cell place) (Field.gradientAt cell place field))
+        match (Materials.ofCell cell statement.Materials).Diffusion with
+        | Constant tensor when not (space.Measure.Axisymmetric || Topology.isCurved cell space.Topology || (Space.loan cell space).IsSome) ->
+            // The flux is a polynomial of the order below, whose coefficients on the facet come from differences.
+            let at, vector = Shape.at cell Point.zero space.Topology, Topology.facetVector half space.Topology
+            let drawn = (float space.Order * Measure.facetShare half space.Measure / at.Volume) * Tensor.apply tensor vector
+            let rises, raised = Field.rises cell cell field, space.Basis.Raised
+            let below, means = ReferenceCell.onFacetBelow (half % (space.Dimension + 1)) space.Basis
 
-            for index in 0 .. sums.Length - 1 do
-                sums[index] <- sums[index] + inflow * table.Values[q * table.Width + index])
+            for j in 0 .. below.Length - 1 do
+                let mutable inflow = 0.0
+
+                for vertex in 0 .. space.Dimension do
+                    inflow <- inflow + rises[raised[4 * below[j] + vertex]] * Point.dot drawn (Simplex.item vertex at.Vectors)
+
+                for index in 0 .. sums.Length - 1 do
+                    sums[index] <- sums[index] + inflow * means.[j].[index]
+        | _ ->
+            Measure.overNormals half space.Measure (fun q _ normal weight ->
+                let place = Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space
+                let inflow = weight * Point.dot normal (Tensor.apply (diffusionAt statement state cell place) (Field.gradientAt cell place field))
+
+                for index in 0 .. sums.Length - 1 do
+                    sums[index] <- sums[index] + inflow * table.Values[q * table.Width + index])
 
         let own = Space.ofFacet half space
 

@@ -6,9 +6,9 @@ open AesFem.Core.Cells
 
 /// A solution on cells, read on the mesh that it is shown on.
 [<Sealed>]
-type internal HeatReadings(solved: SolvedHeat, view: View) =
+type internal HeatReadings private (solved: SolvedHeat, view: View, borders: Lazy<BorderFlows.Borders>) =
     let field, space, mesh = solved.Field, solved.Space, view.Shown
-    let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create solved)
+    let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create borders.Value solved)
     let regions = lazy (HeatSummaries.regions Survey.range integrals interior solved)
     let totals = lazy (HeatSummaries.regions HeatSummaries.noRange integrals interior solved)
     let crossings = lazy (Exchanges.crossings interior (lazy (HeatFlows.passed solved)) solved.Statement)
@@ -17,6 +17,13 @@ type internal HeatReadings(solved: SolvedHeat, view: View) =
 
     let ownGroup (group: Group option) : Group option =
         if view.Whole.IsNone then group else group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
+
+    new(solved: SolvedHeat, view: View) = HeatReadings(solved, view, lazy (BorderFlows.find solved.Workers solved.Heat))
+
+    /// The readings of another solution on its own cells, which share the work on the borders if the model is the same.
+    member _.Of(other: SolvedHeat) : HeatReadings =
+        let own = { Shown = other.Space.Mesh; Solved = other.Space.Topology; Whole = None }
+        if obj.ReferenceEquals(other.Heat, solved.Heat) then HeatReadings(other, own, borders) else HeatReadings(other, own)
 
     /// At the nodes of the shown mesh's topology.
     member _.NodeValues() : float[] =
