@@ -92,6 +92,24 @@ module internal Elevation =
 
         found
 
+    /// A scalar field's value where each coefficient's function peaks.
+    let onLattice (workers: Workers) (elevation: Elevation) : float[] -> float[] =
+        let basis, numbers, slots = elevation.Fine.Basis, elevation.Fine.Numbering.OfCells, elevation.Slots
+
+        let weights =
+            Array.init basis.Count (fun index -> Bernstein.valuesAt (Bernstein.place index basis) basis |> Array.indexed |> Array.filter (snd >> (<) 1e-12) |> Array.unzip)
+
+        fun values ->
+            Workers.init workers slots.Length (fun own ->
+                let index = slots[own] % weights.Length
+                let others, shares = weights[index]
+                let mutable rise = 0.0
+
+                for other in 0 .. others.Length - 1 do
+                    rise <- rise + shares[other] * (values[numbers[slots[own] - index + others[other]]] - values[own])
+
+                values[own] + rise)
+
     /// The rows of P from `first` up to `limit`, between the free unknowns of the two.
     let prolongation (first: int, limit: int) (fine: Free, lower: Free) (elevation: Elevation) : SparseMatrix =
         Jit.optimise ()

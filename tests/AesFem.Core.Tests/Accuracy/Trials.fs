@@ -75,11 +75,11 @@ let beam dimension seed =
     (StressProblem.create mesh, probes)
     ||> List.fold (fun problem (name, p) -> StressProblem.withProbe name p problem)
     |> StressProblem.withMaterial (1.0, 0.45 * random.NextDouble())
-    |> StressProblem.withPropertyIn "base" Young (Constant(logUniform random 0.2 5.0))
-    |> StressProblem.withProperty Density (Constant 1.0)
+    |> StressProblem.withPropertyIn "base" Property.Young (Constant(logUniform random 0.2 5.0))
+    |> StressProblem.withProperty Property.Density (Constant 1.0)
     |> (if dimension = 2 then StressProblem.withPlane Plane.Strain else id)
-    |> StressProblem.withSupport "xmin" Fixed
-    |> StressProblem.withLoad "xmax" (Force(within random dimension 1.0))
+    |> StressProblem.withSupport "xmin" Support.Fixed
+    |> StressProblem.withLoad "xmax" (Load.Force(within random dimension 1.0))
     |> StressProblem.withModes 4
     |> ofStress
     |> converged dimension
@@ -108,9 +108,9 @@ let hole seed =
         ||> List.fold (fun problem (name, p) -> StressProblem.withProbe name p problem)
         |> StressProblem.withMaterial (1.0, 0.45 * random.NextDouble())
         |> StressProblem.withPlane Plane.Stress
-        |> StressProblem.withSupport "xmin" Slide
-        |> StressProblem.withSupport "ymin" Slide
-        |> StressProblem.withLoad "rim" (Traction(Varying(fun p -> Tensor.apply (stress p) (Point.unit p))))
+        |> StressProblem.withSupport "xmin" Support.Slide
+        |> StressProblem.withSupport "ymin" Support.Slide
+        |> StressProblem.withLoad "rim" (Load.Traction(Varying(fun p -> Tensor.apply (stress p) ((1.0 / Point.length p) * p))))
 
     { Solve = ofStress problem
       Truth =
@@ -163,11 +163,11 @@ let quench dimension seed =
 
         [ for path, read, _ in curves do
               path, read (List.last frames), bars[path]
-              for frame in frames -> "history" :: path, read frame, bars["history" :: path] ]
+              for frame in frames do "history" :: path, read frame, bars["history" :: path] ]
 
     { Solve = solve
       Truth =
         known
             [ for path, _, exact in curves do
                   path, exact finish
-                  for time in times -> "history" :: path, exact time ] }
+                  for time in times do "history" :: path, exact time ] }

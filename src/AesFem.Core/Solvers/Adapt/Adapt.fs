@@ -157,6 +157,9 @@ module internal Adapt =
                   Worst = Aims.allowed accuracy quantities |> List.fold (fun most (own, allowed) -> max most (accuracy.Share * own.Bar / allowed)) 0.0
                   Numbers = quantities |> List.map (fun own -> own.Path, own.Value) |> Map.ofList }
 
+            if Tune.get "W" 0.0 > 0.0 then // TUNE
+                for own, allowed in Aims.allowed accuracy quantities |> List.sortBy (fun (own, allowed) -> -own.Bar / allowed) |> List.truncate 4 do // TUNE
+                    eprintfn "     %s = %g: %s  (flat %d)" (Quantity.dotted own.Path) own.Value (own.Errors |> List.map (fun (a, _) -> sprintf "%.2f" (a / allowed)) |> String.concat " ") (trial.Guidance.Fields.Head.Space.Loans |> Array.filter Option.isSome).Length // TUNE
             accuracy.AfterPass pass
             let stand = { Request = request; Answer = trial.Answer; Quantities = quantities; Records = records; Passes = pass :: passes }
             stand, (if pass.Worst <= accuracy.Share then Error None else unlessStopped accuracy (fun () -> next accuracy options whole.IsSome trial.Guidance stand) |> Result.bind id |> Result.mapError Some)

@@ -29,6 +29,9 @@ module internal Estimate =
     /// The margins on the sum over the groups, and on what a value's own cell adds.
     let safety, localSafety = Tune.get "SAFE" 2.5, Tune.get "LOCAL" 1.5
 
+    /// A value is off by no more than this many times its change's range in the cell, even by a corner.
+    let private localLimit = Tune.get "LIMIT" 1.2
+
     let private groups = 8
 
     /// ρ is this many times the rate that was seen, within these limits.
@@ -172,7 +175,7 @@ module internal Estimate =
                         low <- min low value
                         high <- max high value
 
-                    cells[cell] <- max cells[cell] (localSafety * remainder change.Rates[cell] * (high - low)))
+                    cells[cell] <- max cells[cell] (localSafety * min localLimit (remainder change.Rates[cell]) * (high - low)))
 
         let sums, weights = Array.zeroCreate<float> space.Coefficients, Array.zeroCreate<float> space.Coefficients
 

@@ -32,10 +32,13 @@ module internal Marking =
     /// A part of a bar is left alone below this share of what is allowed.
     let private minor = 0.2
 
+    /// A cell is cut if what it adds by itself passes this share of what is allowed.
+    let private localShare = Tune.get "LSHARE" 0.5
+
     let private mostAdjoints = 8
 
     /// An edge below this share of the longest of a cell is halved only with that one.
-    let private thinnest = Tune.get "THIN" 0.25
+    let private thinnest = Tune.get "THIN" 0.1
 
     /// In a cell whose rate is above this, the field is singular, and one cut takes only this factor off the error.
     let private rough, gain = Tune.get "ROUGH" 0.2, Tune.get "GAIN" 4.0
@@ -142,7 +145,7 @@ module internal Marking =
             | Cause.Weighed(adjoint, _) when adjoints.Count < mostAdjoints -> adjoints.Add((excess, adjoint ()))
             | Cause.Weighed(_, ofCells)
             | Cause.Cells ofCells -> if seen.Add ofCells then cut excess ofCells
-            | Cause.Local cells -> cells allowed |> Array.iter (fun (cell, own) -> cutCell cell (own / (2.0 * minor * allowed)))
+            | Cause.Local cells -> cells allowed |> Array.iter (fun (cell, own) -> cutCell cell (own / (localShare * allowed)))
             | Cause.Tolerance
             | Cause.Fixed -> ()
 

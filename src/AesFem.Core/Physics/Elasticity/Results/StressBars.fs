@@ -141,8 +141,10 @@ module internal StressBars =
 
         let candidates (allowed: float) =
             [| for cell in own do
-                   if cell = peak.Cell || reach cell > peak.Height + 0.4 * allowed then
-                       cell, max (if measure.IsSome then errors.InCells[cell] else 0.0) (pointsIn cell |> Array.averageBy (fun point -> locals[point])) |]
+                   if cell = peak.Cell || reach cell > peak.Height + 0.6 * allowed then
+                       // A cell that reads lower may be off by that much more.
+                       let slack = allowed / (allowed + max 0.0 (peak.Height - (pointsIn cell |> Array.map (Array.get heights) |> Array.max)))
+                       cell, slack * max (if measure.IsSome then errors.InCells[cell] else 0.0) (pointsIn cell |> Array.averageBy (fun point -> locals[point])) |]
 
         let near = verticesOf peak.Cell space.Topology |> Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) |> Array.distinct
 

@@ -19,26 +19,6 @@ type internal HeatBars =
         Strays: Lazy<Field list>
     }
 
-/// What is known of a solution's error before any number is read.
-[<NoEquality; NoComparison>]
-type private Errors =
-    {
-        Solved: SolvedHeat
-        /// For each cause, the pairs of solutions that show it, each with its factor and the difference of its fields.
-        Pairs: (Cause option * (float * Lazy<HeatReadings> * Lazy<HeatReadings> * float[]) list) list
-        /// The cells' shares of the error, where no adjoint is at hand.
-        Shares: float[]
-        /// What its own cell adds to a value, by cell and by coefficient.
-        InCells: float[]
-        AtCoefficients: float[]
-        /// For each cause, the sum of the sizes of its pairs' differences; and the whole bar of each coefficient.
-        Sizes: float[] list
-        Spread: float[]
-        /// The value where each coefficient's function peaks, and whether no jump or pole is near there.
-        Lattice: float[]
-        IsTrusted: bool[]
-    }
-
 /// The numbers that a heat solution reports, each with its scale and its bar.
 module internal HeatBars =
     /// Where the flows cancel within each boundary, their scale is this share of what passes in and out.
@@ -46,8 +26,6 @@ module internal HeatBars =
 
     /// A span below this share of the values is rounding.
     let private level = 1e-7
-
-    let private onItsOwn (solved: SolvedHeat) : View = { Shown = solved.Space.Mesh; Solved = solved.Space.Topology; Whole = None }
 
     let private named (statement: Statement) : Boundary[] = statement.Boundaries |> Array.distinctBy (fun own -> own.Group |> Option.map _.Name)
 
@@ -82,99 +60,6 @@ module internal HeatBars =
         let diffusion = solved.Statement.Materials.All |> Array.map (fun own -> Tensor.mean d (Statement.typical (Topology.centroid 0 mesh.Topology) solved.Statement own.Diffusion))
         Across.largest mesh.Subdomain (Array.max diffusion) * size * abs (Mesh.volume mesh) ** (1.0 - 2.0 / float d)
 
-    /// The parts of the bar of a number that each of a pair's solutions gives.
-    let private ofReading (errors: Errors) (adjoint: (unit -> Adjoint) option) (read: HeatReadings -> float) : Lazy<(float * Cause) list> =
-        let usual = adjoint |> Option.fold (fun _ own -> Cause.Weighed(own, errors.Shares)) (Cause.Cells errors.Shares)
-        let known = Dictionary<HeatReadings, float>(HashIdentity.Reference)
-
-        let readOnce (own: Lazy<HeatReadings>) =
-            if not (known.ContainsKey own.Value) then known[own.Value] <- read own.Value
-            known[own.Value]
-
-        lazy [ for cause, pairs in errors.Pairs -> pairs |> List.sumBy (fun (factor, first, second, _) -> factor * abs (readOnce first - readOnce second)), defaultArg cause usual ]
-
-    /// The mean over some cells or facets, as an adjoint's load.
-    let private meanOver (coefficients: int -> int[]) (size: int -> float) (items: int[]) () : Adjoint =
-        { Gradient = items |> Array.collect (fun item -> coefficients item |> Array.map (fun own -> own, size item)); Lift = [||] }
-
-    let private atProbe (errors: Errors) (position: Point) : (float * Cause) list =
-        let space = errors.Solved.Space
-
-        let read (cell: int) (place: Point) (_: Point) =
-            let values, coefficients = Bernstein.valuesAt place space.Basis, Space.ofCell cell space
-            let at (field: float[]) = abs (Simd.dotOf values (coefficients |> Array.map (fun own -> field[own])))
-            [| float cell; place.X; place.Y; place.Z; at errors.AtCoefficients; yield! errors.Pairs |> List.map (snd >> List.sumBy (fun (_, _, _, gap) -> at gap)) |]
-
-        match View.tryRead (onItsOwn errors.Solved) position read with
-        | None -> [ infinity, Cause.Fixed ]
-        | Some found ->
-            let cell = int found[0]
-            let adjoint () = { Gradient = Array.zip (Space.ofCell cell space) (Bernstein.valuesAt (Point.ofArray found[1..]) space.Basis); Lift = [||] }
-
-            (found[4], Cause.Weighed(adjoint, errors.Shares))
-            :: (errors.Pairs |> List.mapi (fun index (cause, _) -> found[5 + index], defaultArg cause (Cause.Weighed(adjoint, errors.Shares))))
-
-    /// The parts of the bar of a greatest value, or with the sign -1 a least one, over some cells or facets. It covers the
-    /// highest that any place may reach, also one that reads lower.
-    let private atExtreme (errors: Errors) (items: int[], coefficients: int -> int[], cellOf: int -> int) (sign: float) (value: float) : (float * Cause) list =
-        let reach (own: int) = sign * errors.Lattice[own] + (if errors.IsTrusted[own] then errors.Spread[own] else 0.0)
-        let mutable top = -1
-        let mutable furthest = -1
-
-        for item in items do
-            for own in coefficients item do
-                if top < 0 || sign * errors.Lattice[own] > sign * errors.Lattice[top] then top <- own
-                if furthest < 0 || reach own > reach furthest then furthest <- own
-
-        let subdomain, highest = errors.Solved.Space.Subdomain, top
-        let partsAt (own: int) = if own < 0 then Array.create (2 + errors.Sizes.Length) nan else [| errors.Spread[own]; errors.AtCoefficients[own]; for sizes in errors.Sizes do sizes[own] |]
-        let best (height: int -> float) (own: int) = Across.best subdomain (Array.append [| (if own < 0 then nan else height own) |] (partsAt own))
-        let atTop, atFurthest = best (fun own -> sign * errors.Lattice[own]) top, best reach furthest
-        let bar, parts, place = if atFurthest[0] - sign * value > atTop[1] then atFurthest[0] - sign * value, atFurthest, furthest else atTop[1], atTop, top
-        let scale, weighed = (if parts[1] > 0.0 then bar / parts[1] else 0.0), Cause.Weighed((fun () -> { Gradient = [| place, 1.0 |]; Lift = [||] }), errors.Shares)
-
-        let candidates (allowed: float) =
-            [| for item in items do
-                   if coefficients item |> Array.exists (fun own -> errors.IsTrusted[own] && (own = highest || reach own > sign * value + 0.4 * allowed)) then
-                       cellOf item, min errors.InCells[cellOf item] (coefficients item |> Array.fold (fun most own -> max most (2.0 * errors.AtCoefficients[own])) 0.0) |]
-
-        (scale * parts[2], Cause.Local candidates) :: (errors.Pairs |> List.mapi (fun index (cause, _) -> scale * parts[3 + index], defaultArg cause weighed))
-
-    /// `others` are the pairs beyond the groups'.
-    let private gather (hierarchy: Hierarchy) (change: Change) (singular: int[], distances: float[]) (pairs: Pair<SolvedHeat> list) (first: HeatReadings) : Errors =
-        let solved, readings = first.Solved, Dictionary<SolvedHeat, HeatReadings>(HashIdentity.Reference)
-        let space = solved.Space
-        readings[solved] <- first
-
-        let readingsOf (own: Lazy<SolvedHeat>) =
-            readings.TryAdd(own.Value, first.Of own.Value) |> ignore
-            lazy readings[own.Value]
-
-        let raised (own: SolvedHeat) = if own.Space.Order = space.Order then own.Field.Values else Elevation.raise solved.Workers (Elevation.between own.Space space) own.Field.Values
-        let gap (pair: Pair<SolvedHeat>) = Array.map2 (fun first second -> pair.Factor * (first - second)) (raised pair.First.Value) (raised pair.Second.Value)
-        let groups, others = pairs |> List.partition _.Cause.IsNone
-        let byCause = [ for cause, own in (None, groups) :: [ for pair in others -> pair.Cause, [ pair ] ] -> cause, [ for pair in own -> pair.Factor, readingsOf pair.First, readingsOf pair.Second, gap pair ] ]
-        let sizes = [ for _, own in byCause -> own |> List.fold (fun sum (_, _, _, gap) -> Array.map2 (fun total more -> total + abs more) sum gap) (Array.zeroCreate space.Unknowns) ]
-        let inCells, atCoefficients = Estimate.local hierarchy change
-        let lattice, slots = Array.init space.Basis.Count (fun index -> Bernstein.valuesAt (Bernstein.place index space.Basis) space.Basis), (hierarchy.Elevation 0).Slots
-        let isTrusted, widen = Array.create space.Unknowns true, Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) >> Array.distinct
-
-        for cell in widen singular |> Array.collect (fun node -> Topology.cellsAt node space.Topology) do
-            Space.ofCell cell space |> Array.iter (fun own -> isTrusted[own] <- false)
-
-        { Solved = solved
-          Pairs = byCause
-          Shares = Poles.faded distances space.Topology (Estimate.leftover change)
-          InCells = inCells
-          AtCoefficients = atCoefficients
-          Sizes = sizes
-          Spread = Unknowns.combine atCoefficients [ for own in sizes -> 1.0, own ]
-          Lattice =
-            Workers.init solved.Workers slots.Length (fun own ->
-                let struct (cell, index) = Math.DivRem(slots[own], lattice.Length)
-                Field.level cell solved.Field + Simd.dotOf lattice[index] (Field.rises cell cell solved.Field))
-          IsTrusted = isTrusted }
-
     let private poleReason (spot: Spot) : string =
         $"the source \"{spot.Name}\" has no area, so the value grows without end towards it. Read values at a distance, or mesh its true size."
 
@@ -184,7 +69,7 @@ module internal HeatBars =
         |> Option.map (fun place -> $"the fixed value jumps at {place}. Part the two values by an insulated gap, or give one side a transfer.")
 
     /// What the regions hold, and what passes between them.
-    let private ofRegions (errors: Errors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
+    let private ofRegions (errors: HeatErrors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
         let space, mesh, (summaries, exchanges) = errors.Solved.Space, errors.Solved.Space.Mesh, (own :> IReadings).Regions
         let holds (region: int) (cell: int) = Array.BinarySearch(mesh.Regions[region].Members, cell) >= 0
         let between (one: int -> bool) (other: int -> bool) = atJump jumps mesh (fun jump -> let cells = Topology.cellsAt jump.Node mesh.Topology in Array.exists one cells && Array.exists other cells)
@@ -192,57 +77,57 @@ module internal HeatBars =
         [ for index, group in Array.indexed mesh.Regions do
               let path (last: string) = [ "regions"; group.Name; last ]
               let total (last: string) (scale: float) (adjoint: (unit -> Adjoint) option) (read: RegionSummary -> float) =
-                  Quantity.create (path last) (read summaries[index]) scale (ofReading errors adjoint (fun each -> read (fst each.Totals).[index]))
+                  Quantity.create (path last) (read summaries[index]) scale (HeatErrors.ofReading errors adjoint (fun each -> read (fst each.Totals).[index]))
 
               let extreme (last: string) (sign: float) (value: float) =
-                  { Quantity.create (path last) value scales.Span (lazy (atExtreme errors (Mesh.ownCells group.Members mesh, (fun cell -> Space.ofCell cell space), id) sign value)) with
+                  { Quantity.create (path last) value scales.Span (lazy (HeatExtremes.inCells errors group.Members sign value)) with
                       Singular = poles |> Array.tryFind (fun (spot, signs) -> List.contains sign signs && Array.exists (holds index) (Poles.cells spot.Mark space)) |> Option.map (fst >> poleReason) }
 
               total "volume" (abs summaries[index].Volume) None _.Volume
               total "power" scales.Flow None _.Power
               { total "inflow" scales.Flow None _.Inflow with Singular = between (holds index) (holds index >> not) }
-              total "mean" scales.Span (Some(meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) group.Members)) _.Mean
+              total "mean" scales.Span (Some(HeatErrors.meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) group.Members)) _.Mean
               extreme "min" -1.0 summaries[index].Min
               extreme "max" 1.0 summaries[index].Max
           for KeyValue(struct (into, from) as pair, amount) in exchanges.Pairs |> Seq.sortBy _.Key do
               let path = [ "exchanges"; mesh.Regions[into].Name; mesh.Regions[from].Name ]
-              { Quantity.create path amount scales.Flow (ofReading errors None (fun each -> (snd each.Totals).Pairs.GetValueOrDefault pair)) with Singular = between (holds into) (holds from) } ]
+              { Quantity.create path amount scales.Flow (HeatErrors.ofReading errors None (fun each -> (snd each.Totals).Pairs.GetValueOrDefault pair)) with Singular = between (holds into) (holds from) } ]
 
     /// What the boundaries, points and lines hold and pass, and what passes through joints and sections.
-    let private ofSurfaces (errors: Errors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
+    let private ofSurfaces (errors: HeatErrors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
         let space, statement, readings = errors.Solved.Space, errors.Solved.Statement, (own :> IReadings)
         let ofFacet (facet: int) = Space.ofFacet facet space
 
         [ for index, boundary in Array.indexed (named statement) do
               let facets, summary = Statement.facetsOf boundary.Group statement, readings.OnBoundary boundary.Group
               let groupIn (each: HeatReadings) = (named each.Solved.Statement).[index].Group
-              let mean = meanOver ofFacet (fun facet -> Measure.facetArea facet space.Measure) facets
+              let mean = HeatErrors.meanOver ofFacet (fun facet -> Measure.facetArea facet space.Measure) facets
               let lifted () = { Gradient = [||]; Lift = Array.collect ofFacet boundary.Facets |> Array.distinct |> Array.map (fun each -> each, 1.0) }
               let flowOf (each: HeatReadings) = HeatFlows.through (fun _ -> true) (groupIn each) each.Solved
               let totalOf (read: BoundarySummary -> float) (each: HeatReadings) = read (HeatSummaries.ofBoundary HeatSummaries.noRange (groupIn each) each.Solved)
 
-              { Quantity.create [ "flows"; boundary.Name ] (flowOf own) scales.Flow (ofReading errors (Some(if boundary.Condition.IsValue then lifted else mean)) flowOf) with
+              { Quantity.create [ "flows"; boundary.Name ] (flowOf own) scales.Flow (HeatErrors.ofReading errors (Some(if boundary.Condition.IsValue then lifted else mean)) flowOf) with
                   IsCurve = true
                   Singular = atJump jumps space.Mesh (fun jump -> jump.Boundary.Name = boundary.Name) }
 
               if Double.IsFinite summary.Mean then
-                  Quantity.create [ "boundaries"; boundary.Name; "area" ] summary.Area summary.Area (ofReading { errors with Pairs = errors.Pairs.Tail } None (totalOf _.Area))
-                  Quantity.create [ "boundaries"; boundary.Name; "mean" ] summary.Mean scales.Span (ofReading errors (Some mean) (totalOf _.Mean))
+                  Quantity.create [ "boundaries"; boundary.Name; "area" ] summary.Area summary.Area (HeatErrors.ofReading { errors with Pairs = errors.Pairs.Tail } None (totalOf _.Area))
+                  Quantity.create [ "boundaries"; boundary.Name; "mean" ] summary.Mean scales.Span (HeatErrors.ofReading errors (Some mean) (totalOf _.Mean))
 
                   for last, sign, value in [ "min", -1.0, summary.Min; "max", 1.0, summary.Max ] do
-                      { Quantity.create [ "boundaries"; boundary.Name; last ] value scales.Span (lazy (atExtreme errors (Mesh.ownFacets facets space.Mesh, ofFacet, fun facet -> Topology.cellOf space.Dimension facet) sign value)) with
+                      { Quantity.create [ "boundaries"; boundary.Name; last ] value scales.Span (lazy (HeatExtremes.onFacets errors facets sign value)) with
                           Singular = poles |> Array.tryFind (fun (spot, signs) -> List.contains sign signs && Poles.liesOn spot.Mark space facets) |> Option.map (fst >> poleReason) }
           for spot in statement.Spots do
               let flowOf (each: HeatReadings) = Array.sumBy snd ((each :> IReadings).FlowsAt spot)
               let summary, reason = readings.OnMark spot.Mark, poles |> Array.tryFind (fun (pole, _) -> pole.Name = spot.Name) |> Option.map (fst >> poleReason)
-              Quantity.create [ "flows"; spot.Name ] (flowOf own) scales.Flow (ofReading errors None flowOf) |> Quantity.asCurve
+              Quantity.create [ "flows"; spot.Name ] (flowOf own) scales.Flow (HeatErrors.ofReading errors None flowOf) |> Quantity.asCurve
 
               for last, read in [ "mean", (fun (each: BoundarySummary) -> each.Mean); "min", _.Min; "max", _.Max ] do
-                  { Quantity.create [ "boundaries"; spot.Name; last ] (read summary) scales.Span (ofReading errors None (fun each -> read ((each :> IReadings).OnMark spot.Mark))) with Singular = reason }
+                  { Quantity.create [ "boundaries"; spot.Name; last ] (read summary) scales.Span (HeatErrors.ofReading errors None (fun each -> read ((each :> IReadings).OnMark spot.Mark))) with Singular = reason }
           for index, (name, crossing) in List.indexed readings.Crossings do
               let facets = space.Mesh.Boundaries |> Array.filter (fun group -> group.Name = name) |> Array.collect _.Members
 
-              { Quantity.create [ "crossings"; name; "flow" ] crossing.Flow scales.Flow (ofReading errors None (fun each -> (snd (each :> IReadings).Crossings[index]).Flow)) with
+              { Quantity.create [ "crossings"; name; "flow" ] crossing.Flow scales.Flow (HeatErrors.ofReading errors None (fun each -> (snd (each :> IReadings).Crossings[index]).Flow)) with
                   Singular = atJump jumps space.Mesh (fun jump -> facets |> Array.exists (fun facet -> Array.contains jump.Node (Topology.facetNodes facet space.Topology))) } ]
 
     let private flowScale (own: HeatReadings) (jumps: Jump list) (idle: float) : float =
@@ -272,7 +157,7 @@ module internal HeatBars =
         // The rest of the bars are still read after a solve is stopped.
         let solved = { given with Workers = { given.Workers with Cancellation = Threading.CancellationToken.None } }
         let space, mesh, hierarchy = solved.Space, solved.Space.Mesh, Hierarchy(solved.State, instant)
-        let change, own, poles = (Estimate.changes hierarchy [| solved.Field |])[0], HeatReadings(solved, onItsOwn solved), poles solved
+        let change, own, poles = (Estimate.changes hierarchy [| solved.Field |])[0], HeatReadings(solved, HeatErrors.onItsOwn solved), poles solved
         let factor, states = Estimate.perturbed hierarchy (Estimate.errors hierarchy change)
         let against (factor: float) (state: Lazy<State>) = { Factor = factor; First = lazy (HeatFlows.create solved.Workers solved.Heat state.Value); Second = lazy solved; Cause = None }
         let pairs, distances = List.map (against factor) (List.ofArray states) @ others change, Poles.distances (poles |> Array.map (fst >> _.Mark)) mesh
@@ -280,7 +165,7 @@ module internal HeatBars =
         let span = max least.Span (max (high - low) (level * max (abs low) (abs high)))
         let jumps = Jumps.find span solved
         let singular = Array.append [| for jump in jumps -> jump.Node |] (poles |> Array.collect (fun (spot, _) -> Spots.quadrature spot.Mark mesh |> Array.map (fst >> _.Node)))
-        let errors = gather hierarchy change (singular, distances) pairs own
+        let errors = HeatErrors.gather hierarchy change (singular, distances) pairs own
         let idle = if least.Span = 0.0 && high - low < span || jumps.Length > 0 then ofTurnover * idleFlow (if high - low < span then abs high else span) solved else 0.0
         let scales, cells = { Span = span; Flow = flowScale own jumps (max least.Flow (Across.largest mesh.Subdomain idle)) }, Array.init mesh.OwnCells.Count ((+) mesh.OwnCells.First)
         let volume = Across.sum mesh.Subdomain (cells |> Array.sumBy (fun cell -> Measure.cellVolume cell space.Measure))
@@ -290,12 +175,12 @@ module internal HeatBars =
 
         let quantities =
             [ for last, sign, (value, _) in [ "min", -1.0, fst own.Range; "max", 1.0, snd own.Range ] do
-                  { Quantity.create [ last ] value span (lazy (atExtreme errors (cells, (fun cell -> Space.ofCell cell space), id) sign value)) with Singular = poleAt (snd >> List.contains sign); IsCurve = true }
-              let mean = meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) cells
-              Quantity.create [ "integral" ] readings.Integral (span * abs volume) (ofReading errors (Some mean) (fun each -> (each :> IReadings).Integral)) |> Quantity.asCurve
+                  { Quantity.create [ last ] value span (lazy (HeatExtremes.inCells errors (Array.init (Mesh.cellCount mesh) id) sign value)) with Singular = poleAt (snd >> List.contains sign); IsCurve = true }
+              let mean = HeatErrors.meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) cells
+              Quantity.create [ "integral" ] readings.Integral (span * abs volume) (HeatErrors.ofReading errors (Some mean) (fun each -> (each :> IReadings).Integral)) |> Quantity.asCurve
               for path, position in probes do
-                  { Quantity.create path (readings.ValueAt position) span (lazy (atProbe errors position)) with Singular = poleAt (fun (spot, _) -> Poles.holds spot.Mark mesh position); IsCurve = solved.Statement.Probes |> List.exists (fun (name, _) -> path = [ "probes"; name ]) }
-              Quantity.create [ "power" ] readings.Power scales.Flow (ofReading errors None (fun each -> (each :> IReadings).Power))
+                  { Quantity.create path (readings.ValueAt position) span (lazy (HeatErrors.atProbe errors position)) with Singular = poleAt (fun (spot, _) -> Poles.holds spot.Mark mesh position); IsCurve = solved.Statement.Probes |> List.exists (fun (name, _) -> path = [ "probes"; name ]) }
+              Quantity.create [ "power" ] readings.Power scales.Flow (HeatErrors.ofReading errors None (fun each -> (each :> IReadings).Power))
               yield! ofSurfaces (errors, own, scales) (jumps, poles)
               yield! ofRegions (errors, own, scales) (jumps, poles) ]
             |> List.filter (_.Value >> Double.IsFinite)
