@@ -6,12 +6,15 @@ open AesFem.Core
 
 /// A = L U, front by front. U is kept transposed, and for Cholesky's method is L itself.
 [<NoEquality; NoComparison>]
-type internal FrontalFactors = { Fronts: Fronts; Lower: float[]; Upper: float[] }
+type internal FrontalFactors = { Fronts: Fronts; Lower: Triangle[]; Upper: Triangle[] }
 
 /// Supernodal Cholesky and LU of a sum of elements, which is never assembled as a whole. LU takes its pivots in order,
 /// so its caller must judge the solution by its residual.
 module internal Multifrontal =
     let private pool = ArrayPool<float>.Shared
+
+    /// Just under a quarter of one of the collector's regions for large objects.
+    let private pieceLength = 1_000_000L
 
     /// Adds an entry to a triangle, at or left of the diagonal.
     let inline private add (triangle: Triangle) (row: int) (column: int) (value: float) : unit =
@@ -151,18 +154,32 @@ module internal Multifrontal =
             for column in (if isWhole then top else 0) .. row do
                 add parent rows[row] rows[column] update[source + 4 * column + (row &&& 3)]
 
+    /// Room for each front's part of a triangular factor. It comes in pieces, which the collector can use again for the next.
+    let private reserve (fronts: Fronts) : Triangle[] =
+        let found, starts = Array.zeroCreate<Triangle> fronts.All.Length, fronts.PanelStart
+        let mutable first = 0
+
+        while first < found.Length do
+            let mutable limit = first + 1
+
+            while limit < found.Length && starts[limit + 1] - starts[first] <= pieceLength do
+                limit <- limit + 1
+
+            let piece = uninitialised (int (starts[limit] - starts[first]))
+
+            for index in first .. limit - 1 do
+                found[index] <- { Panel = piece; Start = int (starts[index] - starts[first]); Update = null; PivotStrips = fronts.All[index].PivotStrips }
+
+            first <- limit
+
+        found
+
     /// An empty triangle for a front.
-    let private start (factor: float[]) (fronts: Fronts) (index: int) : Triangle =
-        let front, first = fronts.All[index], int fronts.PanelStart[index]
+    let private start (factor: Triangle[]) (fronts: Fronts) (index: int) : Triangle =
+        let front = fronts.All[index]
         let size = 8 * front.UpdateStrips * (front.UpdateStrips + 1)
-
-        let triangle =
-            { Panel = factor
-              Start = first
-              Update = pool.Rent size
-              PivotStrips = front.PivotStrips }
-
-        Array.Clear(factor, first, int fronts.PanelStart[index + 1] - first)
+        let triangle = { factor[index] with Update = pool.Rent size }
+        Array.Clear(triangle.Panel, triangle.Start, int (fronts.PanelStart[index + 1] - fronts.PanelStart[index]))
         Array.Clear(triangle.Update, 0, size)
 
         for padding in front.Pivots .. 4 * front.PivotStrips - 1 do
@@ -179,9 +196,7 @@ module internal Multifrontal =
         (fronts: Fronts)
         (elements: IElements)
         : Result<FrontalFactors, int> =
-        let factors =
-            Array.init (if isSymmetric then 1 else 2) (fun _ -> uninitialised (int (Array.last fronts.PanelStart)))
-
+        let factors = Array.init (if isSymmetric then 1 else 2) (fun _ -> reserve fronts)
         let waiting = Array.zeroCreate<Triangle[]> fronts.All.Length
         let leaves, one = Workers.scratch workers (fun () -> Leaves(fronts, elements)), { workers with Threads = 1 }
         let caller, finished = Environment.CurrentManagedThreadId, ref 0L

@@ -178,19 +178,13 @@ let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : floa
     let rests = Array.zeroCreate<float[]> fronts.All.Length
     let cost (front: int) = float fronts.PanelStart[front]
 
-    let panelOf (factor: float[]) (index: int) =
-        { Panel = factor
-          Start = int fronts.PanelStart[index]
-          Update = null
-          PivotStrips = fronts.All[index].PivotStrips }
-
     for x in groups do
         Array.Clear(x, 0, lanes * fronts.Slots)
 
     loads |> Array.iteri (fun index load -> spread (lanes, index % 4) slotOf load groups[index / 4])
 
     Fronts.upward workers cost fronts (fun _ _ index ->
-        let front, panel = fronts.All[index], panelOf factors.Lower index
+        let front, panel = fronts.All[index], factors.Lower[index]
         let size, strips = 4 * lanes * front.UpdateStrips, front.PivotStrips + front.UpdateStrips
         let rest = pool.Rent(size * groups.Length)
         Array.Clear(rest, 0, size * groups.Length)
@@ -211,7 +205,7 @@ let solve (workers: Workers) (factors: FrontalFactors) (loads: float[][]) : floa
         rests[index] <- rest)
 
     Fronts.downward workers cost fronts (fun index ->
-        let front, panel = fronts.All[index], panelOf factors.Upper index
+        let front, panel = fronts.All[index], factors.Upper[index]
 
         for x in groups do
             if lanes = 1 then backwardOne panel front x else backward panel front x)
