@@ -27,12 +27,13 @@ internal static class HeatPeerBenchmark
         {
             Sample Solve(string method, TestMesh mesh) =>
                 method[0] == 'P' ? dolfinx.Ask(mesh, $"{problem}\t{method[1]}") : Ours(problem, method[0] - '0', mesh);
-            foreach (string method in (string[])["4", "6", "4", "6", "4", "6"])
+            foreach (string method in (string[])["3", "4", "3", "4", "3", "4"])
             {
                 Solve(method, meshes[3].Value);
             }
 
-            Curve[] curves = [.. ((string[])["P2", "P3", "P4", "4", "6"]).Select(method => Follow(method, meshes, Solve))];
+            Curve[] curves =
+                [.. ((string[])["P2", "P3", "P4", "3", "4"]).Select(method => Follow(method, meshes, Solve))];
             foreach (double error in Errors)
             {
                 (string Name, double Seconds) Best(bool ours) => curves.Where(curve => curve.IsOurs == ours)
@@ -48,10 +49,8 @@ internal static class HeatPeerBenchmark
 
     private static Curve Follow(string method, Lazy<TestMesh>[] meshes, Func<string, TestMesh, Sample> solve)
     {
-        var curve = new Curve(method[0] == 'P' ? method : $"aes {method}", method[0] != 'P', []);
-
-        // Our stencils need some hundreds of nodes.
-        foreach (Lazy<TestMesh> mesh in meshes.Skip(curve.IsOurs ? 2 : 0))
+        var curve = new Curve(method[0] == 'P' ? method : $"order {method}", method[0] != 'P', []);
+        foreach (Lazy<TestMesh> mesh in meshes)
         {
             Sample first = solve(method, mesh.Value), second = first.Seconds > Patience ? first : solve(method, mesh.Value);
             Sample sample = first.Seconds < second.Seconds ? first : second;
@@ -66,9 +65,9 @@ internal static class HeatPeerBenchmark
         return curve;
     }
 
-    private static Sample Ours(string problem, int degree, TestMesh mesh)
+    private static Sample Ours(string problem, int order, TestMesh mesh)
     {
-        var options = new SolveOptions { Degree = degree, Threads = 1, Tolerance = 1e-7 };
+        var options = new SolveOptions { Order = order, Bars = false, Threads = 1, Tolerance = 1e-7 };
         bool cools = problem == "transient";
         (double seconds, Solution solution) = Programs.Timed(() => cools
             ? Cooling(mesh.Mesh).Run(new Schedule(End) { Step = End / Steps, Outputs = [] }, options).Last()
