@@ -5,77 +5,76 @@ using AesFem.Petsc;
 namespace AesFem.Benchmarks;
 
 /// <summary>
-/// Solves one problem on the unit cube under mpirun: on one rank, and then on several, with the mesh whole on each or
-/// distributed. Each rank has one thread. The time is the whole job's, from starting mpirun to its end; the memory is
-/// the largest rank's peak.
+/// Solves one problem on the unit cube under mpirun: on one rank, and then on several, each with one thread. The cells
+/// are of order 2, on a mesh that each rank holds whole; with <c>--nodal</c> it is the nodal form, and several ranks
+/// distribute the mesh. A job's time is from starting mpirun to its end; the memory is the largest rank's peak.
 /// </summary>
 internal static class RanksBenchmark
 {
-    /// <summary>A million nodes, and the jobs that follow the first. A count such as "2w" keeps the mesh whole.</summary>
-    private static readonly string[] Defaults = ["99", "2", "8"];
+    /// <summary>The grid's side for a million unknowns.</summary>
+    private const int SideOfCells = 50, SideOfNodes = 99;
+
+    /// <summary>The jobs differ only by the solver's error, in a field of size 1.</summary>
+    private const double Agreement = 1e-6;
 
     public static int Run(string[] arguments)
     {
-        if (arguments is ["--rank", string cells, string kind])
+        bool isNodal = arguments.Contains("--nodal");
+        int[] numbers = [.. arguments.Where(word => word is not ("--nodal" or "--rank")).Select(Number)];
+        int side = numbers is [int given, ..] ? given : isNodal ? SideOfNodes : SideOfCells;
+        if (arguments.Contains("--rank"))
         {
-            SolveAsRank(Number(cells), IsWhole(kind));
+            SolveAsRank(side, isNodal, isDistributed: isNodal && numbers[1] > 1);
             return 0;
         }
 
-        string[] given = [.. arguments, .. arguments.Length < 2 ? Defaults[arguments.Length..] : []];
-        int side = Number(given[0]);
-        Console.WriteLine($"{Math.Pow(side + 1, 3):N0} nodes, {6 * Math.Pow(side, 3):N0} cells\n");
-        Console.WriteLine("| mesh | ranks | iterations | mesh, s | assembly, s | linear solve, s | whole job, s "
-            + "| speed-up | peak of a rank, MB | share |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|");
+        Console.WriteLine($"{Math.Pow((isNodal ? side : 2 * side) + 1, 3):N0} unknowns, "
+            + $"{6 * Math.Pow(side, 3):N0} cells\n");
+        Console.WriteLine("| ranks | iterations | mesh, s | assembly, s | linear solve, s | whole solve, s | speed-up "
+            + "| whole job, s | speed-up | peak of a rank, MB | share |");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|");
         Job? one = null;
-        foreach (string ranks in given[1..].Prepend("1w"))
+        foreach (int ranks in (numbers.Length > 1 ? numbers[1..] : [2]).Prepend(1).Distinct())
         {
-            Job job = Measure(side, ranks);
+            Job job = Measure(side, ranks, isNodal);
             one ??= job;
-            if (!(Math.Abs(job.Error - one.Error) <= 1e-3 * one.Error))
+            if (!(Math.Abs(job.Value - one.Value) <= Agreement))
             {
-                throw new InvalidOperationException(
-                    $"The error is {one.Error} on one rank and {job.Error} on {ranks}.");
+                throw new InvalidOperationException($"One rank gives {one.Value}, and {ranks} give {job.Value}.");
             }
 
-            Console.WriteLine(
-                $"| {(IsWhole(ranks) ? "whole" : "distributed")} | {Number(ranks)} | {job.Iterations} | {job.Mesh:F1} "
-                + $"| {job.Assembly:F1} | {job.Solve:F1} | {job.Seconds:F1} | {one.Seconds / job.Seconds:F2} "
+            Console.WriteLine($"| {ranks} | {job.Iterations} | {job.Mesh:F1} | {job.Assembly:F1} | {job.Linear:F1} "
+                + $"| {job.Solve:F1} | {one.Solve / job.Solve:F2} | {job.Seconds:F1} | {one.Seconds / job.Seconds:F2} "
                 + $"| {job.PeakBytes / 1e6:F0} | {100 * job.PeakBytes / one.PeakBytes:F0}% |");
         }
 
         return 0;
     }
 
-    private static bool IsWhole(string ranks) => ranks.EndsWith('w');
+    private static int Number(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int number)
+        ? number
+        : throw new UsageException($"\"{text}\" is neither a side, a count of ranks nor --nodal.");
 
-    private static int Number(string text) => int.Parse(text.TrimEnd('w'), CultureInfo.InvariantCulture);
-
-    private static void SolveAsRank(int side, bool isWhole)
+    private static void SolveAsRank(int side, bool isNodal, bool isDistributed)
     {
-        static double Exact(Point p) => Math.Sin(4 * p.X + 0.3) * Math.Sin(4 * p.Y + 0.3) * Math.Sin(4 * p.Z + 0.3);
         PetscEngine engine = PetscEngine.Start();
         var clock = Stopwatch.StartNew();
-        Mesh mesh = isWhole ? Mesh.Box(side, side, side) : DistributedMesh.Box(engine, side, side, side);
+        Mesh mesh = isDistributed ? DistributedMesh.Box(engine, side, side, side) : Mesh.Box(side, side, side);
         double meshing = clock.Elapsed.TotalSeconds;
-        Solution solution = new Problem(mesh)
-            .WithSource(point => 48 * Exact(point))
-            .WithValue("all", Exact)
-            .Solve(new SolveOptions { Engine = engine, Degree = 2, Threads = 1 });
+        var options = new SolveOptions { Engine = engine, Order = isNodal ? 1 : 2, Bars = false, Threads = 1 };
+        Solution solution = Wave.On(mesh).Solve(options);
         SolveTiming timing = solution.Timing;
         Console.WriteLine(
             $"rank {solution.Solver.Iterations} {meshing} {timing.Assembly.TotalSeconds} "
-            + $"{(timing.Preconditioner + timing.Solver).TotalSeconds} {solution.ErrorAgainst(Exact).Max} "
-            + $"{Process.GetCurrentProcess().PeakWorkingSet64}");
+            + $"{(timing.Preconditioner + timing.Solver).TotalSeconds} {timing.Total.TotalSeconds} "
+            + $"{solution.ValueAt(new Point(0.3, 0.4, 0.5))} {Process.GetCurrentProcess().PeakWorkingSet64}");
     }
 
-    private static Job Measure(int side, string kind)
+    private static Job Measure(int side, int ranks, bool isNodal)
     {
-        string self = typeof(RanksBenchmark).Assembly.Location;
-        int ranks = Number(kind);
+        string[] rank = ["dotnet", Programs.Self, "ranks", "--rank", $"{side}", $"{ranks}"];
         var start = new ProcessStartInfo(
-            "mpirun", ["--oversubscribe", "-n", $"{ranks}", "dotnet", self, "ranks", "--rank", $"{side}", kind])
+            "mpirun", ["--oversubscribe", "-n", $"{ranks}", .. rank, .. isNodal ? ["--nodal"] : (string[])[]])
         {
             RedirectStandardOutput = true,
             Environment =
@@ -103,9 +102,10 @@ internal static class RanksBenchmark
         }
 
         double Largest(int column) => reports.Max(words => double.Parse(words[column], CultureInfo.InvariantCulture));
-        return new Job(seconds, Largest(1), Largest(2), Largest(3), Largest(4), Largest(5), Largest(6));
+        return new Job(seconds, Largest(1), Largest(2), Largest(3), Largest(4), Largest(5), Largest(6), Largest(7));
     }
 
     private sealed record Job(
-        double Seconds, double Iterations, double Mesh, double Assembly, double Solve, double Error, double PeakBytes);
+        double Seconds, double Iterations, double Mesh, double Assembly, double Linear, double Solve, double Value,
+        double PeakBytes);
 }
