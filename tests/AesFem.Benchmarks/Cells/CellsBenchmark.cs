@@ -22,12 +22,12 @@ internal static class CellsBenchmark
 
     public static int Run(string[] arguments)
     {
-        string[] names = [.. arguments.Where(word => word != "--alone")];
-        using Dolfinx? dolfinx = arguments.Contains("--alone") ? null : new Dolfinx("parts.py");
+        Part[] parts = [.. Part.All[1..], Cube];
+        var request = new Request(arguments, [.. parts.Select(part => part.Name), "--alone"]);
+        using Dolfinx? dolfinx = request.IsAlone ? null : new Dolfinx("parts.py");
         Console.WriteLine("| part | order | unknowns | solver | ours | on two threads | hypre | CHOLMOD | ratio |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|---|");
-        foreach (Part part in Part.All[1..].Append(Part.Box).Append(Cube).Where(
-            part => names.Length == 0 || names.Contains(part.Name)))
+        foreach (Part part in request.Among(parts, part => part.Name))
         {
             (Mesh mesh, int order) = part == Cube ? (MeshOfCube(), 2) : (part.LoadMesh(), 3);
             var options = new SolveOptions { Order = order, Tolerance = Tolerance, Threads = 1 };
@@ -38,9 +38,9 @@ internal static class CellsBenchmark
 
                 // The two differ only where cells are flat.
                 return figures is null ? double.NaN
-                    : Math.Abs(figures[2] - one.Probes["p0"]) <= 1e-3 * Math.Abs(figures[2]) ? figures[0]
+                    : Math.Abs(figures[4] - one.Probes["p0"]) <= 1e-3 * Math.Abs(figures[4]) ? figures[0]
                     : throw new InvalidOperationException(
-                        $"DOLFINx gives {figures[2]}, and we give {one.Probes["p0"]}.");
+                        $"DOLFINx gives {figures[4]}, and we give {one.Probes["p0"]}.");
             }
 
             (double ours, double hypre, double cholmod) = (Seconds(one), Theirs("hypre"), Theirs("cholmod"));

@@ -1,5 +1,4 @@
-using System.Runtime.InteropServices;
-using System.Text.Json;
+using AesFem.Benchmarks.Peer;
 
 namespace AesFem.Benchmarks.Parts;
 
@@ -10,6 +9,11 @@ internal sealed record Material(string Region, double X, double Y, double Z, dou
         : this(region, conductivity, conductivity, conductivity, source)
     {
     }
+
+    public bool IsIsotropic => X == Y && X == Z;
+
+    /// <summary>The region as a problem takes it.</summary>
+    public string? Where => Region == "all" ? null : Region;
 }
 
 /// <summary>What a boundary takes in: <c>Flow</c> in all, and <c>Transfer</c> (<c>Ambient</c> − u) for each unit of area.</summary>
@@ -60,27 +64,27 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
         {
             Materials = [new("board", 20, 20, 0.3), new("die", 130, 5 / 50e-9), new("pad", 3), new("spreader", 390)],
             Walls = [new("sink", 200, 25), new("air", 10, 25)],
-            Probes = [(new(0, 0, 0.0016), new(51.40, 0.02)), (new(0.0046, -0.0038, 0.00084), new(43.9, 0.3))],
-            FirstFlow = new(-4.067, 0.005),
+            Probes = [(new(0, 0, 0.0016), new(51.392, 0.004)), (new(0.0046, -0.0038, 0.00084), new(44.065, 0.03))],
+            FirstFlow = new(-4.0666, 0.001),
+        },
+
+        // A sealed box of electronics, whose walls and board are one cell thick.
+        new("box", 1e-3, 1e-2, 75.4, 6.9)
+        {
+            Materials =
+            [
+                new("housing", 167), new("board", 25, 25, 0.35), new("cpu", 20, 5 / 675e-9),
+                new("regulator", 20, 1.5 / 184e-9), new("sensor", 20, 0.4 / 25e-9), new("pad", 3),
+            ],
+            Walls = [new("skin", 11, 25)],
+            Probes =
+            [
+                (new(0.035, 0.035, 0.0096), new(69.619, 0.005)), (new(0.07, 0.019, 0.00925), new(100.27, 0.02)),
+                (new(0.0675, 0.0475, 0.0086), new(85.968, 0.015)),
+            ],
+            FirstFlow = new(-6.9, 0),
         },
     ];
-
-    /// <summary>A sealed box of electronics, whose walls and board are one cell thick.</summary>
-    public static Part Box { get; } = new("box", 1e-3, 1e-2, 75.4, 6.9)
-    {
-        Materials =
-        [
-            new("housing", 167), new("board", 25, 25, 0.35), new("cpu", 20, 5 / 675e-9),
-            new("regulator", 20, 1.5 / 184e-9), new("sensor", 20, 0.4 / 25e-9), new("pad", 3),
-        ],
-        Walls = [new("skin", 11, 25)],
-        Probes =
-        [
-            (new(0.035, 0.035, 0.0096), new(69.619, 0.005)), (new(0.07, 0.019, 0.00925), new(100.27, 0.02)),
-            (new(0.0675, 0.0475, 0.0086), new(85.968, 0.015)),
-        ],
-        FirstFlow = new(-6.9, 0),
-    };
 
     public required Material[] Materials { get; init; }
 
@@ -98,9 +102,10 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
         Problem problem = new(mesh);
         foreach (Material own in Materials)
         {
-            string? region = own.Region == "all" ? null : own.Region;
-            problem = own.X == own.Z ? problem.WithDiffusion(own.X, region) : problem.WithDiffusion(new SymmetricTensor(own.X, own.Y, own.Z), region);
-            problem = own.Source == 0 ? problem : problem.WithSource(own.Source, region);
+            problem = own.IsIsotropic
+                ? problem.WithDiffusion(own.X, own.Where)
+                : problem.WithDiffusion(new SymmetricTensor(own.X, own.Y, own.Z), own.Where);
+            problem = own.Source == 0 ? problem : problem.WithSource(own.Source, own.Where);
         }
 
         problem = Walls.Aggregate(problem, (sum, wall) =>
@@ -109,29 +114,11 @@ internal sealed record Part(string Name, double Scale, double Accuracy, double S
     }
 
     /// <summary>Writes what parts.py reads, and gives the folder.</summary>
-    public string Save(Mesh mesh, int level, double tolerance)
-    {
-        string folder = Directory.CreateDirectory(Path.Combine("artifacts", "parts", $"{Name}-{level}")).FullName;
-        void Write<T>(string name, T[] items)
-            where T : struct => File.WriteAllBytes(Path.Combine(folder, name), MemoryMarshal.AsBytes(items.AsSpan()));
-        Write("points", mesh.Nodes.ToArray());
-        Write("cells", mesh.Cells.ToArray());
-        Write("probes", Array.ConvertAll(Probes, probe => probe.At));
-        foreach (Region region in mesh.Regions)
-        {
-            Write("region-" + region.Name, region.Cells.ToArray());
-        }
-
-        foreach (Boundary boundary in mesh.Boundaries)
-        {
-            Write("boundary-" + boundary.Name, boundary.Facets.ToArray());
-        }
-
-        File.WriteAllText(
-            Path.Combine(folder, "part.json"),
-                JsonSerializer.Serialize(new { mesh.Dimension, Tolerance = tolerance, Materials, Walls }));
-        return folder;
-    }
+    public string Save(Mesh mesh, int level, double tolerance) => Export.Save(
+        $"{Name}-{level}",
+        mesh,
+        Array.ConvertAll(Probes, probe => probe.At),
+        new { mesh.Dimension, Tolerance = tolerance, Materials, Walls });
 
     /// <summary>The largest error beyond the references' own, each over its scale: of the first flow, then the probes.</summary>
     public double Error(IReadOnlyList<double> numbers) => Probes
