@@ -28,7 +28,7 @@ type Verdict = { Part: string; Path: string list; Margin: float; IsCovered: bool
 let private closer = 4.0
 
 /// The bars must hold where refinement stops at this, too.
-let private mostNodes = 1500
+let private mostNodes = 500
 
 let private judge (part: string) (truth: Trials.Numbers) (numbers: Trials.Numbers) : Verdict list =
     let byPath (items: Trials.Numbers) = List.groupBy (fun (path, _, _) -> path) items

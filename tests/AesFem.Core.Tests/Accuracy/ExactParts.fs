@@ -42,7 +42,7 @@ let private radius (p: Point) = Double.Hypot(p.X, p.Y)
 let rec root (f: float -> float) (low: float) (high: float) =
     let middle = 0.5 * (low + high)
 
-    if high - low < 1e-15 then middle
+    if high - low < 1e-15 * (1.0 + high) then middle
     elif sign (f middle) = sign (f low) then root f middle high
     else root f low middle
 

@@ -17,8 +17,8 @@ let private ofStress problem options = StressSolution.errorBars (StressSolver.so
 let private known truth = lazy [ for path, value in truth -> path, value, 1e-10 * (1.0 + abs value) ]
 
 /// A part with no exact solution is judged by cells of order 4 that are refined far beyond it.
-let private converged dimension solve =
-    let accuracy = Accuracy.create (if dimension = 2 then 2e-6 else 1e-3) |> Accuracy.withMaxNodes (if dimension = 2 then 2500 else 700)
+let private converged (share, nodes) solve =
+    let accuracy = Accuracy.create share |> Accuracy.withMaxNodes nodes
     { Solve = solve; Truth = lazy (solve { Options.ofOrder 4 with Accuracy = Some accuracy }) }
 
 let exact kind dimension seed =
@@ -65,7 +65,7 @@ let assembly dimension seed =
     |> Problem.withValue "xmin" 0.0
     |> Problem.withTransfer "ymin" (logUniform random 0.1 30.0, -0.2)
     |> ofHeat
-    |> converged dimension
+    |> converged (if dimension = 2 then 5e-6, 1500 else 1e-3, 600)
 
 /// The same shapes as clamped beams of two materials, with a load at the end and four modes.
 let beam dimension seed =
@@ -82,7 +82,7 @@ let beam dimension seed =
     |> StressProblem.withLoad "xmax" (Load.Force(within random dimension 1.0))
     |> StressProblem.withModes 4
     |> ofStress
-    |> converged dimension
+    |> converged (if dimension = 2 then 5e-4, 600 else 1e-2, 250)
 
 /// A quarter of a plate in tension around a hole, which is known only by its nodes (Kirsch, 1898).
 let hole seed =

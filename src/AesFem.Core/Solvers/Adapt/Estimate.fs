@@ -54,15 +54,19 @@ module internal Estimate =
             recent[topology.Cells[corner]] <- recent[topology.Cells[corner]] + last[corner / size]
             earlier[topology.Cells[corner]] <- earlier[topology.Cells[corner]] + before[corner / size]
 
+        let mode = Tune.get "MODE" 0.0
+
         Array.init last.Length (fun cell ->
             let mutable above = 0.0
             let mutable below = 0.0
+            let mutable most = 0.0
 
             for node in ReadOnlySpan(topology.Cells, cell * size, size) do
                 above <- above + recent[node]
                 below <- below + earlier[node]
+                if recent[node] > 0.0 then most <- max most (recent[node] / earlier[node])
 
-            if above > 0.0 then min 1.0 (sqrt (above / below)) else 0.0)
+            if above > 0.0 then min 1.0 (sqrt (if mode = 0.0 then above / below elif mode = 1.0 then most else max most (last[cell] / before[cell]))) else 0.0)
 
     /// The change of each of some fields. Below order 1 stands an even field.
     let changes (hierarchy: Hierarchy) (fields: Field[]) : Change[] =

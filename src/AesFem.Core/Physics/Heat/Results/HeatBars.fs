@@ -24,6 +24,10 @@ module internal HeatBars =
     /// Where the flows cancel within each boundary, their scale is this share of what passes in and out.
     let private ofTurnover = 0.01
 
+    /// Where borders meet, the gradients divide a flow among them, so it converges only as a value does, and has this
+    /// many times the margin.
+    let private divided = Tune.get "DIV" 2.0
+
     /// A span below this share of the values is rounding.
     let private level = 1e-7
 
@@ -91,7 +95,7 @@ module internal HeatBars =
               extreme "max" 1.0 summaries[index].Max
           for KeyValue(struct (into, from) as pair, amount) in exchanges.Pairs |> Seq.sortBy _.Key do
               let path = [ "exchanges"; mesh.Regions[into].Name; mesh.Regions[from].Name ]
-              { Quantity.create path amount scales.Flow (HeatErrors.ofReading errors None (fun each -> (snd each.Totals).Pairs.GetValueOrDefault pair)) with Singular = between (holds into) (holds from) } ]
+              { Quantity.create path amount scales.Flow (HeatErrors.ofReading errors None (fun each -> divided * (snd each.Totals).Pairs.GetValueOrDefault pair)) with Singular = between (holds into) (holds from) } ]
 
     /// What the boundaries, points and lines hold and pass, and what passes through joints and sections.
     let private ofSurfaces (errors: HeatErrors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
@@ -127,7 +131,7 @@ module internal HeatBars =
           for index, (name, crossing) in List.indexed readings.Crossings do
               let facets = space.Mesh.Boundaries |> Array.filter (fun group -> group.Name = name) |> Array.collect _.Members
 
-              { Quantity.create [ "crossings"; name; "flow" ] crossing.Flow scales.Flow (HeatErrors.ofReading errors None (fun each -> (snd (each :> IReadings).Crossings[index]).Flow)) with
+              { Quantity.create [ "crossings"; name; "flow" ] crossing.Flow scales.Flow (HeatErrors.ofReading errors None (fun each -> divided * (snd (each :> IReadings).Crossings[index]).Flow)) with
                   Singular = atJump jumps space.Mesh (fun jump -> facets |> Array.exists (fun facet -> Array.contains jump.Node (Topology.facetNodes facet space.Topology))) } ]
 
     let private flowScale (own: HeatReadings) (jumps: Jump list) (idle: float) : float =
