@@ -22,7 +22,7 @@ module Space =
         let blank = Problem.create space.Mesh |> Problem.withAxisymmetry space.Measure.Axisymmetric
 
         let ofForms (forms: BoundForm[]) =
-            let scheme, free = Conservative.onFits forms (fun _ _ -> 0.0) space, Constraints.none space.Mesh
+            let scheme, free = Conservative.onFits forms space, Constraints.none space.Mesh
             (Assembled.create Team.alone options free scheme space).Operator.Free
 
         match term with
@@ -38,7 +38,7 @@ module Space =
             ofForms [| LowerOrderForm.create carried space; DiffusionForm.create carried space |]
         | FormTerm.Mass capacity ->
             let sound = Checked.finite (Subjects.whole DatumKind.Capacity) space.Mesh.Frame capacity
-            ofForms [| MassForm.create (fun _ -> sound) space |]
+            ofForms [| MassForm.create sound space |]
         | FormTerm.Transfer(boundary, coefficient) ->
             let problem = Problem.withCondition boundary (Transfer(coefficient, Constant 0.0)) blank
             ofForms [| TransferForm.create (KeptSpace.model options.Workers space problem).Exchanges |]

@@ -35,16 +35,10 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
     let mutable allRows = 0
     let mutable spacing = 0
 
-    /// The values in an entry: one, or d² if the unknowns are vectors. Row j is then the rows from j·d².
-    member val Planes: int = 1 with get, set
-
-    member _.Slots: int[] = slots
-    member _.Sampler: Sampler = sampler
     member _.NodeFitter: NodeFitter = nodeFitter
     member _.Measure: Measure = measure
     member _.Spreads: bool = spreads
     member _.Node: int = node
-    member _.Rows: int = rows
     member _.AsideRow: int = rows
     member _.OwnRow: int = ownRow
 
@@ -63,14 +57,14 @@ type internal Patch(measure: Measure, settings: FitSettings, metrics: LocalMap v
     member _.RowOf(t: int, step: int) : int = slots[4 * t + step]
 
     /// Starts on a node whose fit is in hand. All its rows are zero.
-    member this.Start(next: int, hasAside: bool, hasOwn: bool) : unit =
+    member _.Start(next: int, hasAside: bool, hasOwn: bool) : unit =
         Jit.optimise ()
         node <- next
         integrals.Load(next, fitter.Map)
         rows <- if spreads then Table.count next topology.Neighbours + 1 else 1
         ownRow <- if hasAside then rows + 1 else rows
         allRows <- if hasOwn then ownRow + 1 else ownRow
-        spacing <- padded (allRows * this.Planes)
+        spacing <- padded allRows
         let size = Monomials.tableSize spacing fitter.Monomials
         clear (momentMemory.Reserve size) size
         entryMemory.Reserve(fitter.Stride * spacing) |> ignore

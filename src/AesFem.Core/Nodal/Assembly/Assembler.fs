@@ -31,7 +31,7 @@ type private Tools =
 type internal Assembler
     (workers: Workers, splitNodes: SplitNodes, scheme: Scheme, constraints: Constraints, range: NodeRange) =
     let neighbours, unknownOf = splitNodes.Topology.Neighbours, constraints.UnknownOf
-    let nodes, planes = unknownOf.Length, scheme.Components * scheme.Components
+    let nodes = unknownOf.Length
 
     /// The nodes that one thread sums at a time.
     let block = if scheme.Spreads && splitNodes.Topology.Dimension = 3 then 16 else 128
@@ -56,8 +56,8 @@ type internal Assembler
         if isNull (box tools[worker]) then
             tools[worker] <-
                 { Kernel = scheme.Kernel()
-                  Sum = RowSum(nodes, planes)
-                  Store = LocalStore(worker, planes)
+                  Sum = RowSum nodes
+                  Store = LocalStore worker
                   Columns = [||]
                   Rows = [||] }
 
@@ -154,8 +154,7 @@ type internal Assembler
                 dense <- this.Compute(splitNode, own.Kernel)
                 sum.Add(this.Owners(dense, own), dense.Entries, dense.First, dense.Spacing)
 
-        if planes > 1 then sum.FlushBlocks blocks[0]
-        elif unknownOf[node] >= 0 then sum.Flush(unknownOf, blocks[0], blocks[1])
+        if unknownOf[node] >= 0 then sum.Flush(unknownOf, blocks[0], blocks[1])
         else sum.Flush(Array.Empty(), blocks[2], blocks[1])
 
         if scheme.KeepsAside then
@@ -198,14 +197,14 @@ type internal Assembler
         let held = MemoryExtensions.Count(ReadOnlySpan(unknownOf, range.First, size), -1)
 
         let targets =
-            [| RowStore(size - held, constraints.Unknowns, true, planes)
+            [| RowStore(size - held, constraints.Unknowns, true)
                RowStore(size - held, nodes, false)
                RowStore(held, nodes, true)
                RowStore((if scheme.KeepsAside then size else 0), nodes, true) |]
 
         let buffers =
             Array.init ((min size waveSize + block - 1) / block) (fun _ ->
-                targets |> Array.map (fun _ -> RowBlock planes))
+                targets |> Array.map (fun _ -> RowBlock()))
 
         let byTarget = Array.init targets.Length (fun kind -> buffers |> Array.map (Array.item kind))
         let starting, ending = this.Schedule()

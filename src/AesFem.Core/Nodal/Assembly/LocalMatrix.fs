@@ -31,8 +31,6 @@ type internal Scheme =
         Kept: KeptFit[]
         /// Where the kernels put the couplings of linear elements, for `Guide`; or empty.
         Stiffness: float[]
-        /// The unknowns at a node. With several, each entry is a block, and no node may be fixed.
-        Components: int
         /// Whether a split node adds to the rows of its whole 1-ring, or to its own alone.
         Spreads: bool
         /// Whether each local matrix has a row that is kept aside.

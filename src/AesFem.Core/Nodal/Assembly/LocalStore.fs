@@ -14,9 +14,8 @@ type internal Stored = { Slab: int; First: int; Count: int; Rows: int16; Worker:
 ///
 /// They are many times the size of the rows they make, and only a front of them is alive at once, so their memory is
 /// reused by size. It comes from the shared pool: touching fresh pages would cost a fifth of a small solve.
-/// An entry has `planes` values.
 [<Sealed>]
-type internal LocalStore(worker: int, planes: int) =
+type internal LocalStore(worker: int) =
     [<Literal>]
     static let SlabDoubles = 262144
 
@@ -28,17 +27,17 @@ type internal LocalStore(worker: int, planes: int) =
     static member private SizeOf(sizeClass: int) : int = (4 + sizeClass % 4) <<< (sizeClass / 4)
 
     member private _.ClassOf(rows: int, count: int, masks: int) : int =
-        let doubles = max 4 (rows * count * planes + 2 * masks + (count + 1) / 2)
+        let doubles = max 4 (rows * count + 2 * masks + (count + 1) / 2)
         let shift = BitOperations.Log2(uint32 doubles) - 2
         4 * shift + (doubles >>> shift) - 3
 
     member inline private _.MasksOf(slab: float[], stored: inref<Stored>) : Span<ColumnMask> =
         MemoryMarshal.Cast<float, ColumnMask>(
-            Span(slab, stored.First + int stored.Rows * stored.Count * planes, 2 * stored.Masks)
+            Span(slab, stored.First + int stored.Rows * stored.Count, 2 * stored.Masks)
         )
 
     member inline private _.ColumnsOf(slab: float[], stored: inref<Stored>) : Span<int> =
-        let first = stored.First + int stored.Rows * stored.Count * planes + 2 * stored.Masks
+        let first = stored.First + int stored.Rows * stored.Count + 2 * stored.Masks
         MemoryMarshal.Cast<float, int>(Span(slab, first, (stored.Count + 1) / 2)).Slice(0, stored.Count)
 
     member private _.Allocate(sizeClass: int) : struct (int * int) =
@@ -75,23 +74,19 @@ type internal LocalStore(worker: int, planes: int) =
         columns.CopyTo(this.ColumnsOf(slab, &stored))
 
         for row in 0 .. rows - 1 do
-            let target = Span(slab, first + row * count * planes, count * planes)
-            let mutable source = dense.First + row * planes
+            let target = Span(slab, first + row * count, count)
+            let mutable source = dense.First + row
 
-            if planes = 1 then
-                for k in 0 .. target.Length - 1 do
-                    target[k] <- entries[source]
-                    source <- source + spacing
-            else
-                for k in 0 .. count - 1 do
-                    ReadOnlySpan(entries, source + k * spacing, planes).CopyTo(target.Slice(k * planes))
+            for k in 0 .. target.Length - 1 do
+                target[k] <- entries[source]
+                source <- source + spacing
 
         stored
 
     /// Starts to bring what `AddRow` will read into the cache.
     member _.Prefetch(stored: inref<Stored>, row: int) : unit =
         Jit.optimise ()
-        let slab, length = slabs[stored.Slab], stored.Count * planes
+        let slab, length = slabs[stored.Slab], stored.Count
         Sparse.Vectors.prefetch slab (stored.First + row * length) length
         Sparse.Vectors.prefetch slab (stored.First + int stored.Rows * length) (2 * stored.Masks + stored.Count / 2)
 
@@ -99,7 +94,7 @@ type internal LocalStore(worker: int, planes: int) =
     member this.AddRow(stored: inref<Stored>, row: int, sum: RowSum) : unit =
         Jit.optimise ()
         let slab = slabs[stored.Slab]
-        let first = stored.First + row * stored.Count * planes
+        let first = stored.First + row * stored.Count
         sum.Add(this.MasksOf(slab, &stored), this.ColumnsOf(slab, &stored), slab, first)
 
     member this.Free(stored: Stored) : unit =

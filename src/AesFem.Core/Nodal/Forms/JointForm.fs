@@ -89,7 +89,7 @@ module internal JointForm =
                     { Value = -sign * (at.Conductance + at.SecondInflow)
                       Slope = sign * at.Conductance * lag })
 
-        JointRows.assemble workers 1 law model.Joints.All range model.Space
+        JointRows.assemble workers law model.Joints.All range model.Space
 
     /// The loads of a range of nodes, with what the jumps add.
     let withLoads (range: NodeRange) (model: Model) (given: float[]) : float[] =

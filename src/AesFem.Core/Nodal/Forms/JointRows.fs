@@ -54,13 +54,13 @@ module internal JointRows =
 
     /// Computes blocks, on one thread.
     [<Sealed>]
-    type private Kernel(components: int, law: JointLaw, space: Space) =
+    type private Kernel(law: JointLaw, space: Space) =
         let measure, topology = JointPoints.measure space.Degree space.Measure, space.Measure.Topology
-        let dimension, pairs = topology.Dimension, components * components
+        let dimension = topology.Dimension
         let fitter = space.Fits |> Option.map (fun fits -> new NodeFitter(topology, fits.Settings, space.Metrics))
         let monomials = Monomials.create dimension (if space.Fits.IsSome then space.Fits.Value.Settings.Degree else 0)
         let count = monomials.Count
-        let terms = Array.zeroCreate<JointTerm> (2 * pairs)
+        let terms = Array.zeroCreate<JointTerm> 2
 
         /// Rows of moments are padded to whole vectors.
         let stride = (count + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count
@@ -94,7 +94,7 @@ module internal JointRows =
                     + slope.Y * table[lower[3 * alpha + 1]]
                     + slope.Z * table[lower[3 * alpha + 2]]
 
-        /// Adds an overlap to the moments, which are by test node, pair of components and monomial.
+        /// Adds an overlap to the moments, which are by test node and monomial.
         member private this.Integrate(item: Use, slots: int[], map: LocalMap, moments: float[]) : unit =
             Jit.optimise ()
             let overlap, s = item.Joint.Overlaps[item.Index], Topology.simplexAt item.Corner topology
@@ -119,13 +119,12 @@ module internal JointRows =
                 law.Invoke(item.Joint, first, second, item.IsSecond, terms)
                 Monomials.fill (LocalMap.apply map (own.Position - s.A)) table monomials
 
-                for index in 0 .. terms.Length - 1 do
-                    this.Trace(terms[index], (if vertex < 0 then 0.0 else Point.along vertex own.Hats), hatSlope, map)
-                    let side = index / pairs
+                for side in 0..1 do
+                    this.Trace(terms[side], (if vertex < 0 then 0.0 else Point.along vertex own.Hats), hatSlope, map)
 
                     for test in 0 .. dimension - 1 do
                         let hat = Point.along test (if side = 0 then first.Hats else second.Hats)
-                        let row = (slots[side * dimension + test] * pairs + index % pairs) * stride
+                        let row = slots[side * dimension + test] * stride
 
                         for block in 0 .. stride / Vector<float>.Count - 1 do
                             let alpha = block * Vector<float>.Count
@@ -135,11 +134,11 @@ module internal JointRows =
         /// The fit's constant is replaced by the node's own value, as in the solution between the nodes.
         member private _.Weigh(fit: KeptFit, rows: int, moments: float[]) : float[] =
             Jit.optimise ()
-            let width = fit.Nodes.Length * components
-            let entries = Array.zeroCreate<float> (rows * components * width)
+            let width = fit.Nodes.Length
+            let entries = Array.zeroCreate<float> (rows * width)
 
-            for index in 0 .. rows * pairs - 1 do
-                let start = index / components * width + index % components
+            for index in 0 .. rows - 1 do
+                let start = index * width
                 let mutable own = moments[index * stride]
 
                 for k in 1 .. fit.Nodes.Length - 1 do
@@ -148,7 +147,7 @@ module internal JointRows =
                     for alpha in 1 .. count - 1 do
                         entry <- entry + fit.Weights[k * count + alpha] * moments[index * stride + alpha]
 
-                    entries[start + k * components] <- entry
+                    entries[start + k] <- entry
                     own <- own - entry
 
                 entries[start] <- own
@@ -162,26 +161,22 @@ module internal JointRows =
             let slots =
                 uses |> Array.map (fun item -> testNodes space item.Joint.Overlaps[item.Index] |> Array.map slot)
 
-            let moments = Array.zeroCreate<float> (slotOf.Count * pairs * stride)
+            let moments = Array.zeroCreate<float> (slotOf.Count * stride)
             Array.iter2 (fun item own -> this.Integrate(item, own, fit.Map, moments)) uses slots
 
-            let numbers (nodes: int[]) =
-                Array.init (nodes.Length * components) (fun k -> nodes[k / components] * components + k % components)
-
-            { Rows = numbers (Array.ofSeq slotOf.Keys)
-              Columns = numbers (fit.Nodes |> Array.map (fun node -> SplitNodes.owner node space.SplitNodes))
+            { Rows = Array.ofSeq slotOf.Keys
+              Columns = fit.Nodes |> Array.map (fun node -> SplitNodes.owner node space.SplitNodes)
               Entries = this.Weigh(fit, slotOf.Count, moments) }
 
     let assemble
         (workers: Workers)
-        (components: int)
         (law: JointLaw)
         (joints: Joint[])
         (range: NodeRange)
         (space: Space)
         : SparseMatrix =
         let groups, kernelOf =
-            usesByNode joints range space, Workers.scratch workers (fun () -> Kernel(components, law, space))
+            usesByNode joints range space, Workers.scratch workers (fun () -> Kernel(law, space))
 
         let blocks = Array.zeroCreate<Block> groups.Length
 
@@ -190,15 +185,15 @@ module internal JointRows =
                 blocks[index] <- (kernelOf worker).Compute groups[index])
 
         GC.KeepAlive kernelOf
-        let size = components * Mesh.nodeCount space.Mesh
+        let size = Mesh.nodeCount space.Mesh
 
         let sources =
             blocks |> Array.collect (fun block -> Array.init block.Rows.Length (fun row -> struct (block, row)))
 
         let byRow = Table.invert size (blocks |> Array.collect _.Rows)
-        let sum, rows, store = RowSum size, RowBlock(), RowStore(components * (range.Limit - range.First), size, false)
+        let sum, rows, store = RowSum size, RowBlock(), RowStore(range.Count, size, false)
 
-        for row in components * range.First .. components * range.Limit - 1 do
+        for row in range.First .. range.Limit - 1 do
             Table.iter row byRow (fun source ->
                 let struct (block, index) = sources[source]
                 sum.Add(ReadOnlySpan block.Columns, block.Entries, index * block.Columns.Length, 1))

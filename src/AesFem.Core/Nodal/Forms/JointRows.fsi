@@ -5,8 +5,8 @@ namespace AesFem.Core
 type internal JointTerm = { Value: float; Slope: Point }
 
 /// Fills in the terms of one side of a point, given the joint, the point's first and second side, and whether the terms
-/// are those of the second. With c components, the term of component j in the row of component i is at i·c + j for the
-/// first side's rows, and c² further on for the second's. It is called from several threads.
+/// are those of the second. Term 0 is for the first side's rows, and term 1 for the second's. It is called from several
+/// threads.
 type internal JointLaw = delegate of Joint * JointSide * JointSide * bool * JointTerm[] -> unit
 
 /// Integrates any law over the common pieces of joints. It knows no physics.
@@ -14,14 +14,6 @@ module internal JointRows =
     /// How deep the cell behind a half-facet is: its floored volume over the facet's area, times the dimension.
     val depth: space: Space -> halfFacet: int -> float
 
-    /// The rows of a range of nodes, over all the nodes, on a space whose fits are chosen. Component i of node n has
-    /// the number n·c + i. Both sides' rows use the same points, so a law that takes from one what it gives to the other
-    /// conserves. Threads and ranges change no bit.
-    val assemble:
-        workers: Workers ->
-        components: int ->
-        law: JointLaw ->
-        joints: Joint[] ->
-        range: NodeRange ->
-        space: Space ->
-            SparseMatrix
+    /// The rows of a range of nodes, over all the nodes, on a space whose fits are chosen. Both sides' rows use the
+    /// same points, so a law that gives one what it takes from the other conserves. Threads and ranges change no bit.
+    val assemble: workers: Workers -> law: JointLaw -> joints: Joint[] -> range: NodeRange -> space: Space -> SparseMatrix

@@ -29,8 +29,7 @@ module internal MassForm =
                 patch.AddSamples(patch.RowOf(t, step))
                 patch.AddLump(patch.RowOf(t, step), lump)
 
-    /// `capacityAt` gives c in a split node's cells.
-    let create (capacityAt: int -> Datum<float>) (space: Space) : BoundForm =
+    let create (capacity: Datum<float>) (space: Space) : BoundForm =
         { Reach = Reach.Cells
           ActsAt = BoundForm.everywhere
-          Add = fun patch -> add (capacityAt patch.Node) space.InverseVolumes.Value patch }
+          Add = fun patch -> add capacity space.InverseVolumes.Value patch }

@@ -129,25 +129,16 @@ module internal Conservative =
           Fit = Some settings
           Kept = [||]
           Stiffness = stiffness
-          Components = 1
           Spreads = true
           KeepsAside = BoundForm.keepsAside forms
           IsSymmetric = false
           Fallback = None
           Warn = fun _ _ -> None }
 
-    let private recalling
-        (stiffness: float[])
-        (components: int)
-        (forms: BoundForm[])
-        (load: bool -> Patch -> float)
-        (space: Space)
-        : Scheme =
+    let private recalling (stiffness: float[]) (forms: BoundForm[]) (load: bool -> Patch -> float) (space: Space) : Scheme =
         let fits = space.Fits.Value
 
         let compute (patch: Patch) =
-            patch.Planes <- components * components
-
             Func<int, LocalMatrix>(fun splitNode ->
                 let degree = int fits.Degrees[splitNode]
                 Fits.recall splitNode patch.NodeFitter fits
@@ -160,13 +151,9 @@ module internal Conservative =
                     FitQuality.Sound
                     patch)
 
-        { scheme stiffness forms space compute with Components = components }
+        scheme stiffness forms space compute
 
-    let blocksOnFits (components: int) (forms: BoundForm[]) (load: bool -> Patch -> float) (space: Space) : Scheme =
-        recalling [||] components forms load space
-
-    let onFits (forms: BoundForm[]) (load: bool -> Patch -> float) (space: Space) : Scheme =
-        blocksOnFits 1 forms load space
+    let onFits (forms: BoundForm[]) (space: Space) : Scheme = recalling [||] forms (fun _ _ -> 0.0) space
 
     let private guarding (stiffness: float[]) (keep: bool) (model: Model) : Scheme =
         let forms, degree = Equation.forms model, model.Space.Degree
@@ -189,20 +176,14 @@ module internal Conservative =
         { guarded (2.0 * float degree) with
             Fallback = Some { guarded hostileLimit with Warn = warn } }
 
-    let choosing (keep: bool) (model: Model) : Scheme = guarding [||] keep model
+    let choosing (model: Model) : Scheme = guarding [||] true model
 
-    let private equation (stiffness: float[]) (model: Model) : Scheme =
+    let ofModel (model: Model) : Scheme =
+        let flows = model.Materials.All |> Array.exists _.HasVelocity
+        let isGuided = not (flows || model.Joints.All.Length > 0 || model.Mesh.Subdomain.IsSome)
+        let stiffness = if isGuided then Guide.room model.SplitNodes else [||]
+
         if model.Space.Fits.IsSome then
-            recalling stiffness 1 (Equation.forms model) (LoadForm.source model) model.Space
+            recalling stiffness (Equation.forms model) (LoadForm.source model) model.Space
         else
             guarding stiffness false model
-
-    let ofModel (model: Model) : Scheme = equation [||] model
-
-    let guided (model: Model) : Scheme =
-        let flows = model.Materials.All |> Array.exists _.HasVelocity
-
-        if flows || model.Joints.All.Length > 0 || model.Mesh.Subdomain.IsSome then
-            ofModel model
-        else
-            equation (Guide.room model.SplitNodes) model

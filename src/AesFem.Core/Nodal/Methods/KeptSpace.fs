@@ -8,7 +8,7 @@ module internal KeptSpace =
             raise (ProblemException "only the method aes has a space to keep. Choose aes, or solve the problem itself.")
 
         let model = Model.create options problem
-        let constraints, scheme = Constraints.ofKnown model.Mesh model.Fixed, Conservative.choosing true model
+        let constraints, scheme = Constraints.ofKnown model.Mesh model.Fixed, Conservative.choosing model
         (Assembled.create Team.alone options constraints scheme model.Space).Space
 
     let private refuse (cause: string) (splitNode: int) (model: Model) : unit =

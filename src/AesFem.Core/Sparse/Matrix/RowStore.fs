@@ -2,16 +2,14 @@ namespace AesFem.Core
 
 open System
 
-/// Some consecutive sparse rows, built by one thread. An entry has `planes` values.
+/// Some consecutive sparse rows, built by one thread.
 [<Sealed>]
-type internal RowBlock(planes: int) =
+type internal RowBlock() =
     let mutable columns = Array.empty<int>
     let mutable values = Array.empty<float>
     let mutable count = 0
     let mutable fullCount = 0
     let ends = ResizeArray<int>()
-
-    new() = RowBlock 1
 
     member _.Columns: int[] = columns
     member _.Values: float[] = values
@@ -33,9 +31,9 @@ type internal RowBlock(planes: int) =
         if count + more > columns.Length then
             let oldColumns, oldValues = columns, values
             columns <- GC.AllocateUninitializedArray(2 * count + 32 * more)
-            values <- GC.AllocateUninitializedArray(planes * columns.Length + Simd.Width)
+            values <- GC.AllocateUninitializedArray(columns.Length + Simd.Width)
             Array.Copy(oldColumns, columns, count)
-            Array.Copy(oldValues, values, planes * count)
+            Array.Copy(oldValues, values, count)
 
     /// Adds one entry to the row being written.
     member this.Add(column: int, value: float) : unit =
@@ -51,9 +49,8 @@ type internal RowBlock(planes: int) =
         ends.Add newCount
 
 /// A sparse matrix that grows at its end, straight into its final arrays if its rows are `even` enough to predict.
-/// An entry has `planes` values.
 [<Sealed>]
-type internal RowStore(rows: int, width: int, even: bool, planes: int) =
+type internal RowStore(rows: int, width: int, even: bool) =
     /// Room beyond what the first rows predict, which lie in a corner and are short. Pages that are never written cost
     /// no memory.
     [<Literal>]
@@ -68,9 +65,7 @@ type internal RowStore(rows: int, width: int, even: bool, planes: int) =
     let mutable values: float[] = [||]
     let mutable filled = 0
     let mutable fullEntries = 0.0
-    let most = (Array.MaxLength - Simd.Width) / planes
-
-    new(rows: int, width: int, even: bool) = RowStore(rows, width, even, 1)
+    let most = Array.MaxLength - Simd.Width
 
     member private _.Grow(entries: int64, rowsThen: int) : unit =
         if entries > int64 most then
@@ -89,9 +84,9 @@ type internal RowStore(rows: int, width: int, even: bool, planes: int) =
         let capacity = int (min predicted (float most))
         let oldColumns, oldValues = columns, values
         columns <- GC.AllocateUninitializedArray capacity
-        values <- GC.AllocateUninitializedArray(planes * capacity + Simd.Width)
+        values <- GC.AllocateUninitializedArray(capacity + Simd.Width)
         Array.Copy(oldColumns, columns, rowStart[filled])
-        Array.Copy(oldValues, values, planes * rowStart[filled])
+        Array.Copy(oldValues, values, rowStart[filled])
 
     /// Appends the first `count` buffers.
     member this.Append(workers: Workers, buffers: RowBlock[], count: int) : unit =
@@ -113,7 +108,7 @@ type internal RowStore(rows: int, width: int, even: bool, planes: int) =
         Workers.run copiers count (fun _ index ->
             let buffer, first = buffers[index], int firstEntries[index]
             Array.Copy(buffer.Columns, 0, columns, first, buffer.Count)
-            Array.Copy(buffer.Values, 0, values, planes * first, planes * buffer.Count)
+            Array.Copy(buffer.Values, 0, values, first, buffer.Count)
 
             for row in 0 .. buffer.Ends.Count - 1 do
                 rowStart[firstRows[index] + row + 1] <- first + buffer.Ends[row])

@@ -2,7 +2,6 @@ namespace AesFem.Core
 
 open System
 open System.Numerics
-open System.Runtime.Intrinsics
 open AesFem.Core.Sparse
 
 /// Which of 64 consecutive columns a row has.
@@ -10,32 +9,12 @@ open AesFem.Core.Sparse
 type internal ColumnMask = { Bits: uint64; Word: int }
 
 /// Sums the contributions to one row. A bit for each column brings them out in order without sorting them.
-/// An entry has `planes` values: 1, or 4 or 9 for a block.
 [<Sealed>]
-type internal RowSum(width: int, planes: int) =
-    let sums = Array.zeroCreate<float> (width * planes)
+type internal RowSum(width: int) =
+    let sums = Array.zeroCreate<float> width
     let bits = Array.zeroCreate<uint64> (width / 64 + 1)
     let words = Array.zeroCreate<int> (bits.Length + 1)
     let mutable wordCount = 0
-
-    new(width: int) = RowSum(width, 1)
-
-    member private _.AddBlocks(columns: ReadOnlySpan<int>, values: float[], first: int, spacing: int) : unit =
-        Jit.optimise ()
-        let sums, planes = sums, planes
-
-        for k in 0 .. columns.Length - 1 do
-            let target, source = planes * columns[k], first + k * spacing
-
-            let inline four (offset: int) =
-                let sum: Vector256<float> = readFour sums (target + offset)
-                writeFour sums (target + offset) (sum + (readFour values (source + offset): Vector256<float>))
-
-            four 0
-
-            if planes = 9 then
-                four 4
-                write sums (target + 8) (read sums (target + 8) + read values (source + 8))
 
     /// Notes some columns, and returns how many masks the row then has.
     member _.Mark(columns: ReadOnlySpan<int>) : int =
@@ -61,7 +40,7 @@ type internal RowSum(width: int, planes: int) =
         wordCount <- 0
 
     /// Adds entries whose columns have these masks. They start at `values[first]`.
-    member this.Add(masks: Span<ColumnMask>, columns: Span<int>, values: float[], first: int) : unit =
+    member _.Add(masks: Span<ColumnMask>, columns: Span<int>, values: float[], first: int) : unit =
         Jit.optimise ()
         let sums, bits, words = sums, bits, words
         let mutable used = wordCount
@@ -74,22 +53,16 @@ type internal RowSum(width: int, planes: int) =
 
         wordCount <- used
 
-        if planes > 1 then
-            this.AddBlocks(Span.op_Implicit columns, values, first, planes)
-        else
-            for k in 0 .. columns.Length - 1 do
-                write sums columns[k] (read sums columns[k] + read values (first + k))
+        for k in 0 .. columns.Length - 1 do
+            write sums columns[k] (read sums columns[k] + read values (first + k))
 
     /// Adds entries that lie `spacing` apart from `values[first]`.
     member this.Add(columns: ReadOnlySpan<int>, values: float[], first: int, spacing: int) : unit =
         Jit.optimise ()
         this.Mark columns |> ignore
 
-        if planes > 1 then
-            this.AddBlocks(columns, values, first, spacing)
-        else
-            for k in 0 .. columns.Length - 1 do
-                sums[columns[k]] <- sums[columns[k]] + values[first + k * spacing]
+        for k in 0 .. columns.Length - 1 do
+            sums[columns[k]] <- sums[columns[k]] + values[first + k * spacing]
 
     /// Puts the words in order, and counts the row's entries.
     member private _.Sort() : int =
@@ -109,31 +82,6 @@ type internal RowSum(width: int, planes: int) =
             sorted[place] <- word
 
         length
-
-    /// Moves a row of blocks to `target`.
-    member this.FlushBlocks(target: RowBlock) : unit =
-        Jit.optimise ()
-        target.Reserve(this.Sort())
-        let sums, planes, values = sums, planes, target.Values
-        let mutable count = target.Count
-
-        for index in 0 .. wordCount - 1 do
-            let mutable word = bits[words[index]]
-            bits[words[index]] <- 0UL
-
-            while word <> 0UL do
-                let column = (words[index] <<< 6) + BitOperations.TrailingZeroCount word
-                target.Columns[count] <- column
-
-                for plane in 0 .. planes - 1 do
-                    write values (count * planes + plane) (read sums (column * planes + plane))
-                    write sums (column * planes + plane) 0.0
-
-                count <- count + 1
-                word <- word &&& (word - 1UL)
-
-        target.EndRow(count, 0)
-        wordCount <- 0
 
     /// Moves the row to `target`, with each column renumbered. Those numbered -1 go to `rest` as they are.
     /// With no numbers, all go to `target` as they are, and `rest` gets no row.

@@ -171,7 +171,6 @@ module internal Fem =
           Fit = None
           Kept = [||]
           Stiffness = [||]
-          Components = 1
           Spreads = false
           KeepsAside = model.HasLowerOrder
           IsSymmetric = model.Mesh.Inverted.Length = 0 && Array.forall isDefinite model.Materials.All

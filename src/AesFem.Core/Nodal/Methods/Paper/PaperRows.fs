@@ -139,7 +139,6 @@ type internal PaperRows(model: Model, strongForm: StrongForm option) =
           Fit = Some FitSettings.paper
           Kept = [||]
           Stiffness = [||]
-          Components = 1
           Spreads = false
           KeepsAside = model.HasLowerOrder
           IsSymmetric = false
