@@ -184,12 +184,12 @@ module internal Measure =
             let struct (_, vector) = if isCurved then onWall facet q measure else struct (position, flat)
             body q position (if Point.length vector > 0.0 then Point.unit vector else vector) weight)
 
-    /// Calls `body q hats position weight n volume` for each point of a cell's own measure, with the hat functions of
-    /// B, C and D, the N_a and the volume there. The weights times the volume give an integral, and times N_a that of ∇ψ_a.
+    /// Calls `body position weight n` for each point of a cell's own measure, with the N_a there. The weights times N_a
+    /// give the integral of ∇ψ_a.
     let inline overCofactors
         (cell: int)
         (measure: Measure)
-        ([<InlineIfLambda>] body: int -> Point -> Point -> float -> Simplex -> float -> unit)
+        ([<InlineIfLambda>] body: Point -> float -> Simplex -> unit)
         : unit =
         let dimension, s, rule =
             measure.Topology.Dimension, Topology.simplex cell measure.Topology, (ofCell cell measure).CellRule
@@ -197,27 +197,15 @@ module internal Measure =
         let isCurved = Topology.isCurved cell measure.Topology
         let map = if isCurved then Topology.map cell measure.Topology else Unchecked.defaultof<CellMap>
         let mutable n = Simplex.areaVectors dimension s
-        let mutable volume = Simplex.volume dimension s
 
         for q in 0 .. rule.Weights.Length - 1 do
             let hats = Point.create rule.Hats[4 * q + 1] rule.Hats[4 * q + 2] rule.Hats[4 * q + 3]
             let position = s.A + (if isCurved then CellMap.offset hats map else Quadrature.offset q s rule)
 
             if isCurved then
-                let tangent = CellMap.tangent hats map
-                n <- Simplex.areaVectors dimension tangent
-                volume <- Simplex.volume dimension tangent
+                n <- Simplex.areaVectors dimension (CellMap.tangent hats map)
 
-            body q hats position (rule.Weights[q] * weightAt position measure) n volume
-
-    /// What `overCofactors` gives, as a list for plain references.
-    let cofactorPoints (cell: int) (measure: Measure) : (Point * Point * float * Point[] * float) list =
-        let found = ResizeArray()
-
-        overCofactors cell measure (fun _ hats position weight n volume ->
-            found.Add(hats, position, weight, [| n.A; n.B; n.C; n.D |], volume))
-
-        List.ofSeq found
+            body position (rule.Weights[q] * weightAt position measure) n
 
     /// The volume of a cell; about an axis, of the ring that it sweeps.
     let cellVolume (cell: int) (measure: Measure) : float =

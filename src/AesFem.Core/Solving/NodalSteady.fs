@@ -125,7 +125,7 @@ module internal NodalSteady =
 
         let model, assembled, first = Assembly.constrain team options constraints stated
         let built = clock.Elapsed.TotalSeconds
-        let solver = NodalSolve.prepareAssembled team options assembled first
+        let solver = NodalSolve.prepare assembled.Guide team options first
 
         let system, (pinned, solved) =
             NodalSolve.solve solver first

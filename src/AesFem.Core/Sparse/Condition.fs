@@ -44,7 +44,8 @@ module Condition =
         LinearSolver.checkMatrix workers matrix
 
         let solverOf (system: SparseMatrix) =
-            let ladder = Ladder(workers, settings, symmetric, system)
+            let rungs = Preconditioners.ladder workers settings symmetric system
+            let ladder = Ladder(workers, settings, symmetric, LinearMap.ofSparse system, rungs)
             fun (load: float[]) -> ladder.Solve(ignore, settings.Tolerance, false, load).Values
 
         if matrix.Rows = 0 then

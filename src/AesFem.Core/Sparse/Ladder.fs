@@ -5,11 +5,10 @@ open System.Diagnostics
 open AesFem.Core
 
 /// Solves systems with one matrix, climbing to the next preconditioner whenever progress stalls. The one that worked
-/// is kept for the next load. Progress has stalled when `patience` iterations have not gained a digit.
+/// is kept for the next load. Progress has stalled when `Patience` iterations have not gained a digit.
 [<Sealed>]
 type internal Ladder
-    (workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, all: Rung list, patience: int) =
-    /// The patience with a scalar problem.
+    (workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, all: Rung list) =
     [<Literal>]
     static let Patience = 20
 
@@ -79,18 +78,6 @@ type internal Ladder
 
                 struct (criterion.Assess x, (if triedCg && not definite then NextRun.Afresh else NextRun.Same)) }
 
-    /// For a scalar problem.
-    new(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: SparseMatrix) =
-        Ladder(workers, settings, symmetric, matrix, Preconditioners.ladder workers settings symmetric matrix)
-
-    /// The same, on these rungs.
-    new(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: SparseMatrix, rungs: Rung list) =
-        Ladder(workers, settings, symmetric, LinearMap.ofSparse matrix, rungs)
-
-    /// The same, however the matrix is stored.
-    new(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, rungs: Rung list) =
-        Ladder(workers, settings, symmetric, matrix, rungs, Patience)
-
     /// Solves for a load that is finite and not zero. `progress` hears the relative residual. For a correction, an
     /// iterate that rounding stopped will do, however high its residual.
     member _.Solve(progress: float -> unit, tolerance: float, isCorrection: bool, load: float[]) : LinearSolution =
@@ -101,7 +88,7 @@ type internal Ladder
         let inBlocks body = Workers.ranges workers matrix.BlockSize matrix.Rows (fun _ -> body)
         inBlocks (Vectors.combine scale load 0.0 scaled)
         let own = rungsFor (Criterion(workers, matrix, scaled, tolerance)) x
-        let climb = Climb(own, tolerance, settings.MaxIterations, patience, Action<float> progress)
+        let climb = Climb(own, tolerance, settings.MaxIterations, Patience, Action<float> progress)
         let reached = climb.Solve isCorrection
         inBlocks (Vectors.combine 0.0 x (1.0 / scale) x)
 
@@ -112,10 +99,6 @@ type internal Ladder
           History = climb.History
           PreconditionerSeconds = climb.Building.TotalSeconds
           SolverSeconds = (clock.Elapsed - climb.Building).TotalSeconds }
-
-    /// The preconditioner in use, if it is built, as a rung for another matrix of this size.
-    member _.Built: Rung option =
-        built |> Option.map (fun inverse -> { rungs.Head with IsExact = false; Build = fun () -> inverse })
 
     /// The solution for a load of zero, which costs nothing.
     member _.Zero: LinearSolution =

@@ -48,7 +48,7 @@ module LinearSolver =
 
         { Rows = matrix.Rows
           Settings = settings
-          Ladder = Ladder(workers, settings, symmetric, matrix, rungs) }
+          Ladder = Ladder(workers, settings, symmetric, LinearMap.ofSparse matrix, rungs) }
 
     let prepare
         (workers: Workers)

@@ -87,13 +87,6 @@ type internal Star(topology: Topology, monomials: Monomials) =
 
         meanMemory.Start
 
-    /// Copies the means over cell t of the monomials up to a degree.
-    member this.CopyMeans(t: int, degree: int, target: Doubles) : unit =
-        let means, stride = at (this.Means degree) t, stride
-
-        for beta in 0 .. monomials.Through[degree] - 1 do
-            put target beta (get means (beta * stride))
-
     /// Fills moments[α] with ∫ψ P_α over the star.
     member this.HatMoments(moments: Doubles) : unit =
         Moments.hatWeighted (this.Means monomials.Degree) this.Volumes stride moments monomials

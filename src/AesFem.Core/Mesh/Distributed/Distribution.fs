@@ -204,17 +204,6 @@ module internal Distribution =
 
         if mesh.Subdomain.IsNone then work mesh else from (layersFor degree) mesh
 
-    /// Values at the topology's nodes, for a mesh of the same nodes whose halo may differ.
-    let carry (source: Mesh) (target: Mesh) (values: float[]) : float[] option =
-        let own (mesh: Mesh) = mesh.Positions[mesh.OwnNodes.First .. mesh.OwnNodes.Limit - 1]
-
-        if Across.any target.Subdomain (own source <> own target) then
-            None
-        else
-            let carried = Array.zeroCreate<float> (Mesh.nodeCount target)
-            Array.Copy(values, source.OwnNodes.First, carried, target.OwnNodes.First, target.OwnNodes.Count)
-            Some(Across.complete target.Subdomain carried)
-
     /// The items of all the ranks, on every rank or on the first alone.
     let private collected (everywhere: bool) (team: ITeam) (items: 'T[]) : 'T[] =
         if everywhere then

@@ -20,7 +20,8 @@ type LinearSystem =
 
 [<RequireQualifiedAccess>]
 module Assembly =
-    let internal schemeOf (options: Options) (model: Model) : Scheme =
+    /// The table of methods.
+    let private schemeOf (options: Options) (model: Model) : Scheme =
         if not (options.Method.IsAes || options.Method.IsFem) then
             Across.refuse model.Subdomain "any method but aes and fem"
 
@@ -32,34 +33,11 @@ module Assembly =
                 ProblemException
                     $"the methods aes1, aes2 and gfd cannot solve {Joint.title model.Joints.All[0]}. Use aes or fem."
             )
-        | Method.Aes -> Conservative.guided model
+        | Method.Aes -> Conservative.ofModel model
         | Method.Aes1 -> AesPaper.first model
         | Method.Aes2 -> AesPaper.second model
         | Method.Gfd -> Gfd.scheme model
         | Method.Fem -> Fem.scheme model
-
-    let internal withJoints
-        (workers: Workers)
-        (constraints: Constraints)
-        (model: Model)
-        (operator: Operator)
-        : Operator =
-        if model.Joints.All.Length = 0 then
-            operator
-        else
-            Joined.operator workers constraints (JointForm.rows workers operator.Range model) operator
-
-    let internal complete
-        (team: ITeam)
-        (workers: Workers)
-        (constraints: Constraints)
-        (model: Model)
-        (inner: Assembled)
-        : Model * Assembled * Constrained =
-        let assembled = { inner with Operator = withJoints workers constraints model inner.Operator }
-        let loads = LoadForm.total workers assembled.Operator.Range assembled.Loads model
-        let system = Constrained.create workers constraints loads assembled.Operator
-        { model with Space = Dominance.judge team workers system model }, assembled, system
 
     let internal constrain
         (team: ITeam)
@@ -68,7 +46,16 @@ module Assembly =
         (model: Model)
         : Model * Assembled * Constrained =
         let inner = Assembled.create team options constraints (schemeOf options model) model.Space
-        complete team options.Workers constraints { model with Space = inner.Space } inner
+        let workers, range, fitted = options.Workers, inner.Operator.Range, { model with Space = inner.Space }
+
+        let operator =
+            if model.Joints.All.Length = 0 then
+                inner.Operator
+            else
+                Joined.operator workers constraints (JointForm.rows workers range fitted) inner.Operator
+
+        let system = Constrained.create workers constraints (LoadForm.total workers range inner.Loads fitted) operator
+        { model with Space = Dominance.judge team workers system fitted }, { inner with Operator = operator }, system
 
     let internal asGiven (workers: Workers) (warnings: Warning list) (system: Constrained) : LinearSystem =
         let mesh, constraints = system.Constraints.Mesh, system.Constraints

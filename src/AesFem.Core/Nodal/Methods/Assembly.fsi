@@ -22,22 +22,6 @@ type LinearSystem =
 /// Turns a problem into a linear system.
 [<RequireQualifiedAccess>]
 module Assembly =
-    /// The table of methods.
-    val internal schemeOf: options: Options -> model: Model -> Scheme
-
-    /// An operator with the rows of a model's joints. The model's fits must be chosen.
-    val internal withJoints:
-        workers: Workers -> constraints: Constraints -> model: Model -> operator: Operator -> Operator
-
-    /// Adds the joints and the loads to what was assembled for a model that has its fits, and judges the rows.
-    val internal complete:
-        team: ITeam ->
-        workers: Workers ->
-        constraints: Constraints ->
-        model: Model ->
-        inner: Assembled ->
-            Model * Assembled * Constrained
-
     /// A model's equation with these constraints, and the model with its fits chosen.
     val internal constrain:
         team: ITeam ->

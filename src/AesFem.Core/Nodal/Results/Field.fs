@@ -55,26 +55,6 @@ type internal Field(space: Space, nodalValues: float[], nodalRemainders: float[]
         coefficients[0] <- 0.0
         Threading.Volatile.Write(&polynomials[splitNode], Polynomial(monomials, fitter.Fitter.Map, coefficients))
 
-    member private this.Refit(splitNode: int, fitter: NodeFitter) : unit =
-        Fits.recall splitNode fitter fits.Value
-        this.Take(splitNode, fitter)
-
-    /// Makes all the fits now, which is quicker than one by one. Other fields on the same space share the work.
-    member this.FitAll(workers: Workers, [<ParamArray>] others: Field[]) : unit =
-        let own = space.OwnSplitNodes
-
-        Workers.ranges workers 256 (min own.Count polynomials.Length) (fun _ first last ->
-            let fitter = this.Borrow()
-
-            for splitNode in own.First + first .. own.First + last do
-                if isNull polynomials[splitNode] || others.Length > 0 then
-                    this.Refit(splitNode, fitter)
-
-                for other in others do
-                    other.Take(splitNode, fitter)
-
-            spareFitters.Add fitter)
-
     /// Two threads may fit one split node at once; both get the same bits.
     member this.Polynomial(splitNode: int) : Polynomial =
         if fits.IsNone then
@@ -82,7 +62,8 @@ type internal Field(space: Space, nodalValues: float[], nodalRemainders: float[]
         else
             if isNull polynomials[splitNode] then
                 let fitter = this.Borrow()
-                this.Refit(splitNode, fitter)
+                Fits.recall splitNode fitter fits.Value
+                this.Take(splitNode, fitter)
                 spareFitters.Add fitter
 
             polynomials[splitNode]

@@ -172,10 +172,6 @@ module internal Flows =
         |> Array.sumBy atNode
         |> Across.sum flows.Model.Subdomain
 
-    /// What enters at a group of points or lines.
-    let atSpot (spot: Spot) (flows: Flows) : float =
-        Array.sumBy _.Amount spot.Loads + (spot.Held |> Array.sumBy (fun node -> flows.Reactions[node]))
-
     /// Those of some terms by node that count in this process's totals.
     let own (terms: float[]) (flows: Flows) : float[] =
         let nodes = flows.Model.Mesh.OwnNodes
@@ -239,9 +235,6 @@ module internal Flows =
                     (fun boundary facet ->
                         own |> Array.exists (LanguagePrimitives.PhysicalEquality boundary) && counts facet)
                     flows
-
-    /// The same through the whole boundary.
-    let through (group: Group option) (flows: Flows) : float = throughSome (fun _ -> true) group flows
 
     /// |flows + sources − lower-order terms| over the sum of those terms' magnitudes, node by node. `scale` is the sum
     /// of |entry × value| over the rows behind the reactions.

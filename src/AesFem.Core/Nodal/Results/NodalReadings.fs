@@ -6,10 +6,7 @@ open System
 [<NoEquality; NoComparison>]
 type internal Parts =
     {
-        /// ∫ψ p for each split node.
-        Integrals: Lazy<float[]>
         Integral: Lazy<float>
-        Interior: Lazy<Interior>
         Regions: Lazy<RegionSummary[] * Exchanges>
         Crossings: Lazy<(string * Crossing) list>
     }
@@ -28,9 +25,7 @@ module internal Parts =
 
         let interior = lazy (InteriorFlows.create later flows)
 
-        { Integrals = integrals
-          Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
-          Interior = interior
+        { Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
           Regions = lazy (Summaries.regions integrals interior flows)
           Crossings = lazy (Exchanges.crossings interior (Flows.passed flows) flows.Model.Statement) }
 

@@ -3,10 +3,6 @@ namespace AesFem.Core
 open System
 open System.Collections.Generic
 
-/// A peak, with the sign 1, or a dip, that nothing feeds. `Node` is -1 on the ranks that do not own it.
-[<NoEquality; NoComparison>]
-type internal FalsePeak = { Size: float; Sign: float; Place: Point; Node: int }
-
 /// Finds peaks and dips that a steady solution cannot have. Heat flows away from a peak, so something must feed it:
 /// a source, an inflow or a fixed value. A dip needs the opposite.
 module internal Overshoot =
@@ -84,30 +80,22 @@ module internal Overshoot =
 
         found
 
-    /// The greatest false peak or dip that is notable against a span. `values` are at the topology's nodes, and
-    /// `isSuspect` is told the least notable size, a node and its sign. Any of the flows may feed it.
-    let find
-        (isSuspect: float -> int -> float -> bool)
-        (span: float)
-        (values: float[])
-        (mesh: Mesh)
-        (given: Lazy<Flows list>)
-        : FalsePeak option =
+    /// Warns of the greatest false peak or dip, if it is notable. `values` are at the topology's nodes.
+    let warnings (values: float[]) (flows: Flows) : Warning list =
+        let mesh, span = flows.Model.Mesh, Across.span flows.Model.Subdomain values
         let limit = Across.largest mesh.Subdomain (max (Diagnostic.notablePeak * span) (1e-9 * abs values[0]))
         let suspects = extrema (0.01 * limit) mesh.OwnNodes values mesh.Topology.Neighbours
-        suspects.RemoveAll(fun (struct (node, sign)) -> not (isSuspect limit node sign)) |> ignore
         let mutable worst = struct (0.0, 0, 0.0)
 
         if Across.any mesh.Subdomain (suspects.Count > 0) then
-            let all = given.Value
-            let atSpots = HashSet(all.Head.Model.Spots |> Array.collect _.Loads |> Array.map _.Node)
+            let atSpots = HashSet(flows.Model.Spots |> Array.collect _.Loads |> Array.map _.Node)
 
             for struct (node, sign) in suspects do
                 let size =
                     prominence
                         node
                         (fun other -> sign * values[other])
-                        (fun other -> List.exists (feeds sign other atSpots) all)
+                        (fun other -> feeds sign other atSpots flows)
                         mesh.Topology.Neighbours
 
                 worst <- max worst (struct (size, node, sign))
@@ -116,20 +104,5 @@ module internal Overshoot =
         let at = mesh.Positions[node]
         let best = Across.best mesh.Subdomain [| size; sign; at.X; at.Y; at.Z |]
 
-        if best[0] > limit then
-            Some
-                { Size = best[0]
-                  Sign = best[1]
-                  Place = Point.create best[2] best[3] best[4]
-                  Node = if size = best[0] then node else -1 }
-        else
-            None
-
-    let warning (peak: FalsePeak) : Warning =
-        Diagnostic.warning (Diagnostic.Overshoot(peak.Sign, peak.Size, peak.Place))
-
-    /// Those of a steady field.
-    let warnings (values: float[]) (flows: Flows) : Warning list =
-        find (fun _ _ _ -> true) (Across.span flows.Model.Subdomain values) values flows.Model.Mesh (lazy [ flows ])
-        |> Option.map warning
-        |> Option.toList
+        [ if best[0] > limit then
+              Diagnostic.warning (Diagnostic.Overshoot(best[1], best[0], Point.ofArray best[2..])) ]

@@ -3,8 +3,8 @@ namespace AesFem.Core
 /// What single cells add to the rows of their vertices, for the solution as it was found. Summed over a node's cells,
 /// these give its row again; summed over some of them, they give what enters those cells there.
 module internal Shares =
-    /// Σ_b N_b (u_b − p_T(x_b)), or with linear elements Σ_b N_b u_b: the part that some vertices' fits give.
-    let private misfit (first: int) (last: int) (cell: int) (vectors: Simplex) (field: Field) : Point =
+    /// Σ_b N_b (u_b − p_T(x_b)), or with linear elements Σ_b N_b u_b.
+    let private misfit (cell: int) (vectors: Simplex) (field: Field) : Point =
         let topology = field.Space.Measure.Topology
         let size = topology.Dimension + 1
         let mutable total = Point.origin ()
@@ -12,7 +12,7 @@ module internal Shares =
         for b in 0 .. size - 1 do
             let target = topology.Cells[cell * size + b]
 
-            for a in first..last do
+            for a in 0 .. size - 1 do
                 let struct (above, _) = field.Above(target, topology.Cells[cell * size + a], topology.Points[target])
                 total <- total - above / float size * Simplex.item b vectors
 
@@ -27,8 +27,8 @@ module internal Shares =
         let spreads = space.Fits |> Option.exists _.Spreads
         let inverseVolumes = if spreads then space.InverseVolumes.Value else [||]
 
-        /// By the fits of some of the cell's vertices.
-        let byFits (first: int) (last: int) (material: Material) (cell: int) =
+        fun cell ->
+            let material = Materials.ofCell cell model.Materials
             let measure = if material.Diffusion.IsVarying || brief.Axisymmetric then space.Measure else brief
             let vectors = Simplex.areaVectors topology.Dimension (Topology.simplex cell topology)
             let shares, mean = Array.zeroCreate<float> size, ref (Tensor.isotropic 0.0)
@@ -36,11 +36,11 @@ module internal Shares =
             let add (vertex: int) (vectors: Simplex) (flux: Point) =
                 shares[vertex] <- shares[vertex] + Point.dot (Simplex.item vertex vectors) flux
 
-            Measure.overCofactors cell measure (fun _ _ position weight local _ ->
+            Measure.overCofactors cell measure (fun position weight local ->
                 let tensor = Tensor.scale weight (Datum.at position material.Diffusion)
                 mean.Value <- Tensor.addScaled mean.Value 1.0 tensor
 
-                for a in first..last do
+                for a in 0 .. size - 1 do
                     let struct (_, slope) = field.Evaluate(topology.Cells[cell * size + a], position)
                     let flux = Tensor.apply tensor slope
 
@@ -61,14 +61,12 @@ module internal Shares =
 
                 let inverse = if spreads then inverseVolumes[cell] else 1.0 / Topology.volume cell topology
                 let stable = Tensor.addScaled mean.Value 1.0 damping
-                let flux = inverse * Tensor.apply stable (misfit first last cell vectors field)
+                let flux = inverse * Tensor.apply stable (misfit cell vectors field)
 
                 for vertex in 0 .. size - 1 do
                     add vertex vectors flux
 
             shares
-
-        fun cell -> byFits 0 (size - 1) (Materials.ofCell cell model.Materials) cell
 
     /// ∫ψ g over the cell of a corner.
     let inline overHat (corner: int) (measure: Measure) ([<InlineIfLambda>] integrand: Point -> float) : float =

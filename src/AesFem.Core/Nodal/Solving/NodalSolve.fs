@@ -19,10 +19,8 @@ type internal NodalSolver =
 /// Solves a constrained operator for the values at all the nodes, and applies its other rows to them.
 /// Every process gets each result at all the nodes that it holds.
 module internal NodalSolve =
-    /// A start so good that this share of its residual would do is improved by as much all the same.
-    let private loosest = 0.1
-
-    let private prepareWith
+    /// With a guide, multigrid is built on that matrix of linear elements.
+    let prepare
         (guide: Lazy<SparseMatrix> option)
         (team: ITeam)
         (options: Options)
@@ -53,18 +51,6 @@ module internal NodalSolve =
           Free = Constraints.nodesIn operator.Range true system.Constraints
           Rows = Numbering.solver system.Constraints operator.Range operator.Free prepare
           Tolerance = settings.Tolerance }
-
-    let prepare (team: ITeam) (options: Options) (system: Constrained) : NodalSolver =
-        prepareWith None team options system
-
-    /// The same for a system as it was assembled, with multigrid on linear elements if the assembly noted them.
-    let prepareAssembled
-        (team: ITeam)
-        (options: Options)
-        (assembled: Assembled)
-        (system: Constrained)
-        : NodalSolver =
-        prepareWith assembled.Guide team options system
 
     /// Puts each process's terms of some nodes into an array over all the nodes.
     let private scatter (team: ITeam) (mesh: Mesh) (nodes: int[]) (terms: float[]) : float[] =
@@ -131,39 +117,16 @@ module internal NodalSolve =
         let solved = solver.Rows.Correct(tolerance, solver.Free |> Array.map (fun node -> loads[node]))
         scatter solver.Team solver.Mesh solver.Free solved.Values, solved
 
-    /// Puts the fixed values into an array of nodal values.
-    let private withKnown (system: Constrained) (values: float[]) : float[] =
+    /// The value at every node.
+    let solve (solver: NodalSolver) (system: Constrained) : float[] * LinearSolution =
+        let values, solved = forLoad solver system.Load
         let known = system.Constraints.Known
 
         for node in 0 .. known.Length - 1 do
             if not (Double.IsNaN known[node]) then
                 values[node] <- known[node]
 
-        values
-
-    /// The value at every node.
-    let solve (solver: NodalSolver) (system: Constrained) : float[] * LinearSolution =
-        let values, solved = forLoad solver system.Load
-        withKnown system values, solved
-
-    /// The same, from a guess at every node. The tolerance keeps its meaning, so a good guess saves iterations.
-    let solveFrom (guess: float[]) (solver: NodalSolver) (system: Constrained) : float[] * LinearSolution =
-        let everywhere = Constraints.nodesIn { First = 0; Limit = guess.Length } true system.Constraints
-        let start = everywhere |> Array.map (fun node -> guess[node])
-        let residual = Array.map2 (-) system.Load (SparseMatrix.multiply solver.Workers solver.Operator.Free start)
-        let square (terms: float[]) = Sparse.Vectors.dot terms terms 0 (terms.Length - 1)
-
-        let squares =
-            Team.summed solver.Team [| square (snd (level solver system.Load)); square residual |]
-
-        let left = sqrt (squares[1] / squares[0])
-
-        if left < 1e3 then
-            let solved = solver.Rows.Solve(min loosest (solver.Tolerance / left), residual)
-            let change = scatter solver.Team solver.Mesh solver.Free solved.Values
-            withKnown system (Array.map2 (+) guess change), { solved with Residual = left * solved.Residual }
-        else
-            solve solver system
+        values, solved
 
     /// The rows of the fixed nodes, times nodal values; zero at the other nodes.
     let heldRows (team: ITeam) (workers: Workers) (system: Constrained) (values: float[]) : float[] =

@@ -1,7 +1,5 @@
 namespace AesFem.Core
 
-open System
-
 type internal FitQuality =
     | Sound = 0uy
     | Strained = 1uy
@@ -45,23 +43,6 @@ module internal Fits =
         else
             fitter.Refit(splitNode, fits.Counts[splitNode])
 
-    let keepWhere (workers: Workers) (isWanted: int -> bool) (space: Space) : Space =
-        let fits, kept = space.Fits.Value, Array.zeroCreate<KeptFit> (SplitNodes.count space.SplitNodes)
-
-        let fitterOf =
-            Workers.scratch workers (fun () -> new NodeFitter(space.Measure.Topology, fits.Settings, space.Metrics))
-
-        Workers.ranges workers 256 kept.Length (fun worker first last ->
-            for splitNode in first..last do
-                if isKept splitNode fits then
-                    kept[splitNode] <- fits.Kept[splitNode]
-                elif isWanted splitNode then
-                    recall splitNode (fitterOf worker) fits
-                    kept[splitNode] <- (fitterOf worker).Keep(int fits.Degrees[splitNode]))
-
-        GC.KeepAlive fitterOf
-        { space with Fits = Some { fits with Kept = kept } }
-
 module internal Unfitted =
     let space (workers: Workers) (degree: int) (measure: Measure) (splitNodes: SplitNodes) (mesh: Mesh) : Space =
         { Mesh = mesh
@@ -69,7 +50,7 @@ module internal Unfitted =
           SplitNodes = splitNodes
           Measure = { measure with Topology = splitNodes.Topology }
           Metrics = [||]
-          InverseVolumes = lazy (VolumeFloor.inverseVolumes VolumeFloor.standard workers splitNodes.Topology)
+          InverseVolumes = lazy (VolumeFloor.inverseVolumes workers splitNodes.Topology)
           Fits = None
           Warnings = [] }
 

@@ -15,7 +15,7 @@ type internal Fits =
         /// The size of each stencil, and the degree that the guard left. From these a fit can be made again.
         Counts: int[]
         Degrees: byte[]
-        /// Empty unless some fits were kept, and then null for the others.
+        /// Empty unless the fits were kept.
         Kept: KeptFit[]
         /// Whether any fit is less than sound, or any row that they made is weak.
         IsStrained: bool
@@ -56,9 +56,6 @@ module internal Fits =
 
     /// Puts a split node's fit in a fitter's hands.
     val recall: splitNode: int -> fitter: NodeFitter -> fits: Fits -> unit
-
-    /// The same space, with the fits of some split nodes kept.
-    val keepWhere: workers: Workers -> isWanted: (int -> bool) -> space: Space -> Space
 
 /// Lays out a space whose fits are still to be chosen.
 module internal Unfitted =

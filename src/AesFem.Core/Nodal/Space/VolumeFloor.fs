@@ -38,7 +38,7 @@ module internal VolumeFloor =
             let own = leaning * upright topology.Dimension (Topology.simplex cell topology)
             Math.Clamp(max (grading * least) own, mean / steepest, mean)
 
-    let inverseVolumes (floor: float) (workers: Workers) (topology: Topology) : float[] =
+    let inverseVolumes (workers: Workers) (topology: Topology) : float[] =
         let dimension = topology.Dimension
 
         let volumes =
@@ -68,7 +68,7 @@ module internal VolumeFloor =
                     least <- Double.MinNative(least, means[topology.Cells[corner]])
 
                 let usual = around (total / float (dimension + 1)) least cell topology
-                let floored = Double.MaxNative(volumes[cell], floor * usual)
+                let floored = Double.MaxNative(volumes[cell], standard * usual)
                 volumes[cell] <- if floored > 0.0 then 1.0 / floored else 0.0)
 
         volumes

@@ -13,5 +13,5 @@ module internal VolumeFloor =
     /// of thin cells: fits are steep across such a layer, and only its cells' whole stiffness keeps the system stable.
     val around: mean: float -> least: float -> cell: int -> topology: Topology -> float
 
-    /// 1 / max(|T|, floor V_T) for each cell.
-    val inverseVolumes: floor: float -> workers: Workers -> topology: Topology -> float[]
+    /// 1 / max(|T|, standard V_T) for each cell.
+    val inverseVolumes: workers: Workers -> topology: Topology -> float[]

@@ -47,9 +47,6 @@ module internal Sources =
 
         sums[0], sums[1], snd (Across.highest mesh.Subdomain (own.Largest, place))
 
-    let tolerance (mesh: Mesh) (values: float[]) : float =
-        rough * Across.largest mesh.Subdomain (Sparse.Vectors.largest values)
-
     /// Samples the source at each split node and, where it varies, at each cell's centroid too.
     let sample (workers: Workers) (materials: Materials) (mesh: Mesh) (topology: Topology) : Sources =
         let dimension = topology.Dimension
@@ -58,7 +55,7 @@ module internal Sources =
             Workers.init workers (Topology.nodeCount topology) (fun splitNode ->
                 Datum.at topology.Points[splitNode] (Materials.ofSplitNode splitNode topology materials).Source)
 
-        let tolerance, own = tolerance mesh values, mesh.OwnCells
+        let tolerance, own = rough * Across.largest mesh.Subdomain (Sparse.Vectors.largest values), mesh.OwnCells
         let hiding = Array.zeroCreate<bool> values.Length
 
         let cells =

@@ -37,14 +37,6 @@ module internal Raw =
         check array index 4
         Vector256.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
 
-    let inline readEight (array: float[]) (index: int) : Lanes =
-        check array index 8
-        Vector512.LoadUnsafe(&MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
-
-    let inline writeEight (array: float[]) (index: int) (value: Lanes) : unit =
-        check array index 8
-        Vector512.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
-
     /// The four elements of `x` that `columns` names from `index` on.
     let inline gatherFour (x: float[]) (columns: int[]) (index: int) : Vector256<float> =
 #if CHECKED
