@@ -34,16 +34,13 @@ module internal WallFlux =
     let mending (diffusion: Tensor) (facets: WallDemand[]) : Point =
         let settled = ResizeArray<Point>()
 
-        let across (vector: Point) =
-            settled |> Seq.fold (fun rest normal -> rest - Point.dot rest normal * normal) vector
-
         let mutable change = Point.origin ()
 
         for face in faces facets do
-            let free = across face.Vector
+            let free = Point.across settled face.Vector
 
             if Point.length free > independent * Point.length face.Vector then
-                let way = across (Tensor.apply diffusion free)
+                let way = Point.across settled (Tensor.apply diffusion free)
                 change <- change + (face.Lack - Point.dot face.Vector change) / Point.dot face.Vector way * way
                 settled.Add(Point.unit free)
 

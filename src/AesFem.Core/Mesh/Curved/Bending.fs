@@ -138,7 +138,7 @@ module internal Bending =
 
         fun edge ->
             let terms = Array.map (term edge) known
-            Point.create (LeastSquares.dot x terms) (LeastSquares.dot y terms) (LeastSquares.dot z terms)
+            Point.create (Simd.dotOf x terms) (Simd.dotOf y terms) (Simd.dotOf z terms)
 
     /// Curves the edges of a skin's topology, and those that must follow them. The rest of the skin stays as it is.
     let curve (given: Dictionary<Chord, Point>) (skin: Skin) : Topology =

@@ -78,7 +78,7 @@ module internal Heights =
             let columns = Array.init count (fun k -> weighted (fun point -> term point terms[k]))
             let heights = weighted (fun point -> Point.dot (point - origin) normal)
             let coefficients, residual = LeastSquares.solve leastTerm columns heights
-            let height (point: Point) = LeastSquares.dot coefficients (terms |> Array.map (term point))
+            let height (point: Point) = Simd.dotOf coefficients (terms |> Array.map (term point))
 
             if residual < misfit * snd (LeastSquares.solve leastTerm columns[..1] heights) then
                 Some(fun point -> height point * normal)

@@ -2,43 +2,30 @@ namespace AesFem.Core
 
 /// Small dense least-squares problems, for fitting walls.
 module internal LeastSquares =
-    let dot (a: float[]) (b: float[]) : float =
-        let mutable total = 0.0
-
-        for i in 0 .. a.Length - 1 do
-            total <- total + a[i] * b[i]
-
-        total
-
-    /// The coefficients of the columns, and the length of the residual, by modified Gram-Schmidt. A column of which
+    /// The coefficients of the columns, and the length of the residual, by Gram-Schmidt. A column of which
     /// the earlier ones leave less than the share `least` is dropped: its coefficient is zero.
     let solve (least: float) (columns: float[][]) (target: float[]) : float[] * float =
-        let count = columns.Length
-        let work = Array.append columns [| target |] |> Array.map Array.copy
-        let factors = Array.zeroCreate<float> (count * (count + 1))
+        let basis, triangle = ResizeArray<float[]>(), ResizeArray<int * float[] * float>()
 
-        for j in 0 .. count - 1 do
-            let own = work[j]
-            let squared = dot own own
+        let split (vector: float[]) =
+            let rest = Array.copy vector
+            let along = GramSchmidt.remove (basis, basis) rest
+            along, rest, sqrt (Simd.dotOf rest rest)
 
-            if squared > least * least * dot columns[j] columns[j] then
-                for later in j + 1 .. count do
-                    let other = work[later]
-                    let factor = dot own other / squared
-                    factors[j * (count + 1) + later] <- factor
+        for index, column in Array.indexed columns do
+            let along, rest, length = split column
 
-                    for i in 0 .. own.Length - 1 do
-                        other[i] <- other[i] - factor * own[i]
+            if length > least * sqrt (Simd.dotOf column column) then
+                basis.Add(rest |> Array.map (fun entry -> entry / length))
+                triangle.Add((index, along, length))
 
-        let solution = Array.zeroCreate<float> count
+        let solution, (amounts, _, residual) = Array.zeroCreate<float> columns.Length, split target
 
-        for j in count - 1 .. -1 .. 0 do
-            solution[j] <- factors[j * (count + 1) + count]
+        for index, along, length in Seq.rev triangle do
+            solution[index] <- amounts[along.Length] / length
+            along |> Array.iteri (fun row entry -> amounts[row] <- amounts[row] - entry * solution[index])
 
-            for later in j + 1 .. count - 1 do
-                solution[j] <- solution[j] - factors[j * (count + 1) + later] * solution[later]
-
-        solution, sqrt (dot work[count] work[count])
+        solution, residual
 
     /// The vector v for which each row · v is nearest its target.
     let vector (rows: Point[]) (target: float[]) : Point =

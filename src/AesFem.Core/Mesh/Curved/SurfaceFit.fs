@@ -153,7 +153,7 @@ module internal SurfaceFit =
         let rec improve (surface: Surface) (before: float) (steps: int) =
             let measured = points |> Array.map (fun point -> Surface.measure point surface)
             let gaps = measured |> Array.map (fun (struct (gap, _)) -> gap)
-            let misfit = LeastSquares.dot gaps gaps
+            let misfit = Simd.dotOf gaps gaps
 
             if steps = 30 || not (misfit < (if steps < 5 then infinity else 0.8 * before)) then
                 surface

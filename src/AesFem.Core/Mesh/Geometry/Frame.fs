@@ -49,12 +49,11 @@ module internal Frame =
             elif abs normal.Y = steepest then x, z
             else y, z
 
-        let without (direction: Point) (v: Point) = v - Point.dot v direction * direction
-        let first = first |> without normal |> Point.unit
+        let first = first |> Point.across [ normal ] |> Point.unit
 
         { Origin = Point.dot through normal * normal
           First = first
-          Second = second |> without normal |> without first |> Point.unit
+          Second = second |> Point.across [ normal; first ] |> Point.unit
           Normal = normal
           IsIdentity = false }
 

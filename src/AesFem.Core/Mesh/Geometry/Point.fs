@@ -59,6 +59,12 @@ module Point =
     let inline internal largest (a: Point) : float = max (abs a.X) (max (abs a.Y) (abs a.Z))
     let inline internal isFinite (a: Point) : bool = Double.IsFinite(largest a)
 
+    /// What is left of a vector at right angles to some orthonormal ones.
+    let internal across (basis: Point seq) (vector: Point) : Point =
+        let arrays, rest = basis |> Seq.map toArray |> Array.ofSeq, toArray vector
+        GramSchmidt.remove (arrays, arrays) rest |> ignore
+        ofArray rest
+
     /// A position moved towards a target by as little as rounding cannot undo, so that data there have that side's
     /// value.
     let internal nudged (target: Point) (position: Point) : Point =

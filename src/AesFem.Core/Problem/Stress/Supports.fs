@@ -18,9 +18,9 @@ type internal Restraint =
         Area: float
     }
 
-/// All that holds one node: it moves by `Motion`, and by any vector that `Free` projects onto.
+/// All that holds one node.
 [<NoEquality; NoComparison>]
-type internal Hold = { At: int; Free: Tensor; Motion: Point; Restraints: Restraint[] }
+type internal Hold = { At: int; Restraints: Restraint[] }
 
 /// Turns supports into the directions in which nodes are held.
 module internal Supports =
@@ -117,17 +117,17 @@ module internal Supports =
 
     /// Joins a node's restraints by Gram-Schmidt, and refuses those that cannot all be met.
     let private hold (titles: string[]) (scale: float) (mesh: Mesh) (node: int, restraints: Restraint[]) : Hold =
-        let mutable free = { Tensor.isotropic 1.0 with ZZ = float (Mesh.dimension mesh - 2) }
+        let held = List<Point>(if Mesh.dimension mesh = 2 then [ Point.axis 2 ] else [])
         let mutable motion = Point.zero
         let slack = restraints |> Array.map _.Slack |> Array.max
 
         for index, restraint in Array.indexed restraints do
             let fresh, gap =
-                Tensor.apply free restraint.Direction, restraint.Distance - Point.dot restraint.Direction motion
+                Point.across held restraint.Direction, restraint.Distance - Point.dot restraint.Direction motion
 
             if Point.length fresh > parallel' + slack then
                 motion <- motion + (gap / Point.dot fresh fresh) * fresh
-                free <- Tensor.addScaled free -1.0 (Tensor.outer (Point.unit fresh))
+                held.Add(Point.unit fresh)
             elif abs gap > contradiction * scale + (slack + Point.length fresh) * Point.length motion then
                 let other =
                     restraints[.. index - 1]
@@ -143,12 +143,7 @@ module internal Supports =
                 |> ProblemException
                 |> raise
 
-        let isHeld = free.XX + free.YY + free.ZZ < 0.5
-
-        { At = node
-          Free = (if isHeld then Tensor.isotropic 0.0 else free)
-          Motion = motion
-          Restraints = restraints }
+        { At = node; Restraints = restraints }
 
     /// The held nodes, ascending. A support's number is its place in `supports`.
     let resolve (measure: Measure) (supports: (Site * Support)[]) (mesh: Mesh) : Hold[] =
