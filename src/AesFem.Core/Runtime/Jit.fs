@@ -2,6 +2,7 @@ namespace AesFem.Core
 
 #nowarn 9
 
+open System.Runtime.CompilerServices
 open Microsoft.FSharp.NativeInterop
 
 /// Control over the just-in-time compiler.
@@ -11,3 +12,8 @@ module internal Jit =
     /// that attribute does nothing. This works because a method that allocates on the stack cannot be replaced in
     /// mid-loop, and the runtime therefore never starts it unoptimised. It costs no instruction.
     let inline optimise () : unit = NativePtr.stackalloc<byte> 0 |> ignore
+
+[<AutoOpen>]
+module internal Branchless =
+    /// 1 or 0 without a branch, for conditions that the processor cannot predict.
+    let inline oneIf (condition: bool) : int = int (Unsafe.BitCast<bool, byte> condition)

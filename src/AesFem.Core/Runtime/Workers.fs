@@ -154,6 +154,8 @@ module Workers =
 
     let one: Workers = { all with Threads = 1 }
 
+    let internal later (workers: Workers) : Workers = { workers with Cancellation = CancellationToken.None }
+
     let internal run (workers: Workers) (count: int) (body: int -> int -> unit) : unit =
         let threads = min workers.Threads count
 

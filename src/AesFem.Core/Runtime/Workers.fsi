@@ -14,6 +14,9 @@ module Workers =
     /// The calling thread alone.
     val one: Workers
 
+    /// The same threads, for work that is put off until after a solve, when nothing cancels it.
+    val internal later: workers: Workers -> Workers
+
     /// Calls `body worker block` for each block below `count`. `worker` is below `Threads`, and no two calls at one
     /// time share it, so it can index scratch. If blocks fail, the lowest one's error is raised.
     val internal run: workers: Workers -> count: int -> body: (int -> int -> unit) -> unit

@@ -144,7 +144,7 @@ module internal NodalSteady =
         let sources = Ranks.terms model.Mesh team assembled.Sources
         let values, flows, lost, linear = conclude options.Method solver sources pins system model (settled, solved)
         Temperatures.check model.Statement.Unit nan model.Mesh (lazy values)
-        let imbalance, later = max removed lost, { workers with Cancellation = Threading.CancellationToken.None }
+        let imbalance, later = max removed lost, Workers.later workers
 
         { Mesh = model.Mesh
           AtNodes = lazy values

@@ -76,7 +76,7 @@ module internal Flows =
           Sources = sources
           Reactions = reactions
           Valued = lazy (valued ())
-          Joints = lazy (JointFlows.create { workers with Cancellation = Threading.CancellationToken.None } model field) }
+          Joints = lazy (JointFlows.create (Workers.later workers) model field) }
 
     /// Does what is put off, since a worker must not start parallel work of its own.
     let prepare (flows: Flows) : unit =

@@ -96,7 +96,7 @@ module Options =
     /// For work that is put off until after the solve, when nothing cancels it and no other rank may be in step.
     let internal later (mesh: Mesh) (options: Options) : Options =
         { options with
-            Workers = { options.Workers with Cancellation = System.Threading.CancellationToken.None }
+            Workers = Workers.later options.Workers
             Progress = fun _ _ -> ()
             Engine = if mesh.Subdomain.IsSome then options.Engine else None }
 

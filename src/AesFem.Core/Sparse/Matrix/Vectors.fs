@@ -63,9 +63,6 @@ module internal Raw =
                 X86.Sse.Prefetch0(Unsafe.Add<byte>(first, offset))
                 offset <- offset + 64
 
-    /// 1 or 0 without a branch, for conditions that the processor cannot predict.
-    let inline oneIf (condition: bool) : int = int (Unsafe.BitCast<bool, byte> condition)
-
     /// An array that the caller fills, so that its pages are first touched on several threads.
     let inline uninitialised (count: int) : 'T[] = GC.AllocateUninitializedArray<'T> count
 
