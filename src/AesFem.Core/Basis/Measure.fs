@@ -50,6 +50,9 @@ module internal Measure =
         else
             1.0
 
+    /// Whether joints cover no more of a half-facet than the rounding of their overlaps.
+    let isBare (facet: int) (measure: Measure) : bool = exposed facet measure > 1.0 - 1e-12
+
     /// A facet at the rim of a joint counts with what is left of it. One that is wholly covered carries no condition,
     /// and counts in full for whatever else is asked of it.
     let facetShare (facet: int) (measure: Measure) : float =

@@ -247,7 +247,7 @@ module Mesh =
             let offPlane = Point.length (position - Frame.toSpace mesh.Frame local)
             let size = Simplex.longestEdge (dimension mesh) (Topology.simplex cell mesh.Topology)
 
-            if offPlane <= 0.1 * size || (position.Z = 0.0 && mesh.Frame.Normal.Z = 1.0) then
+            if offPlane <= 0.1 * size || (position.Z = 0.0 && Frame.isLevel mesh.Frame) then
                 cell
             else
                 -1

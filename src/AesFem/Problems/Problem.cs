@@ -150,6 +150,6 @@ public sealed partial class Problem
     /// </summary>
     private bool IsPositiveDefinite(SymmetricTensor tensor) =>
         double.IsFinite(tensor.XX + tensor.YY + tensor.ZZ + tensor.XY + tensor.XZ + tensor.YZ)
-        && (Math.Abs(Mesh.Inner.Frame.Normal.Z) != 1
+        && (!Core.FrameModule.isLevel(Mesh.Inner.Frame)
             || Core.TensorModule.isPositiveDefinite(Mesh.Dimension, tensor.ToCore()));
 }

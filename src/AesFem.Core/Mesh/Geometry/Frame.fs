@@ -24,6 +24,9 @@ module internal Frame =
           Normal = Point.create 0.0 0.0 1.0
           IsIdentity = true }
 
+    /// Whether the frame's first two axes are x and y, but for rounding.
+    let isLevel (frame: Frame) : bool = abs frame.Normal.X + abs frame.Normal.Y < 1e-8
+
     let vectorToLocal (frame: Frame) (v: Point) : Point =
         if frame.IsIdentity then
             v

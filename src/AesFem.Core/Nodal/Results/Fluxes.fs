@@ -85,7 +85,7 @@ module internal Fluxes =
 
         let holds (facet: int) =
             topology.Siblings[facet] < 0
-            && Measure.exposed facet model.Measure = 1.0
+            && Measure.isBare facet model.Measure
             && counts (Topology.cellOf dimension facet)
             && hats |> Array.forall (fun (node, _) -> Array.contains node (Topology.facetNodes facet topology))
 

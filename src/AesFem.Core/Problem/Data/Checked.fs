@@ -112,7 +112,7 @@ module internal Checked =
         wrap frame datum (fun value place ->
             if not (Point.isFinite value) then
                 refuse what (value.ToString()) place "finite"
-            elif frame.Normal.Z <> 1.0 && abs (Point.dot value frame.Normal) > 1e-3 * Point.length value then
+            elif not (Frame.isLevel frame) && abs (Point.dot value frame.Normal) > 1e-3 * Point.length value then
                 refuse what (value.ToString()) place $"along the mesh's plane, whose normal is {frame.Normal}"
             elif dimension = 2 then
                 { Frame.vectorToLocal frame value with Z = 0.0 }

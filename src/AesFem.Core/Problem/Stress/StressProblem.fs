@@ -85,7 +85,7 @@ module StressProblem =
 
     /// A body with no material, support or load.
     let create (mesh: Mesh) : StressProblem =
-        if not (mesh.Frame.IsIdentity || mesh.Frame.Normal.Z = 1.0) then
+        if not (Frame.isLevel mesh.Frame) then
             fail $"stress in 2D needs a mesh parallel to the xy plane, not one facing {mesh.Frame.Normal}. Turn it."
 
         { Body = Problem.create mesh
