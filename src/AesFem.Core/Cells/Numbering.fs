@@ -20,8 +20,6 @@ module internal Numbering =
         Array.init basis.Count (fun index ->
             Array.init 4 (fun vertex -> sign (Bernstein.power index vertex basis) <<< vertex) |> Array.sum)
 
-    let inline private oneIf (condition: bool) : int = Convert.ToInt32 condition
-
     /// Gives a number to one function of a cell, and to the same function in the cells that lie on from it through a
     /// facet, round its edge. Cells that meet only along an edge, or across a crack, so share nothing there.
     let private spread (topology: Topology) (basis: Bernstein) (numbers: int[]) (cell: int, index: int) (vertex: int) =

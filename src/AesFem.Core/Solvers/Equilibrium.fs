@@ -32,7 +32,7 @@ module internal Equilibrium =
     let private mostAims = 20
 
     let state (setting: Setting) (instant: Instant) (solved: Solved) : State =
-        let later = { setting.Workers with Cancellation = Threading.CancellationToken.None }
+        let later = Workers.later setting.Workers
         let field, asked = solved.At.Field, Collections.Concurrent.ConcurrentDictionary<int[], Dictionary<int, float[]>>(HashIdentity.Structural)
 
         { Setting = setting

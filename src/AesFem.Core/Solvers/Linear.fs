@@ -23,7 +23,7 @@ module internal Linear =
         let workers, progress = setting.Workers, setting.Options.Progress Stage.Solving
 
         setting.Spent.Factoring(fun () -> Sparse.Multifrontal.factor workers progress isSymmetric fronts elements)
-        |> Result.map (Sparse.Substitution.solve { workers with Cancellation = Threading.CancellationToken.None })
+        |> Result.map (Sparse.Substitution.solve (Workers.later workers))
 
     let private direct (isSymmetric: bool) (fronts: Sparse.Fronts) (setting: Setting) (elements: IElements) : Linear option =
         let name, free = (if isSymmetric then "cholesky" else "lu"), setting.Free

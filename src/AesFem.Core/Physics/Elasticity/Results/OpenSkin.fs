@@ -52,7 +52,7 @@ type internal OpenSkin(body: Body) =
     member _.IsOpen(facet: int) : bool =
         topology.Siblings[facet] = -1
         && not (held.Contains facet || Boundaries.isOnAxis measure facet)
-        && Measure.exposed facet measure = 1.0
+        && Measure.isBare facet measure
         && Topology.facetArea facet topology > 0.0
 
     /// The stress at a point of some open faces, with the traction that the loads give. The strains along the skin are far

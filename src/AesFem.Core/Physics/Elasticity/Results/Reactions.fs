@@ -82,7 +82,7 @@ module internal Reactions =
 
     /// u·K u
     let work (state: State) (field: Field) : float =
-        let setting, workers = state.Setting, { state.Setting.Workers with Cancellation = Threading.CancellationToken.None }
+        let setting, workers = state.Setting, Workers.later state.Setting.Workers
         let rowsAt (own: Field) = (Residual.add workers (setting.Sites, setting.Changing.Value) state.Instant own (Residual.zero setting.Sites)).Rows
         Unknowns.dot field.Space field.Values (Unknowns.combine (rowsAt field) [ -1.0, rowsAt (Field.create (Array.zeroCreate field.Values.Length) field.Space) ])
 

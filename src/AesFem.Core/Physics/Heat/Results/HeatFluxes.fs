@@ -72,7 +72,7 @@ let private conform (counts: int -> bool) (cell: int) (place: Point) (solved: So
 
     let holds (facet: int) =
         topology.Siblings[facet] < 0
-        && Measure.exposed facet space.Measure = 1.0
+        && Measure.isBare facet space.Measure
         && counts (facet / size)
         && support |> Array.forall (fun (node, _) -> Array.contains node (Topology.facetNodes facet topology))
 
