@@ -137,8 +137,7 @@ module Laws =
         let unfitted =
             Model.create options { problem with Terms = diffusion; Conditions = []; AtMarks = []; Powers = [] }
 
-        let model, _, constrained =
-            Assembly.constrain Team.alone options (Constraints.none unfitted.Mesh) unfitted
+        let model, _, constrained = Assembly.constrain Team.alone options (Constraints.none unfitted.Mesh) unfitted
 
         let matrix = LinearSystem.matrix (Assembly.asGiven options.Workers [] constrained)
         let sums = Array.zeroCreate<float> (SparseMatrix.columns matrix)

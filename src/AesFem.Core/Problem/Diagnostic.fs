@@ -101,7 +101,10 @@ module internal Diagnostic =
         | Impasse.NoSteadyState(iterations, change) ->
             "no-steady-state",
             $"no steady state was found: the nonlinear iteration did not converge, and after {iterations} iterations "
-            + (if Double.IsFinite change then text $"u still wants to change by {change:g3}." else "its equations are singular.")
+            + (if Double.IsFinite change then
+                   text $"u still wants to change by {change:g3}."
+               else
+                   "its equations are singular.")
             + " There may be no stable one, as in a runaway, where a source grows with u faster than its heat can leave."
             + " Give an initial value nearer the answer, or run the case over time to see where it goes."
         | Impasse.Runaway place ->
@@ -112,7 +115,10 @@ module internal Diagnostic =
         | Impasse.StepShrank(step, time, isUnsolved, struct (least, greatest)) ->
             "step-shrank",
             text $"the time step shrank to nothing, {step:g2}, at t = {time:g6}, and "
-            + (if isUnsolved then "the nonlinear iteration does not converge even then." else "its error stays above the tolerance.")
+            + (if isUnsolved then
+                   "the nonlinear iteration does not converge even then."
+               else
+                   "its error stays above the tolerance.")
             + text $" u reaches from {least:g4} to {greatest:g4}."
             + " It may be running away, or a datum may jump back and forth as u changes; if so, smooth the jump."
         | Impasse.ModesUnsettled ->

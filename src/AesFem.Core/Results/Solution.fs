@@ -70,7 +70,8 @@ module Solution =
     let internal errorBars (solution: Solution) : (string list * float * float) list =
         solution.Bars |> Option.fold (fun _ bars -> Bars.listed (fst bars.Value)) []
 
-    let uncertainties (solution: Solution) : (string list * float) list = [ for path, _, bar in errorBars solution -> path, bar ]
+    let uncertainties (solution: Solution) : (string list * float) list =
+        [ for path, _, bar in errorBars solution -> path, bar ]
 
     let uncertaintyOf (quantity: Solution -> float) (solution: Solution) : float option =
         solution.Bars |> Option.map (fun bars -> Bars.ofReading quantity (fst bars.Value))

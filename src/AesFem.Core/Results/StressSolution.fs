@@ -49,7 +49,9 @@ module StressSolution =
         Workers.init solution.Solved.Deformation.Points.Workers nodeOf.Length (fun given -> read nodeOf[given])
 
     let private vectors (field: Field) (solution: StressSolution) : Point[] =
-        solution |> atNodes (fun node -> let struct (cell, place) = View.atNode solution.View node in Field.vectorAt cell place field)
+        solution
+        |> atNodes (fun node ->
+            let struct (cell, place) = View.atNode solution.View node in Field.vectorAt cell place field)
 
     /// The displacement of each node.
     let displacements (solution: StressSolution) : Point[] = vectors solution.Solved.State.Field solution
@@ -75,7 +77,9 @@ module StressSolution =
         solution
         |> atNodes (fun node ->
             let struct (cell, place) = View.atNode solution.View node
-            solution.Solved.Body.Warming.Value.Invoke(cell, place, (mesh solution).Topology.Points[node]) + snd solution.Statement.Problem.Heating.Value)
+
+            solution.Solved.Body.Warming.Value.Invoke(cell, place, (mesh solution).Topology.Points[node])
+            + snd solution.Statement.Problem.Heating.Value)
 
     let private readAt (position: Point) (read: int -> Point -> float[]) (solution: StressSolution) : float[] =
         View.tryRead solution.View position (fun cell place _ -> read cell place)
@@ -83,19 +87,33 @@ module StressSolution =
 
     /// The displacement at any position in the mesh, to the method's full order.
     let displacementAt (position: Point) (solution: StressSolution) : Point =
-        Point.ofArray (solution |> readAt position (fun cell place -> Point.toArray (Field.vectorAt cell place solution.Solved.State.Field)))
+        Point.ofArray (
+            solution
+            |> readAt position (fun cell place -> Point.toArray (Field.vectorAt cell place solution.Solved.State.Field))
+        )
 
     /// The stress at any position in the mesh. On an interface it is that of one side.
     let stressAt (position: Point) (solution: StressSolution) : Tensor =
-        Stress.ofComponents (solution |> readAt position (fun cell place -> Stress.components (solution.Solved.Deformation.StressIn(cell, place))))
+        Stress.ofComponents (
+            solution
+            |> readAt position (fun cell place -> Stress.components (solution.Solved.Deformation.StressIn(cell, place)))
+        )
 
     let private peak (region: string option) (find: int[] -> Peak) (solution: StressSolution) : Extremum =
         let cells = solution.Solved.Space.Mesh
-        let found = find (match region with | Some name -> (Groups.findRegion name cells).Members | None -> Array.init (Mesh.cellCount cells) id)
+
+        let found =
+            find (
+                match region with
+                | Some name -> (Groups.findRegion name cells).Members
+                | None -> Array.init (Mesh.cellCount cells) id
+            )
+
         { Value = found.Height; Position = found.Position }
 
     /// The longest displacement, in a region or in the whole mesh.
-    let maxDisplacement (region: string option) (solution: StressSolution) : Extremum = peak region solution.Solved.Deformation.Longest solution
+    let maxDisplacement (region: string option) (solution: StressSolution) : Extremum =
+        peak region solution.Solved.Deformation.Longest solution
 
     /// The largest of some measure of stress, such as `Stress.vonMises`, in a region or in the whole mesh.
     let maxOf (measure: Tensor -> float) (region: string option) (solution: StressSolution) : Extremum =
@@ -125,7 +143,13 @@ module StressSolution =
     /// The shape of a mode, numbered from zero, at each node. Its longest displacement is one.
     let modeShape (mode: int) (solution: StressSolution) : Point[] =
         if mode < 0 || mode >= solution.Solved.Modes.Length then
-            raise (ArgumentOutOfRangeException(nameof mode, mode, $"The solution has {solution.Solved.Modes.Length} modes."))
+            raise (
+                ArgumentOutOfRangeException(
+                    nameof mode,
+                    mode,
+                    $"The solution has {solution.Solved.Modes.Length} modes."
+                )
+            )
 
         let shape = vectors solution.Solved.Modes[mode].Shape.Field solution
         let longest = shape |> Array.fold (fun most own -> max most (Point.length own)) Double.Epsilon
@@ -142,7 +166,8 @@ module StressSolution =
 
     /// The error bar of each reported number, by its path in the JSON, such as `[ "stress"; "frequencies"; "[0]" ]`. That
     /// of a singular number is infinite. They are worked out when first asked for, and linear elements have none.
-    let uncertainties (solution: StressSolution) : (string list * float) list = [ for path, _, bar in errorBars solution -> path, bar ]
+    let uncertainties (solution: StressSolution) : (string list * float) list =
+        [ for path, _, bar in errorBars solution -> path, bar ]
 
     /// The error bar of any number that is read from the static solution, if that has bars. The function is called on a
     /// dozen nearby solutions.

@@ -38,7 +38,10 @@ module internal CrossCheck =
 
     /// The same for the order that estimates the error of another.
     let optionsBeside (order: int) (options: Options) : Options =
-        { optionsAt 0 options with Accuracy = None; Bars = Some false; Order = Some(if order = 4 then 3 else order + 1) }
+        { optionsAt 0 options with
+            Accuracy = None
+            Bars = Some false
+            Order = Some(if order = 4 then 3 else order + 1) }
 
     /// The guard judges one node at a time, and on a hostile mesh fits that each pass can still add up to an unstable
     /// system. Degree 2 has small stencils and stays sound there, so it stands in if the two are far apart.
@@ -62,7 +65,9 @@ module internal CrossCheck =
                 + " This is the result of degree 2, the safer one. Make a mesh with more nodes inside the part."
 
             let others = quadratic.Warnings |> List.filter (fun warning -> warning.Code <> "degree-lowered")
-            { quadratic with Doubts = lazy (others @ [ { Code = "degree-lowered"; Message = message } ]) }
+
+            { quadratic with
+                Doubts = lazy (others @ [ { Code = "degree-lowered"; Message = message } ]) }
 
     /// Adds the difference from the neighbouring degree, and the doubts that only its solve raised.
     let withEstimate (neighbour: Solution) (solution: Solution) : Solution =

@@ -39,8 +39,7 @@ module internal NodalSteady =
         (values: float[], linear: LinearSolution)
         : float[] * Flows * float * LinearSolution =
         let reactions =
-            NodalSolve.reactions solver.Team solver.Workers system values
-            |> Floating.cleared pins model.Mesh
+            NodalSolve.reactions solver.Team solver.Workers system values |> Floating.cleared pins model.Mesh
 
         let flows, imbalance = balance solver sources model (values, [||]) reactions
         let leaks = (method = Method.Aes || method = Method.Fem) && imbalance > max 1e-6 (lopsided * solver.Tolerance)
@@ -127,9 +126,7 @@ module internal NodalSteady =
         let built = clock.Elapsed.TotalSeconds
         let solver = NodalSolve.prepare assembled.Guide team options first
 
-        let system, (pinned, solved) =
-            NodalSolve.solve solver first
-            |> aimed solver model first
+        let system, (pinned, solved) = NodalSolve.solve solver first |> aimed solver model first
 
         let settled, floating, removed =
             if pins.Length = 0 then

@@ -33,8 +33,7 @@ module OperatorSolver =
         checkLevel constraints operator
         let unloaded = Constrained.create options.Workers constraints (Array.zeroCreate operator.Rows) laidOut
 
-        { Nodal = NodalSolve.prepare None Team.alone options unloaded
-          FixedValues = constraints }
+        { Nodal = NodalSolve.prepare None Team.alone options unloaded; FixedValues = constraints }
 
     let prepare (constraints: Constraints) (operator: SparseMatrix) : OperatorSolver =
         prepareWith Options.standard constraints operator

@@ -7,8 +7,7 @@ open AesFem.Core
 /// Solves systems with one matrix, climbing to the next preconditioner whenever progress stalls. The one that worked
 /// is kept for the next load. Progress has stalled when `Patience` iterations have not gained a digit.
 [<Sealed>]
-type internal Ladder
-    (workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, all: Rung list) =
+type internal Ladder(workers: Workers, settings: SolverSettings, symmetric: bool, matrix: ILinearMap, all: Rung list) =
     [<Literal>]
     static let Patience = 20
 

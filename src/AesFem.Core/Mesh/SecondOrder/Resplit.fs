@@ -26,10 +26,15 @@ let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) 
         |> Array.map (fun own ->
             let position = given.Positions[own]
             let node = if known.ContainsKey own then known[own] else nearest position
-            if Point.length (positions[node] - position) <= same * size then positions[node] <- position
+
+            if Point.length (positions[node] - position) <= same * size then
+                positions[node] <- position
+
             node)
 
-    let nodeOf, givenNodes = Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not)), Array.zeroCreate<int> positions.Length
+    let nodeOf, givenNodes =
+        Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not)), Array.zeroCreate<int> positions.Length
+
     nodeOf |> Array.iteri (fun number node -> givenNodes[node] <- number)
 
     { fine with
@@ -37,14 +42,23 @@ let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) 
         NodeOf = nodeOf
         GivenNodes = givenNodes
         ReaderWarnings = given.ReaderWarnings
-        Marks = fine.Marks |> Array.map (fun mark -> { mark with Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }) }
+        Marks =
+            fine.Marks
+            |> Array.map (fun mark ->
+                { mark with
+                    Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }) }
 
 /// The whole cells of a mesh that was cut from those of another.
 let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells =
     let split, dimension = Mesh.asSplit (Refinement.refine whole), Mesh.dimension whole
     let parents, parentOf = (Parents.find workers split).Value, Mesh.givenCells whole
     let splitNode = whole.GivenNodes |> Array.map (fun node -> split.NodeOf[node])
-    let known = Dictionary(earlier.SplitNode |> Array.mapi (fun node own -> KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]])))
+
+    let known =
+        Dictionary(
+            earlier.SplitNode
+            |> Array.mapi (fun node own -> KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]]))
+        )
 
     { Split = renumbered earlier.Split known split
       Whole = whole
@@ -53,4 +67,5 @@ let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells 
       CellsOf = Table.invert parents.Length parentOf
       SplitNode = splitNode
       SplitCell = parentOf |> Array.map (fun parent -> parents[parent].Children[0])
-      SplitFacet = WholeCells.facetsIn workers (split.Topology, splitNode) (fun cell -> parents[parentOf[cell]]) whole.Topology }
+      SplitFacet =
+        WholeCells.facetsIn workers (split.Topology, splitNode) (fun cell -> parents[parentOf[cell]]) whole.Topology }

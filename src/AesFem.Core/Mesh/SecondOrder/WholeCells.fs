@@ -91,9 +91,16 @@ module internal WholeCells =
         |> Option.defaultValue -1
 
     /// That for each half-facet of the whole cells, given the split mesh's node for each of theirs.
-    let facetsIn (workers: Workers) (split: Topology, splitNode: int[]) (parentOf: int -> Parent) (whole: Topology) : int[] =
+    let facetsIn
+        (workers: Workers)
+        (split: Topology, splitNode: int[])
+        (parentOf: int -> Parent)
+        (whole: Topology)
+        : int[] =
         Workers.init workers whole.Cells.Length (fun half ->
-            Topology.facetNodes half whole |> Array.map (fun node -> splitNode[node]) |> facetIn split (parentOf (Topology.cellOf whole.Dimension half)))
+            Topology.facetNodes half whole
+            |> Array.map (fun node -> splitNode[node])
+            |> facetIn split (parentOf (Topology.cellOf whole.Dimension half)))
 
     /// A line's two halves of an edge that is whole become that edge.
     let private markOn (numberOf: int[]) (split: Mesh) (mark: Mark) : Mark =

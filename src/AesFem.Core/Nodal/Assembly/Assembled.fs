@@ -12,13 +12,7 @@ type internal Assembled =
 
 module internal Assembled =
     /// The space with the fits that a scheme chose for it.
-    let private fitted
-        (team: ITeam)
-        (scheme: Scheme)
-        (summed: Summed)
-        (quality: FitQuality[])
-        (space: Space)
-        : Space =
+    let private fitted (team: ITeam) (scheme: Scheme) (summed: Summed) (quality: FitQuality[]) (space: Space) : Space =
         let own, subdomain = space.OwnSplitNodes, space.Mesh.Subdomain
 
         let doubtful =
@@ -62,12 +56,7 @@ module internal Assembled =
             if space.Fits.IsSome then
                 summed.Quality
             else
-                SplitValues.joined
-                    space
-                    team
-                    (byte >> float)
-                    (byte >> LanguagePrimitives.EnumOfValue)
-                    summed.Quality
+                SplitValues.joined space team (byte >> float) (byte >> LanguagePrimitives.EnumOfValue) summed.Quality
 
         match scheme.Fallback with
         | Some fallback when

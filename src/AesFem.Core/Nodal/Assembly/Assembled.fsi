@@ -17,9 +17,4 @@ type internal Assembled =
 module internal Assembled =
     /// Assembles this process's rows. On a space that has no fits yet, the same pass chooses them.
     val create:
-        team: ITeam ->
-        options: Options ->
-        constraints: Constraints ->
-        scheme: Scheme ->
-        space: Space ->
-            Assembled
+        team: ITeam -> options: Options -> constraints: Constraints -> scheme: Scheme -> space: Space -> Assembled

@@ -154,8 +154,10 @@ type internal Assembler
                 dense <- this.Compute(splitNode, own.Kernel)
                 sum.Add(this.Owners(dense, own), dense.Entries, dense.First, dense.Spacing)
 
-        if unknownOf[node] >= 0 then sum.Flush(unknownOf, blocks[0], blocks[1])
-        else sum.Flush(Array.Empty(), blocks[2], blocks[1])
+        if unknownOf[node] >= 0 then
+            sum.Flush(unknownOf, blocks[0], blocks[1])
+        else
+            sum.Flush(Array.Empty(), blocks[2], blocks[1])
 
         if scheme.KeepsAside then
             for splitNode in first..last do
@@ -203,8 +205,7 @@ type internal Assembler
                RowStore((if scheme.KeepsAside then size else 0), nodes, true) |]
 
         let buffers =
-            Array.init ((min size waveSize + block - 1) / block) (fun _ ->
-                targets |> Array.map (fun _ -> RowBlock()))
+            Array.init ((min size waveSize + block - 1) / block) (fun _ -> targets |> Array.map (fun _ -> RowBlock()))
 
         let byTarget = Array.init targets.Length (fun kind -> buffers |> Array.map (Array.item kind))
         let starting, ending = this.Schedule()

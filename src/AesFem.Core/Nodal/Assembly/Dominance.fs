@@ -10,12 +10,7 @@ module internal Dominance =
         max byConvection byReaction <= 1.0
 
     /// Whether any process has a free row whose diagonal has less.
-    let private hasWeakRow
-        (team: ITeam)
-        (workers: Workers)
-        (system: Constrained)
-        (model: Model)
-        : bool =
+    let private hasWeakRow (team: ITeam) (workers: Workers) (system: Constrained) (model: Model) : bool =
         let degree = model.Space.Degree
         let least = leastShare degree / float (Monomials.create (Mesh.dimension model.Mesh) degree).Count
         let matrix, nodes = system.Operator.Free, Constraints.nodesIn system.Operator.Range true system.Constraints

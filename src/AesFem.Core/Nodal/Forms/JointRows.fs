@@ -168,15 +168,8 @@ module internal JointRows =
               Columns = fit.Nodes |> Array.map (fun node -> SplitNodes.owner node space.SplitNodes)
               Entries = this.Weigh(fit, slotOf.Count, moments) }
 
-    let assemble
-        (workers: Workers)
-        (law: JointLaw)
-        (joints: Joint[])
-        (range: NodeRange)
-        (space: Space)
-        : SparseMatrix =
-        let groups, kernelOf =
-            usesByNode joints range space, Workers.scratch workers (fun () -> Kernel(law, space))
+    let assemble (workers: Workers) (law: JointLaw) (joints: Joint[]) (range: NodeRange) (space: Space) : SparseMatrix =
+        let groups, kernelOf = usesByNode joints range space, Workers.scratch workers (fun () -> Kernel(law, space))
 
         let blocks = Array.zeroCreate<Block> groups.Length
 

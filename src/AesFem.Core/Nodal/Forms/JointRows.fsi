@@ -16,4 +16,5 @@ module internal JointRows =
 
     /// The rows of a range of nodes, over all the nodes, on a space whose fits are chosen. Both sides' rows use the
     /// same points, so a law that gives one what it takes from the other conserves. Threads and ranges change no bit.
-    val assemble: workers: Workers -> law: JointLaw -> joints: Joint[] -> range: NodeRange -> space: Space -> SparseMatrix
+    val assemble:
+        workers: Workers -> law: JointLaw -> joints: Joint[] -> range: NodeRange -> space: Space -> SparseMatrix

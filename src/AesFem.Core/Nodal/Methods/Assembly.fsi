@@ -24,11 +24,7 @@ type LinearSystem =
 module Assembly =
     /// A model's equation with these constraints, and the model with its fits chosen.
     val internal constrain:
-        team: ITeam ->
-        options: Options ->
-        constraints: Constraints ->
-        model: Model ->
-            Model * Assembled * Constrained
+        team: ITeam -> options: Options -> constraints: Constraints -> model: Model -> Model * Assembled * Constrained
 
     /// Puts the unknowns in the order of the mesh's nodes.
     val internal asGiven: workers: Workers -> warnings: Warning list -> system: Constrained -> LinearSystem

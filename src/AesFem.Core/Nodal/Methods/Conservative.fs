@@ -135,7 +135,12 @@ module internal Conservative =
           Fallback = None
           Warn = fun _ _ -> None }
 
-    let private recalling (stiffness: float[]) (forms: BoundForm[]) (load: bool -> Patch -> float) (space: Space) : Scheme =
+    let private recalling
+        (stiffness: float[])
+        (forms: BoundForm[])
+        (load: bool -> Patch -> float)
+        (space: Space)
+        : Scheme =
         let fits = space.Fits.Value
 
         let compute (patch: Patch) =

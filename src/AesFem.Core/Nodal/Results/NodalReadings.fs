@@ -5,11 +5,9 @@ open System
 /// What is found from a nodal solution only when it is first asked for.
 [<NoEquality; NoComparison>]
 type internal Parts =
-    {
-        Integral: Lazy<float>
-        Regions: Lazy<RegionSummary[] * Exchanges>
-        Crossings: Lazy<(string * Crossing) list>
-    }
+    { Integral: Lazy<float>
+      Regions: Lazy<RegionSummary[] * Exchanges>
+      Crossings: Lazy<(string * Crossing) list> }
 
 module internal Parts =
     /// Processes that each have the whole mesh must take the integrals now, while they are in step. Each finds the rest

@@ -105,7 +105,9 @@ module internal Shares =
         match (Model.materialAt splitNode model).Source with
         | Constant source -> corners |> Array.map (fun corner -> source * Measure.hatVolume corner model.Measure)
         | source ->
-            let sampled = corners |> Array.map (fun corner -> overHat corner model.Measure (fun at -> Datum.at at source))
+            let sampled =
+                corners |> Array.map (fun corner -> overHat corner model.Measure (fun at -> Datum.at at source))
+
             let sizes = Array.map abs sampled
             let weights = if Array.sum sizes > 0.0 then sizes else Array.create corners.Length 1.0
             let rest = (total - Array.sum sampled) / Array.sum weights

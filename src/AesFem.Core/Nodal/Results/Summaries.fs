@@ -38,12 +38,7 @@ module internal Summaries =
         cells |> Array.sumBy (fun cell -> Measure.cellVolume cell measure)
 
     /// `counts` is zero before and after. A split node whose cells all lie in the region adds its whole integral.
-    let private region
-        (integrals: float[])
-        (counts: int[])
-        (flows: Flows)
-        (group: Group)
-        : RegionSummary =
+    let private region (integrals: float[]) (counts: int[]) (flows: Flows) (group: Group) : RegionSummary =
         let model, field = flows.Model, flows.Field
         let topology, splitNodes = Model.topology model, List<int>()
         let size, own = topology.Dimension + 1, model.Space.OwnSplitNodes
@@ -78,8 +73,7 @@ module internal Summaries =
                 model.Subdomain
                 [| volumeOf (Mesh.ownCells group.Members model.Mesh) model.Measure; power; integral |]
 
-        let (low, lowAt), (high, highAt) =
-            extremes (splitNodes.ToArray()) flows
+        let (low, lowAt), (high, highAt) = extremes (splitNodes.ToArray()) flows
 
         { Volume = sums[0]
           Power = sums[1]
@@ -91,23 +85,14 @@ module internal Summaries =
           MaxAt = highAt }
 
     /// Each of the mesh's regions, and the flows between them. `integrals` are those of `Field.Integrals`.
-    let regions
-        (integrals: Lazy<float[]>)
-        (interior: Lazy<Interior>)
-        (flows: Flows)
-        : RegionSummary[] * Exchanges =
+    let regions (integrals: Lazy<float[]>) (interior: Lazy<Interior>) (flows: Flows) : RegionSummary[] * Exchanges =
         match flows.Model.Mesh.Regions with
         | [||] -> [||], { Pairs = Dictionary(); Inflows = [||] }
         | groups ->
-            let found =
-                groups |> Array.map (region integrals.Value (Array.zeroCreate integrals.Value.Length) flows)
+            let found = groups |> Array.map (region integrals.Value (Array.zeroCreate integrals.Value.Length) flows)
 
             let exchanges =
-                Exchanges.create
-                    (Array.map _.Volume found)
-                    interior.Value
-                    (Flows.passed flows)
-                    flows.Model.Statement
+                Exchanges.create (Array.map _.Volume found) interior.Value (Flows.passed flows) flows.Model.Statement
 
             Array.map2 (fun summary inflow -> { summary with Inflow = inflow }) found exchanges.Inflows, exchanges
 

@@ -62,18 +62,11 @@ module internal NodalSolve =
         Ranks.nodal mesh team result
 
     let private scatterOf (team: ITeam) (free: bool) (system: Constrained) (terms: float[]) : float[] =
-        scatter
-            team
-            system.Constraints.Mesh
-            (Constraints.nodesIn system.Operator.Range free system.Constraints)
-            terms
+        scatter team system.Constraints.Mesh (Constraints.nodesIn system.Operator.Range free system.Constraints) terms
 
     /// The load of every node.
     let loads (team: ITeam) (system: Constrained) : float[] =
-        Array.map2
-            (+)
-            (scatterOf team true system system.Load)
-            (scatterOf team false system system.HeldLoad)
+        Array.map2 (+) (scatterOf team true system system.Load) (scatterOf team false system system.HeldLoad)
 
     /// The constant that best solves the system, and the load that it leaves. Solving for the departure from it keeps
     /// the tolerance meaningful when the values are 293.15 ± 0.01.
@@ -138,13 +131,7 @@ module internal NodalSolve =
         |> scatterOf team false system
 
     /// What was kept aside of every row, times nodal values.
-    let aside
-        (team: ITeam)
-        (workers: Workers)
-        (mesh: Mesh)
-        (operator: Operator)
-        (values: float[])
-        : float[] =
+    let aside (team: ITeam) (workers: Workers) (mesh: Mesh) (operator: Operator) (values: float[]) : float[] =
         let own, result = SparseMatrix.multiply workers operator.Aside values, Array.zeroCreate<float> values.Length
         own.CopyTo(result, operator.Range.First)
         Ranks.nodal mesh team result

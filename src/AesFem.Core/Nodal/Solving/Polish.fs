@@ -94,8 +94,7 @@ module internal Polish =
 
     /// Improves a solution of a system for as long as that pays.
     let refine (solver: NodalSolver) (system: Constrained) (model: Model) (values: float[]) : Polished =
-        let sums, loads =
-            rowSums solver model, Ranks.terms solver.Mesh solver.Team (Array.copy system.NodeLoads)
+        let sums, loads = rowSums solver model, Ranks.terms solver.Mesh solver.Team (Array.copy system.NodeLoads)
 
         let isFree (node: int) = system.Constraints.UnknownOf[node] >= 0
 

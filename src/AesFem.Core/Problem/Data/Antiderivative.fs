@@ -106,9 +106,17 @@ type internal Antiderivative(law: Law<float>, basis: float, span: float) =
     /// The integral up to a level.
     member _.At(place: Point, level: float) : float =
         Jit.optimise ()
-        let inline holds (table: Panel[]) = table.Length > 1 && level >= table[0].Level && level <= (Array.last table).Level
+
+        let inline holds (table: Panel[]) =
+            table.Length > 1 && level >= table[0].Level && level <= (Array.last table).Level
+
         let known = panels
-        let table = if varies || holds known || not (abs (level - basis) < 1e6 * span) then known else cover place level
+
+        let table =
+            if varies || holds known || not (abs (level - basis) < 1e6 * span) then
+                known
+            else
+                cover place level
 
         if holds table then
             let mutable low = 0

@@ -61,7 +61,13 @@ module internal Checked =
                 refuse what (number value) place "finite, and zero or positive")
 
     /// A finite number that passes a test, which `rule` puts in words.
-    let within (what: Subject) (rule: string) (test: float -> bool) (frame: Frame) (datum: Datum<float>) : Datum<float> =
+    let within
+        (what: Subject)
+        (rule: string)
+        (test: float -> bool)
+        (frame: Frame)
+        (datum: Datum<float>)
+        : Datum<float> =
         wrap frame datum (fun value place ->
             if Double.IsFinite value && test value then
                 value

@@ -23,7 +23,10 @@ module internal Joint =
     let private number (value: float) : string = FormattableString.Invariant $"{value:g3}"
 
     let title (joint: Joint) : Subject =
-        if joint.Motion.IsSome then Subjects.periodic joint.Name else Subjects.contact joint.Name DatumKind.None
+        if joint.Motion.IsSome then
+            Subjects.periodic joint.Name
+        else
+            Subjects.contact joint.Name DatumKind.None
 
     let private perfect (name: string) (first: Side) (second: Side) (overlaps: Overlap[]) : Joint =
         { Name = name

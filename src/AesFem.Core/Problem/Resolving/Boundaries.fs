@@ -30,7 +30,12 @@ module internal Boundaries =
             )
         | Radiation(emissivity, surroundings) ->
             Radiation(
-                Checked.within (named DatumKind.Emissivity) "from 0 to 1" (fun share -> share >= 0.0 && share <= 1.0) frame emissivity,
+                Checked.within
+                    (named DatumKind.Emissivity)
+                    "from 0 to 1"
+                    (fun share -> share >= 0.0 && share <= 1.0)
+                    frame
+                    emissivity,
                 Checked.finite (named DatumKind.Surroundings) frame surroundings
             )
         | Flow datum ->

@@ -27,7 +27,9 @@ module internal Levels =
         [ for _, term in problem.Terms do
               termOutline term
           for _, _, condition in problem.Conditions do
-              if condition.IsRadiation then Dependent.outline (Dependent.onValue id)
+              if condition.IsRadiation then
+                  Dependent.outline (Dependent.onValue id)
+
               yield! List.map Dependent.outline (Conditions.data condition)
           for _, condition in problem.AtMarks do
               yield! List.map Dependent.outline (Conditions.data condition)

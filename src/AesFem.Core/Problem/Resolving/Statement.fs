@@ -76,12 +76,18 @@ module internal Statement =
     let kinks (workers: Workers) (statement: Statement) : int[] * Warning list =
         let mesh = statement.Mesh
         let materials = statement.Materials
-        let diffusion (cell: int) (position: Point) = typical position statement (Materials.ofCell cell materials).Diffusion
+
+        let diffusion (cell: int) (position: Point) =
+            typical position statement (Materials.ofCell cell materials).Diffusion
+
         let varies = materials.All |> Array.exists (_.Diffusion >> Dependent.reads Dependence.Position)
 
         let interfaces, rough =
             mesh.Topology
-            |> Interfaces.find workers (materials.All.Length, materials.OfCell) ((if varies then Some diffusion else None), Interfaces.contrast)
+            |> Interfaces.find
+                workers
+                (materials.All.Length, materials.OfCell)
+                ((if varies then Some diffusion else None), Interfaces.contrast)
 
         let isInner (facet: int) = mesh.Topology.Siblings[facet] >= 0
 

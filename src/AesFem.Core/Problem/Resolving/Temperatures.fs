@@ -45,7 +45,8 @@ module internal Temperatures =
             | Value value when Dependent.reads Dependence.Value value ->
                 raise (ProblemException $"the value on boundary \"{name}\" is u itself, so it cannot depend on u.")
             | Value value -> name, group, Value(guard (Subjects.onBoundary name DatumKind.Value) value)
-            | Transfer(h, ambient) -> name, group, Transfer(h, guard (Subjects.onBoundary name DatumKind.Ambient) ambient)
+            | Transfer(h, ambient) ->
+                name, group, Transfer(h, guard (Subjects.onBoundary name DatumKind.Ambient) ambient)
             | _ -> name, group, given
 
         let atMark (name: string, given: BoundaryCondition) =
@@ -60,7 +61,8 @@ module internal Temperatures =
 
         let storage (region: string option, given: Storage) =
             match given with
-            | Storage.Initial initial -> region, Storage.Initial(guard (Subjects.inRegion region DatumKind.Initial) initial)
+            | Storage.Initial initial ->
+                region, Storage.Initial(guard (Subjects.inRegion region DatumKind.Initial) initial)
             | _ -> region, given
 
         { problem with
@@ -75,7 +77,9 @@ module internal Temperatures =
 
         match unit with
         | Some unit when
-            fst (coldest atNodes.Value) < absoluteZero unit - rounding - undershoot * Across.span mesh.Subdomain atNodes.Value
+            fst (coldest atNodes.Value) < absoluteZero unit
+                                          - rounding
+                                          - undershoot * Across.span mesh.Subdomain atNodes.Value
             ->
             let value, place = coldest atNodes.Value
             let moment = if Double.IsNaN time then "" else FormattableString.Invariant $" when t = {time:g6}"

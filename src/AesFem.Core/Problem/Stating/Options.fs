@@ -166,4 +166,7 @@ module Options =
             + " takes cells. Write order = 2, 3 or 4, or leave it out."
             |> fail
 
-        if options.Degree = 0 then options else { options with Order = Some(options.Degree / 2 + 1); Degree = 0 }
+        if options.Degree = 0 then
+            options
+        else
+            { options with Order = Some(options.Degree / 2 + 1); Degree = 0 }

@@ -38,7 +38,10 @@ module internal StressStatement =
           Supports = supports
           Loads = found false problem.Loads
           Thickness = defaultArg problem.Thickness 1.0
-          Warnings = body.Warnings @ [ for site, _ in supports do yield! Site.moved site body.Mesh ] }
+          Warnings =
+            body.Warnings
+            @ [ for site, _ in supports do
+                    yield! Site.moved site body.Mesh ] }
 
     /// The temperature less the reference, in a cell, given the hat functions of B, C and D and the position.
     let warming (statement: StressStatement) : Func<int, Point, Point, float> option =
@@ -59,7 +62,9 @@ module internal StressStatement =
         let rise, cracks =
             match statement.Problem.Heating with
             | Some(Heating.Given(Varying _ as datum), reference) ->
-                Checked.finite (Subjects.whole DatumKind.Temperature) mesh.Frame datum |> Datum.map (fun value -> value - reference), [||]
+                Checked.finite (Subjects.whole DatumKind.Temperature) mesh.Frame datum
+                |> Datum.map (fun value -> value - reference),
+                [||]
             | Some(Heating.Solved(heat, _), _) when Sampled.isOn mesh.Topology heat ->
                 Constant 1.0, Topology.outerFacets heat.Cells
             | _ -> Constant 1.0, [||]
@@ -85,9 +90,17 @@ module internal StressStatement =
 
         let interfaces, rough =
             mesh.Topology
-            |> Interfaces.find workers (solids.Kinds.Length, solids.KindOf) ((if varies then Some sample else None), contrast)
+            |> Interfaces.find
+                workers
+                (solids.Kinds.Length, solids.KindOf)
+                ((if varies then Some sample else None), contrast)
 
-        let named = Array.append (Array.map fst statement.Supports) (Array.map fst statement.Loads) |> Array.collect _.Facets
+        let named =
+            Array.append (Array.map fst statement.Supports) (Array.map fst statement.Loads)
+            |> Array.collect _.Facets
 
-        Array.concat [ interfaces; cracks; named ] |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0) |> Array.distinct,
-        [ for facet in Array.truncate 1 rough -> Diagnostic.warning (Diagnostic.Stress(StressDoubt.RoughStiffness(Mesh.facetPlace facet mesh))) ]
+        Array.concat [ interfaces; cracks; named ]
+        |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
+        |> Array.distinct,
+        [ for facet in Array.truncate 1 rough ->
+              Diagnostic.warning (Diagnostic.Stress(StressDoubt.RoughStiffness(Mesh.facetPlace facet mesh))) ]
