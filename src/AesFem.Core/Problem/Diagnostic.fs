@@ -51,7 +51,6 @@ type internal Diagnostic =
     | NoLevel of place: Point
     | NoCapacity of place: Point option
     | NoStart of place: Point option
-    | Solver of Impasse
     | Stress of StressDoubt
 
 module internal Diagnostic =
@@ -92,28 +91,24 @@ module internal Diagnostic =
             "The linear system was not solved closely enough: lower the tolerance, and check the data's scales."
         | Leak.Method -> "This method does not conserve; the method aes does."
 
-    let private ofImpasse (impasse: Impasse) : string * string =
+    let private ofImpasse (impasse: Impasse) : string =
         match impasse with
         | Impasse.Singular ->
-            "singular-system",
             "the linear solver did not converge: the system is singular to working precision. Check that every part has"
             + " a support, a fixed value, a transfer or a reaction that is not negligible."
         | Impasse.NoSteadyState(iterations, change) ->
-            "no-steady-state",
             $"no steady state was found: the nonlinear iteration did not converge, and after {iterations} iterations "
             + (if Double.IsFinite change then
                    text $"u still wants to change by {change:g3}."
                else
                    "its equations are singular.")
-            + " There may be no stable one, as in a runaway, where a source grows with u faster than its heat can leave."
-            + " Give an initial value nearer the answer, or run the case over time to see where it goes."
+            + " There may be no stable one, as in a runaway, where a source grows with u faster than its heat can"
+            + " leave. Give an initial value nearer the answer, or run the case over time to see where it goes."
         | Impasse.Runaway place ->
-            "runaway",
             $"there is no stable steady state to converge to: near {place} a source grows with u faster than its heat"
             + " can leave, which is a runaway. Lower the source or cool it better, or run the case over time to see how"
             + " fast u rises."
         | Impasse.StepShrank(step, time, isUnsolved, struct (least, greatest)) ->
-            "step-shrank",
             text $"the time step shrank to nothing, {step:g2}, at t = {time:g6}, and "
             + (if isUnsolved then
                    "the nonlinear iteration does not converge even then."
@@ -122,7 +117,6 @@ module internal Diagnostic =
             + text $" u reaches from {least:g4} to {greatest:g4}."
             + " It may be running away, or a datum may jump back and forth as u changes; if so, smooth the jump."
         | Impasse.ModesUnsettled ->
-            "modes-unsettled",
             "the natural frequencies did not converge. Ask for fewer modes, or check the density and the mesh."
 
     let private ofStress (doubt: StressDoubt) : string * string =
@@ -138,8 +132,8 @@ module internal Diagnostic =
             + (if others > 0 then $" The same holds for {others} more parts." else "")
         | StressDoubt.DrivenBody(part, motion) ->
             "driven-body",
-            $"{body part} is free to {motion} as a rigid body, and its loads drive it that way, so it cannot be at rest."
-            + " Add a support that stops this motion, or make the loads balance."
+            $"{body part} is free to {motion} as a rigid body, and its loads drive it that way, so it cannot be at"
+            + " rest. Add a support that stops this motion, or make the loads balance."
         | StressDoubt.SupportOnPoint(name, share) ->
             "support-on-point",
             $"the support \"{name}\" has no area to bear its force, so the result depends on the mesh: each halving of"
@@ -159,7 +153,6 @@ module internal Diagnostic =
 
     let private codeAndMessage (diagnostic: Diagnostic) : string * string =
         match diagnostic with
-        | Diagnostic.Solver impasse -> ofImpasse impasse
         | Diagnostic.Stress doubt -> ofStress doubt
         | Diagnostic.NetInflow(part, net) ->
             "net-inflow",
@@ -207,8 +200,9 @@ module internal Diagnostic =
 
             "tangled-mesh",
             "the mesh is too tangled to give a sound matrix: cells are inside out or flat, with too few sound ones"
-            + $""" around them, at {shown}{if places.Length > 5 then $" and {places.Length - 5} more places" else ""}."""
-            + " Smooth the mesh there, or make it again."
+            + $" around them, at {shown}"
+            + (if places.Length > 5 then $" and {places.Length - 5} more places" else "")
+            + ". Smooth the mesh there, or make it again."
         | Diagnostic.OutOfMemory(order, unknowns, needed, available, fitting) ->
             "out-of-memory",
             text $"order {order} gives {unknowns:n0} unknowns, which need about {needed / 1e9:g3} GB, and there are"
@@ -239,4 +233,4 @@ module internal Diagnostic =
 
     /// Ends a solve that got nowhere, after some iterations and at a relative residual.
     let giveUp (iterations: int, residual: float) (impasse: Impasse) : 'T =
-        raise (SolverException(snd (ofImpasse impasse), iterations, residual))
+        raise (SolverException(ofImpasse impasse, iterations, residual))
