@@ -33,7 +33,8 @@ type Solution =
             Imbalance: float
             /// The values less those of the neighbouring order or degree, at the topology's nodes.
             Difference: float[] option
-            /// Above order 1, unless they were turned off; and the fields that stray from this one as far as it may be off.
+            /// Above order 1, unless they were turned off; and the fields that stray from this one as far as it may be
+            /// off.
             Bars: Lazy<Bars<Solution> * Sampled list> option
             Passes: Pass list
             Route: Route

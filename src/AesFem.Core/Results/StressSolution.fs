@@ -49,9 +49,8 @@ module StressSolution =
         Workers.init solution.Solved.Deformation.Points.Workers nodeOf.Length (fun given -> read nodeOf[given])
 
     let private vectors (field: Field) (solution: StressSolution) : Point[] =
-        solution
-        |> atNodes (fun node ->
-            let struct (cell, place) = View.atNode solution.View node in Field.vectorAt cell place field)
+        let read (struct (cell: int, place: Point)) = Field.vectorAt cell place field
+        atNodes (View.atNode solution.View >> read) solution
 
     /// The displacement of each node.
     let displacements (solution: StressSolution) : Point[] = vectors solution.Solved.State.Field solution
@@ -87,27 +86,21 @@ module StressSolution =
 
     /// The displacement at any position in the mesh, to the method's full order.
     let displacementAt (position: Point) (solution: StressSolution) : Point =
-        Point.ofArray (
-            solution
-            |> readAt position (fun cell place -> Point.toArray (Field.vectorAt cell place solution.Solved.State.Field))
-        )
+        let read (cell: int) (place: Point) = Point.toArray (Field.vectorAt cell place solution.Solved.State.Field)
+        Point.ofArray (readAt position read solution)
 
     /// The stress at any position in the mesh. On an interface it is that of one side.
     let stressAt (position: Point) (solution: StressSolution) : Tensor =
-        Stress.ofComponents (
-            solution
-            |> readAt position (fun cell place -> Stress.components (solution.Solved.Deformation.StressIn(cell, place)))
-        )
+        let read (cell: int) (place: Point) = Stress.components (solution.Solved.Deformation.StressIn(cell, place))
+        Stress.ofComponents (readAt position read solution)
 
     let private peak (region: string option) (find: int[] -> Peak) (solution: StressSolution) : Extremum =
         let cells = solution.Solved.Space.Mesh
 
         let found =
-            find (
-                match region with
-                | Some name -> (Groups.findRegion name cells).Members
-                | None -> Array.init (Mesh.cellCount cells) id
-            )
+            match region with
+            | Some name -> find (Groups.findRegion name cells).Members
+            | None -> find (Array.init (Mesh.cellCount cells) id)
 
         { Value = found.Height; Position = found.Position }
 
@@ -122,9 +115,8 @@ module StressSolution =
     /// The force of each support on the body, in the order and spelling given. About an axis, x is the outward force
     /// summed around the ring.
     let reactions (solution: StressSolution) : (string * Point) list =
-        List.ofArray (
-            Array.zip (solution.Statement.Supports |> Array.map (fun (site, _) -> site.Title)) solution.Reactions.Value
-        )
+        let titles = solution.Statement.Supports |> Array.map (fun (site, _) -> site.Title)
+        List.ofArray (Array.zip titles solution.Reactions.Value)
 
     /// The force of one support on the body.
     let reaction (boundary: string) (solution: StressSolution) : Point =
@@ -142,14 +134,10 @@ module StressSolution =
 
     /// The shape of a mode, numbered from zero, at each node. Its longest displacement is one.
     let modeShape (mode: int) (solution: StressSolution) : Point[] =
-        if mode < 0 || mode >= solution.Solved.Modes.Length then
-            raise (
-                ArgumentOutOfRangeException(
-                    nameof mode,
-                    mode,
-                    $"The solution has {solution.Solved.Modes.Length} modes."
-                )
-            )
+        let count = solution.Solved.Modes.Length
+
+        if mode < 0 || mode >= count then
+            raise (ArgumentOutOfRangeException(nameof mode, mode, $"The solution has {count} modes."))
 
         let shape = vectors solution.Solved.Modes[mode].Shape.Field solution
         let longest = shape |> Array.fold (fun most own -> max most (Point.length own)) Double.Epsilon
@@ -164,8 +152,8 @@ module StressSolution =
     let internal errorBars (solution: StressSolution) : (string list * float * float) list =
         solution.Bars |> Option.fold (fun _ bars -> Bars.listed bars.Value) []
 
-    /// The error bar of each reported number, by its path in the JSON, such as `[ "stress"; "frequencies"; "[0]" ]`. That
-    /// of a singular number is infinite. They are worked out when first asked for, and linear elements have none.
+    /// The error bar of each reported number, by its path in the JSON, such as `[ "stress"; "frequencies"; "[0]" ]`.
+    /// That of a singular number is infinite. They are worked out when first asked for, and linear elements have none.
     let uncertainties (solution: StressSolution) : (string list * float) list =
         [ for path, _, bar in errorBars solution -> path, bar ]
 

@@ -5,8 +5,8 @@ open System.Numerics
 
 /// Orthogonalisation, by Gram-Schmidt done twice, which is enough for any vector that is not all rounding.
 module internal GramSchmidt =
-    /// Takes from a vector, in place, what lies along each of an orthonormal basis, and gives those amounts. The duals are
-    /// the basis times the matrix of its inner product; for the plain product, the basis itself.
+    /// Takes from a vector, in place, what lies along each of an orthonormal basis, and gives those amounts. The duals
+    /// are the basis times the matrix of its inner product; for the plain product, the basis itself.
     let remove (basis: IReadOnlyList<float[]>, duals: IReadOnlyList<float[]>) (vector: float[]) : float[] =
         Jit.optimise ()
         let amounts, width = Array.zeroCreate<float> basis.Count, Vector<float>.Count

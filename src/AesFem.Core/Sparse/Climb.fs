@@ -34,7 +34,8 @@ type internal IRungs =
     /// Sets the iterate to zero.
     abstract Clear: unit -> Assessment
 
-    /// One run of the Krylov method. `proceed` hears each iteration's residual over the first, and says whether to go on.
+    /// One run of the Krylov method. `proceed` hears each iteration's residual over the first, and says whether to go
+    /// on.
     abstract Improve: before: Assessment * proceed: Func<float, bool> -> struct (Assessment * NextRun)
 
 /// One solve, on any engine: iterates on a rung for as long as that pays, then climbs to the next. Progress has stalled

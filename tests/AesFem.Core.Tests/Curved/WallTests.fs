@@ -77,7 +77,8 @@ let private recovery =
               let mesh = grouped |> Groups.withRegion "near" (fun p -> isNear p || recipe.Kind <> MeshKind.Regular)
               near "the volume" (Mesh.volume mesh) 1e-12 (Mesh.volume (Walls.curved mesh))
 
-              // Among random points on a face, a group's border can run smoothly by chance. It then bends within the face.
+              // Among random points on a face, a group's border can run smoothly by chance. It then bends within the
+              // face.
               if Seeded.admits (recipe.Kind <> MeshKind.Delaunay || recipe.Dimension = 2) then
                   Expect.equal (Walls.curvedCells (Walls.curved mesh)) 0 "curved cells"
                   Expect.isNone (Walls.faceted mesh) "the warning")

@@ -68,7 +68,8 @@ let private overTime =
           [ "a power", Problem.withPowerIn "left" ramp
             "a point", Problem.withCondition "wire" (Flow ramp)
             "a point with a short pulse",
-            Problem.withCondition "wire" (Flow(Dependent.onTime (fun t -> if t > 9.0 && t < 9.01 then 1e3 else 0.0))) ] do
+            Flow(Dependent.onTime (fun t -> if t > 9.0 && t < 9.01 then 1e3 else 0.0))
+            |> Problem.withCondition "wire" ] do
           test $"an insulated body keeps all the heat of {name}" {
               let solution = warming 2.0 (Constant 0.0) wired |> heat |> atEnd 2 (Schedule.until 100.0)
               near "the mean" 5.0 1e-5 (Solution.region "right" solution).Mean

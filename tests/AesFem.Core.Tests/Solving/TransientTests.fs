@@ -233,7 +233,7 @@ let private control =
           [ "a table", Dependent.timeTable [ 500.0, 0.0; 500.05, 200.0; 500.1, 0.0 ]
             "a table with jumps", Dependent.timeTable [ 500.0, 0.0; 500.0, 100.0; 500.1, 100.0; 500.1, 0.0 ]
             "a formula with jumps", Dependent.onTime (fun t -> if t >= 500.0 && t < 500.1 then 100.0 else 0.0)
-            "a smooth formula", Dependent.onTime (fun t -> 100.0 / sqrt Math.PI * exp (-pown ((t - 437.3) / 0.1) 2)) ] do
+            "a smooth formula", Dependent.onTime (fun t -> 100.0 / sqrt Math.PI / exp (pown ((t - 437.3) / 0.1) 2)) ] do
           test $"a short pulse in a long run leaves all its heat, from {name}" {
               let solution = insulated |> Problem.withCondition "xmin" (Flow pulse) |> atEnd 2 (Schedule.until 1000.0)
               near "the mean" 25.0 (if name.Contains "smooth" then 2e-3 else 1e-5) (Solution.integral solution)

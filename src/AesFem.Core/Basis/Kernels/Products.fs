@@ -103,7 +103,8 @@ module internal Products =
             deliver subtracts target (row * targetStep) (even + odd)
             row <- row + 1
 
-    /// target_i ← Σ_k matrix(i, k) · source_k, where vector k is at source[k·sourceStep], and i at target[i·targetStep].
+    /// target_i ← Σ_k matrix(i, k) · source_k, where vector k is at source[k·sourceStep], and i at
+    /// target[i·targetStep].
     let inline multiply (matrix: Strided) rows columns source sourceStep target targetStep : unit =
         product false &matrix rows columns source sourceStep target targetStep
 

@@ -152,7 +152,8 @@ module internal Patches =
             | Some(Surface.Plane(_, normal)) when hinges.Bends[side] > 2.0 * tangency ->
                 [ a; b ]
                 |> List.forall (fun node ->
-                    Point.length (Point.cross normal (Surface.normal hinges.Skin.Topology.Points[node] surface)) < tangency)
+                    let own = Surface.normal hinges.Skin.Topology.Points[node] surface
+                    Point.length (Point.cross normal own) < tangency)
             | _ -> false)
 
     /// Where two surfaces of a model cross, its nodes are only this near to either.

@@ -121,9 +121,10 @@ module internal Skin =
 
     /// The normal of the plane within which an edge may bend and leave every wall and group as it is, if there is one.
     let planeAt (edge: int) (skin: Skin) : Point voption =
+        let fold (a: int) (b: int) = Point.length (Point.cross skin.Normals[a] skin.Normals[b])
+
         match facetsAt edge skin with
-        | [| a; b |] when not (isBorder edge skin) && Point.length (Point.cross skin.Normals[a] skin.Normals[b]) < 1e-9 ->
-            ValueSome skin.Normals[a]
+        | [| a; b |] when not (isBorder edge skin) && fold a b < 1e-9 -> ValueSome skin.Normals[a]
         | _ -> ValueNone
 
     /// The angle by which a wall turns where two parts of it leave a joint in these directions.

@@ -71,8 +71,8 @@ module internal SurfaceFit =
         let centre, radius = round (mean profile) [| Point.axis 0; Point.axis 1 |] profile
         Surface.Torus(foot + centre.Y * axis, axis, centre.X, radius)
 
-    /// The normals at some points of the cyclide |x|⁴ + |x|² l·x + Q(x) = 0 through them. A torus is one, and on a coarse
-    /// piece of it the facets' own normals are too rough to show its axis.
+    /// The normals at some points of the cyclide |x|⁴ + |x|² l·x + Q(x) = 0 through them. A torus is one, and on a
+    /// coarse piece of it the facets' own normals are too rough to show its axis.
     let private cyclideNormals (points: Point[]) : Point[] =
         let origin = mean points
         let size = points |> Array.map (fun point -> Point.length (point - origin)) |> Array.max

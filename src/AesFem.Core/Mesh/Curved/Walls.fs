@@ -25,8 +25,8 @@ module Walls =
         [ if doubts.Count > 0 then
               let message =
                   $"a curved wall has too few facets to be recovered, along {doubts.Count} edges, the first at"
-                  + $" {placeOf doubts[0] mesh}. It stays flat there, also when the mesh is refined. Mesh it more finely,"
-                  + " or with mid-side nodes."
+                  + $" {placeOf doubts[0] mesh}. It stays flat there, also when the mesh is refined. Mesh it more"
+                  + " finely, or with mid-side nodes."
 
               { Code = "coarse-walls"; Message = message } ]
 
@@ -74,8 +74,8 @@ module Walls =
 
                 let message =
                     $"the flat facets seem to stand for curved walls, for one near {place}. The answer and its error"
-                    + " bars are those of the faceted shape. Set curved = true, or call WithCurvedWalls(), to recover the"
-                    + " walls; curved = false says that the facets are the true shape."
+                    + " bars are those of the faceted shape. Set curved = true, or call WithCurvedWalls(), to recover"
+                    + " the walls; curved = false says that the facets are the true shape."
 
                 Some { Code = "faceted-walls"; Message = message }
 

@@ -136,7 +136,8 @@ module internal Distribution =
 
         let message =
             $"""Some boundary elements of {String.Join(", ", List.truncate 8 names)} are no side of any cell, so no"""
-            + " condition can act on them. Save the cells that they lie on, or embed them in the geometry and mesh again."
+            + " condition can act on them. Save the cells that they lie on, or embed them in the geometry and"
+            + " mesh again."
 
         { mesh with
             Regions = kept mesh.Regions

@@ -121,8 +121,10 @@ module internal Overlay =
             let s = part.Corners
             FacetPart.position topology part.Facet (s.A + 0.2718 * (s.B - s.A) + 0.3141 * (s.C - s.A))
 
+        let within = at overlap.First + 0.382 * (at overlap.Second - at overlap.First)
+
         depth > 0.5 * max (height overlap.First) (height overlap.Second)
-        && (Locator.holders (at overlap.First + 0.382 * (at overlap.Second - at overlap.First)) locator.Value).Length < 2
+        && (Locator.holders within locator.Value).Length < 2
 
     let cut (locator: Lazy<Locator>) (gap: float) (motion: Motion) (first: Sheet) (second: Sheet) : Overlay =
         let topology, tree, back = first.Topology, Sheet.boxes second, Motion.inverse motion

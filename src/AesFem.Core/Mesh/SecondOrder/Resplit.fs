@@ -6,8 +6,8 @@ open System.Collections.Generic
 /// A given node is where a new one is, if they are within this share of the mesh's size.
 let private same = 1e-7
 
-/// A split mesh whose first nodes are those of another that it refines, in their order. A mid-side node that lay off the
-/// middle of its edge gives its number to the nearest node.
+/// A split mesh whose first nodes are those of another that it refines, in their order. A mid-side node that lay off
+/// the middle of its edge gives its number to the nearest node.
 let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) : Mesh =
     let topology, taken, positions = fine.Topology, HashSet known.Values, Array.copy fine.Positions
     let size = let low, high = Mesh.bounds given in Point.length (high - low)
@@ -32,21 +32,20 @@ let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) 
 
             node)
 
-    let nodeOf, givenNodes =
-        Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not)), Array.zeroCreate<int> positions.Length
-
+    let nodeOf = Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not))
+    let givenNodes = Array.zeroCreate<int> positions.Length
     nodeOf |> Array.iteri (fun number node -> givenNodes[node] <- number)
+
+    let moved (mark: Mark) =
+        { mark with
+            Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }
 
     { fine with
         Positions = positions
         NodeOf = nodeOf
         GivenNodes = givenNodes
         ReaderWarnings = given.ReaderWarnings
-        Marks =
-            fine.Marks
-            |> Array.map (fun mark ->
-                { mark with
-                    Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }) }
+        Marks = Array.map moved fine.Marks }
 
 /// The whole cells of a mesh that was cut from those of another.
 let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells =
@@ -54,11 +53,8 @@ let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells 
     let parents, parentOf = (Parents.find workers split).Value, Mesh.givenCells whole
     let splitNode = whole.GivenNodes |> Array.map (fun node -> split.NodeOf[node])
 
-    let known =
-        Dictionary(
-            earlier.SplitNode
-            |> Array.mapi (fun node own -> KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]]))
-        )
+    let moved (node: int) (own: int) = KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]])
+    let known = Dictionary(Array.mapi moved earlier.SplitNode)
 
     { Split = renumbered earlier.Split known split
       Whole = whole

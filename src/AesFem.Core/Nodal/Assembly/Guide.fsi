@@ -1,8 +1,9 @@
 namespace AesFem.Core
 
 /// The matrix on which multigrid is built for the conservative method: that of linear elements on the same mesh, with
-/// the floored volumes. The two differ only by what the fits add, so either's inverse nearly inverts the other. This one
-/// has a fifth to a thirtieth of the entries, and across squashed cells it couples only the nodes that belong together.
+/// the floored volumes. The two differ only by what the fits add, so either's inverse nearly inverts the other. This
+/// one has a fifth to a thirtieth of the entries, and across squashed cells it couples only the nodes that belong
+/// together.
 module internal Guide =
     /// Where a split node's couplings start in the array of them, as `Topology.Neighbours` lists them. Each node's are
     /// followed by a spare place, so that its row fits where they were.

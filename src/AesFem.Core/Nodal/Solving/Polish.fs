@@ -38,8 +38,8 @@ module internal Polish =
 
         let size = Across.largest solver.Mesh.Subdomain (Sparse.Vectors.largest values)
 
-        Sparse.Vectors.Epsilon * entry * size * sqrt (float (fst (Mesh.wholeCounts solver.Mesh))) > noticeable
-                                                                                                    * turnover
+        let nodes = float (fst (Mesh.wholeCounts solver.Mesh))
+        Sparse.Vectors.Epsilon * entry * size * sqrt nodes > noticeable * turnover
 
     /// What each row gives for u = 1: its transfers and its reaction. Diffusion adds nothing to that but rounding.
     let private rowSums (solver: NodalSolver) (model: Model) : float[] =

@@ -1,7 +1,7 @@
 namespace AesFem.Core
 
-/// The volume that the stable matrix divides by: a cell's own, but no less than a share of V_T, that of the cells around
-/// it. That is what makes slivers harmless.
+/// The volume that the stable matrix divides by: a cell's own, but no less than a share of V_T, that of the cells
+/// around it. That is what makes slivers harmless.
 module internal VolumeFloor =
     /// The share of V_T that every method takes.
     val standard: float

@@ -69,8 +69,8 @@ module Dependent =
                 refuse $"point {row + 1} of the table in {variable} is not finite."
 
             if row > 0 && key < fst points[row - 1] then
-                refuse
-                    $"the table is out of order: {variable} = {key} follows {fst points[row - 1]}. Sort it by {variable}."
+                let before = fst points[row - 1]
+                refuse $"the table is out of order: {variable} = {key} follows {before}. Sort it by {variable}."
 
             if row > 0 && key = fst points[row - 1] && not mayJump then
                 refuse $"the table gives {variable} = {key} twice. For a sudden change, use two points close together."

@@ -24,7 +24,8 @@ module internal Sampled =
         own.Cells.Length = topology.Cells.Length
         && Array.forall2 (fun a b -> Point.largest (own.Points[a] - topology.Points[b]) = 0.0) own.Cells topology.Cells
 
-    /// On another mesh of a curved body, a point by the wall may lie just outside the field's. It is then moved inwards.
+    /// On another mesh of a curved body, a point by the wall may lie just outside the field's. It is then moved
+    /// inwards.
     let private located (what: string) (field: Sampled) (mesh: Mesh) (cell: int) (position: Point) : float =
         let centre = Topology.centroid cell mesh.Topology
 

@@ -158,7 +158,8 @@ module internal Joint =
             else
                 $"a turn by {number (abs motion.Angle * 180.0 / Math.PI)}°"
 
-        $"the best fit, {best}, leaves the point {Frame.toSpace mesh.Frame place} at a distance of {number distance} from the other side."
+        $"the best fit, {best}, leaves the point {Frame.toSpace mesh.Frame place} at a distance of"
+        + $" {number distance} from the other side."
 
     let periodic (name: string) (first: string) (second: string) (jump: float) (mesh: Mesh) : Joint =
         let one, other = Sides.ofPeriodic name first second mesh

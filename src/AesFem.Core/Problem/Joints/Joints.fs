@@ -57,7 +57,8 @@ module internal Joints =
                     $"{Joint.title joint} finds more than one face opposite {place}. Set a smaller gap, or name only"
                     + " the faces that meet."
                 else
-                    $"{Joint.title other} and {Joint.title joint} both join the face at {place}. Keep one of the two there."
+                    $"{Joint.title other} and {Joint.title joint} both join the face at {place}."
+                    + " Keep one of the two there."
                 |> Subjects.refuse (Joint.title joint)
 
         for joint in joints do
@@ -132,8 +133,8 @@ module internal Joints =
                     problem.Conditions
                     |> List.map (fun (name, group, condition) -> name, Option.map follow group, condition) }
 
-    /// Where parts meet along a curve, the end of one overlaps the other's opposite end in slivers, and those would bypass
-    /// the contact between them. So a periodic pair joins two parts only if they share most of some facet.
+    /// Where parts meet along a curve, the end of one overlaps the other's opposite end in slivers, and those would
+    /// bypass the contact between them. So a periodic pair joins two parts only if they share most of some facet.
     let private withoutSlivers (parted: Mesh) (joint: Joint) : Joint =
         let partsOf (overlap: Overlap) = partAt overlap.First.Facet parted, partAt overlap.Second.Facet parted
 

@@ -42,12 +42,8 @@ module internal Sides =
             match Groups.tryRegion name mesh with
             | Some region when not (Groups.isBoundary name mesh) -> region, ofRegion mesh.Topology region
             | None when not (Groups.isBoundary name mesh) ->
-                Subjects.refuse
-                    title
-                    (Names.unknown
-                        "region or boundary"
-                        name
-                        (Array.ofList (Groups.regions mesh @ Groups.boundaries mesh)))
+                let known = Array.ofList (Groups.regions mesh @ Groups.boundaries mesh)
+                Subjects.refuse title (Names.unknown "region or boundary" name known)
             | _ -> boundary title name mesh |> fun group -> group, ofBoundary mesh.Topology group
 
         let (one, firstSide), (other, secondSide) =
@@ -68,18 +64,15 @@ module internal Sides =
             ofBoundary mesh.Topology (boundary title tie.Second mesh)
         | None, [ first; second ] -> pair title first second mesh
         | None, sides when not (Groups.isBoundary sides.Head mesh) ->
-            Subjects.refuse
-                title
-                (Names.unknown "group of interior facets" sides.Head (Array.ofList (Groups.boundaries mesh)) + advice)
+            let known = Array.ofList (Groups.boundaries mesh)
+            Subjects.refuse title (Names.unknown "group of interior facets" sides.Head known + advice)
         | None, sides ->
             let group = boundary title sides.Head mesh
 
             match group.Members |> Array.tryFind (fun facet -> mesh.Topology.Siblings[facet] < 0) with
             | Some facet ->
-                Subjects.refuse
-                    title
-                    ($"{title} is on \"{group.Name}\", which has only one side at {Mesh.facetPlace facet mesh}."
-                     + advice)
+                let place = Mesh.facetPlace facet mesh
+                Subjects.refuse title $"{title} is on \"{group.Name}\", which has only one side at {place}.{advice}"
             | None -> ofBoundary mesh.Topology group, ofBoundary mesh.Topology group
 
     let ofPeriodic (name: string) (first: string) (second: string) (mesh: Mesh) : Side * Side =

@@ -29,13 +29,10 @@ module internal Boundaries =
                 Checked.finite (named DatumKind.Ambient) frame ambient
             )
         | Radiation(emissivity, surroundings) ->
+            let isShare (share: float) = share >= 0.0 && share <= 1.0
+
             Radiation(
-                Checked.within
-                    (named DatumKind.Emissivity)
-                    "from 0 to 1"
-                    (fun share -> share >= 0.0 && share <= 1.0)
-                    frame
-                    emissivity,
+                Checked.within (named DatumKind.Emissivity) "from 0 to 1" isShare frame emissivity,
                 Checked.finite (named DatumKind.Surroundings) frame surroundings
             )
         | Flow datum ->
@@ -77,9 +74,10 @@ module internal Boundaries =
               match boundary.Facets |> Array.tryFind (fun facet -> mesh.Topology.Siblings[facet] >= 0) with
               | Some facet when boundary.Condition.IsTransfer ->
                   let message =
-                      $"the transfer on \"{boundary.Name}\" lies inside the mesh, as at {Mesh.facetPlace facet mesh}, so it"
-                      + " drains to the ambient there, like a cooled sheet. For a resistance between the two sides, use a"
-                      + $" contact in its place: [contact.{boundary.Name}] with a conductance, or WithContact."
+                      $"the transfer on \"{boundary.Name}\" lies inside the mesh, as at {Mesh.facetPlace facet mesh},"
+                      + " so it drains to the ambient there, like a cooled sheet. For a resistance between the two"
+                      + $" sides, use a contact in its place: [contact.{boundary.Name}] with a conductance, or"
+                      + " WithContact."
 
                   { Code = "interior-transfer"; Message = message }
               | _ -> () ]

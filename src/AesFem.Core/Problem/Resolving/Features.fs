@@ -110,7 +110,7 @@ module internal Features =
                           points (Array.sub topology.Cells (cells[index] * size) size))
 
           for boundary in Boundaries.resolve (Measure.create 2 problem.Axisymmetric topology) problem do
-              for value in (if boundary.Facets.Length = 0 then [] else functions (Conditions.data boundary.Condition)) do
+              for value in functions (if boundary.Facets.Length = 0 then [] else Conditions.data boundary.Condition) do
                   let sizes = boundary.Facets |> Array.map (fun facet -> Topology.facetArea facet topology)
 
                   yield!

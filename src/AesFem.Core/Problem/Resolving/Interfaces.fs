@@ -20,8 +20,8 @@ module internal Interfaces =
         let skew = abs (a.XY - b.XY) + abs (a.XZ - b.XZ) + abs (a.YZ - b.YZ)
         max (max (ratio a.XX b.XX) (ratio a.YY b.YY)) (max (ratio a.ZZ b.ZZ) (1.0 + skew / (a.XX + a.YY + a.ZZ)))
 
-    /// The interior facets between kinds of cell or at a jump of a datum, and those of them where the jump lies inside a
-    /// cell. `kindOf` is by cell, unless there is one kind. `sample` reads the datum in a cell, if it varies within a
+    /// The interior facets between kinds of cell or at a jump of a datum, and those of them where the jump lies inside
+    /// a cell. `kindOf` is by cell, unless there is one kind. `sample` reads the datum in a cell, if it varies within a
     /// kind, and `contrast` is the factor by which two of its values differ.
     let find
         (workers: Workers)

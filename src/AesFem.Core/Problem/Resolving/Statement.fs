@@ -82,13 +82,8 @@ module internal Statement =
 
         let varies = materials.All |> Array.exists (_.Diffusion >> Dependent.reads Dependence.Position)
 
-        let interfaces, rough =
-            mesh.Topology
-            |> Interfaces.find
-                workers
-                (materials.All.Length, materials.OfCell)
-                ((if varies then Some diffusion else None), Interfaces.contrast)
-
+        let sampled = (if varies then Some diffusion else None), Interfaces.contrast
+        let interfaces, rough = Interfaces.find workers (materials.All.Length, materials.OfCell) sampled mesh.Topology
         let isInner (facet: int) = mesh.Topology.Siblings[facet] >= 0
 
         Array.append interfaces (statement.Boundaries |> Array.collect _.Facets |> Array.filter isInner),

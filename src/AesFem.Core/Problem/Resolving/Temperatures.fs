@@ -36,8 +36,8 @@ module internal Temperatures =
         let condition (name: string, group: Group option, given: BoundaryCondition) =
             match given with
             | Radiation _ when unit.IsNone ->
-                $"the boundary \"{name}\" radiates, which depends on the absolute temperature. Give the temperature_unit,"
-                + " \"C\" or \"K\" (WithTemperatureUnit in a program)."
+                $"the boundary \"{name}\" radiates, which depends on the absolute temperature. Give the"
+                + " temperature_unit, \"C\" or \"K\" (WithTemperatureUnit in a program)."
                 |> ProblemException
                 |> raise
             | Radiation(emissivity, outside) ->
@@ -75,12 +75,11 @@ module internal Temperatures =
         let coldest (values: float[]) =
             Across.lowest mesh.Subdomain (Array.min values, mesh.Positions[Array.IndexOf(values, Array.min values)])
 
+        let least (unit: TemperatureUnit) =
+            absoluteZero unit - rounding - undershoot * Across.span mesh.Subdomain atNodes.Value
+
         match unit with
-        | Some unit when
-            fst (coldest atNodes.Value) < absoluteZero unit
-                                          - rounding
-                                          - undershoot * Across.span mesh.Subdomain atNodes.Value
-            ->
+        | Some unit when fst (coldest atNodes.Value) < least unit ->
             let value, place = coldest atNodes.Value
             let moment = if Double.IsNaN time then "" else FormattableString.Invariant $" when t = {time:g6}"
 

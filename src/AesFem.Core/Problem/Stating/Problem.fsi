@@ -107,8 +107,8 @@ module Problem =
     /// The probes, in the order given.
     val probes: problem: Problem -> (string * Point) list
 
-    /// Names a line whose values are reported, and which an accuracy must hold for, in place of any of that name. It may
-    /// pass outside the mesh, but not with all its points.
+    /// Names a line whose values are reported, and which an accuracy must hold for, in place of any of that name. It
+    /// may pass outside the mesh, but not with all its points.
     val withLine: name: string -> line: Line -> problem: Problem -> Problem
 
     /// The lines, in the order given.

@@ -69,7 +69,9 @@ module internal Site =
     /// Says where a support is, if that is not quite where it was put.
     let moved (site: Site) (mesh: Mesh) : Warning list =
         [ for mark in Option.toList site.Mark do
-              for _, node in nearest mark mesh |> Array.filter (fun (hat, _) -> hat < 1.0 - onNode) |> Array.truncate 1 do
+              let between = nearest mark mesh |> Array.filter (fun (hat, _) -> hat < 1.0 - onNode)
+
+              for _, node in Array.truncate 1 between do
                   let message =
                       $"the point \"{site.Title}\" is on no node, so its support holds the node at"
                       + $" {mesh.Positions[node]}. Move the point there, or mesh with a node at it."

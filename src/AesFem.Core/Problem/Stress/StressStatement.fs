@@ -38,10 +38,7 @@ module internal StressStatement =
           Supports = supports
           Loads = found false problem.Loads
           Thickness = defaultArg problem.Thickness 1.0
-          Warnings =
-            body.Warnings
-            @ [ for site, _ in supports do
-                    yield! Site.moved site body.Mesh ] }
+          Warnings = body.Warnings @ List.collect (fun (site, _) -> Site.moved site body.Mesh) (List.ofArray supports) }
 
     /// The temperature less the reference, in a cell, given the hat functions of B, C and D and the position.
     let warming (statement: StressStatement) : Func<int, Point, Point, float> option =
@@ -88,19 +85,15 @@ module internal StressStatement =
             max (Interfaces.ratio young otherYoung) (Interfaces.ratio (1.0 + poisson) (1.0 + otherPoisson))
             |> max (1.0 + min 2.0 (0.5 * abs (strain - otherStrain) / largest))
 
-        let interfaces, rough =
-            mesh.Topology
-            |> Interfaces.find
-                workers
-                (solids.Kinds.Length, solids.KindOf)
-                ((if varies then Some sample else None), contrast)
+        let sampled = (if varies then Some sample else None), contrast
+        let interfaces, rough = Interfaces.find workers (solids.Kinds.Length, solids.KindOf) sampled mesh.Topology
 
         let named =
             Array.append (Array.map fst statement.Supports) (Array.map fst statement.Loads)
             |> Array.collect _.Facets
 
-        Array.concat [ interfaces; cracks; named ]
-        |> Array.filter (fun facet -> mesh.Topology.Siblings[facet] >= 0)
-        |> Array.distinct,
+        let isInner (facet: int) = mesh.Topology.Siblings[facet] >= 0
+
+        Array.concat [ interfaces; cracks; named ] |> Array.filter isInner |> Array.distinct,
         [ for facet in Array.truncate 1 rough ->
               Diagnostic.warning (Diagnostic.Stress(StressDoubt.RoughStiffness(Mesh.facetPlace facet mesh))) ]

@@ -122,10 +122,10 @@ module internal MirroredMatrix =
 
             for values in [| block.Diagonal; block.Lower; block.Upper; block.Outer |] do
                 if not (Double.IsFinite(Vectors.largest values)) then
-                    raise (
-                        ProblemException
-                            "the linear system's matrix holds a value that is not finite. Check the coefficients and their units."
-                    ))
+                    "the linear system's matrix holds a value that is not finite."
+                    + " Check the coefficients and their units."
+                    |> ProblemException
+                    |> raise)
 
         { Rows = rows; BlockSize = size; Blocks = found }
 
@@ -191,7 +191,8 @@ module internal MirroredMatrix =
 
             y[block.OuterRows[index]] <- y[block.OuterRows[index]] + factor * sum
 
-    /// y ← A x, on a block's rows. It gathers and scatters in one loop, since the ends of short rows are hard to predict.
+    /// y ← A x, on a block's rows. It gathers and scatters in one loop, since the ends of short rows are hard to
+    /// predict.
     let private multiply (block: MirroredBlock) (x: float[]) (y: float[]) : unit =
         Jit.optimise ()
         let first, starts, columns, lower, upper = block.First, block.Start, block.Columns, block.Lower, block.Upper

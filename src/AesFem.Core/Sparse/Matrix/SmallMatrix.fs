@@ -21,7 +21,8 @@ module internal SmallMatrix =
     let inline private covers (rows: Rows) (count: int) (width: int) : unit =
         ReadOnlySpan(rows.Data, rows.Start, (count - 1) * rows.Step + width).Length |> ignore
 
-    /// C ← C + A B, with C of `height` × `width` and B of `depth` rows. Entry k of a row of A lies k × `across` into it.
+    /// C ← C + A B, with C of `height` × `width` and B of `depth` rows. Entry k of a row of A lies k × `across` into
+    /// it.
     let addProduct (a: Rows, across: int) (b: Rows) (height: int, depth: int, width: int) (c: Rows) : unit =
         Jit.optimise ()
         covers a height ((depth - 1) * across + 1)

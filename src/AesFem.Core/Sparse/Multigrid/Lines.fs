@@ -1,5 +1,6 @@
-/// Finds the rows that lie on lines: across squashed cells, a row hangs on its two neighbours along the stiff direction.
-/// An error that is smooth along a line costs almost nothing, so there a row's small entries decide what happens to it.
+/// Finds the rows that lie on lines: across squashed cells, a row hangs on its two neighbours along the stiff
+/// direction. An error that is smooth along a line costs almost nothing, so there a row's small entries decide what
+/// happens to it.
 module internal AesFem.Core.Sparse.Lines
 
 open System

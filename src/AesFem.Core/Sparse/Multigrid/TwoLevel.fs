@@ -1,5 +1,5 @@
-/// A cycle for cells of order 2 or more: a sweep of Gauss-Seidel each way at that order, around a correction on the linear
-/// cells. As in `GaussSeidel`, blocks sweep side by side, and see each other's values from before the sweep.
+/// A cycle for cells of order 2 or more: a sweep of Gauss-Seidel each way at that order, around a correction on the
+/// linear cells. As in `GaussSeidel`, blocks sweep side by side, and see each other's values from before the sweep.
 module internal AesFem.Core.Sparse.TwoLevel
 
 open AesFem.Core
