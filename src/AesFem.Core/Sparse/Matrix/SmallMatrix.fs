@@ -143,7 +143,8 @@ module internal SmallMatrix =
             let mutable sum = Vector256<float>.Zero
 
             for row in 0 .. height - 1 do
-                sum <- Vector256.MultiplyAddEstimate(four a.Data (a.Start + row * a.Step + column), four b.Data (b.Start + row * b.Step + column), sum)
+                let left = four a.Data (a.Start + row * a.Step + column)
+                sum <- Vector256.MultiplyAddEstimate(left, four b.Data (b.Start + row * b.Step + column), sum)
 
             writeFour y (first + column) sum
             column <- column + 4
