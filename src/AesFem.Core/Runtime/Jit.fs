@@ -2,7 +2,6 @@ namespace AesFem.Core
 
 #nowarn 9
 
-open System.Runtime.CompilerServices
 open Microsoft.FSharp.NativeInterop
 
 /// Control over the just-in-time compiler.
@@ -16,4 +15,4 @@ module internal Jit =
 [<AutoOpen>]
 module internal Branchless =
     /// 1 or 0 without a branch, for conditions that the processor cannot predict.
-    let inline oneIf (condition: bool) : int = int (Unsafe.BitCast<bool, byte> condition)
+    let inline oneIf (condition: bool) : int = System.Convert.ToInt32 condition
