@@ -49,7 +49,8 @@ module StressSolution =
         Workers.init solution.Solved.Deformation.Points.Workers nodeOf.Length (fun given -> read nodeOf[given])
 
     let private vectors (field: Field) (solution: StressSolution) : Point[] =
-        solution |> atNodes (fun node -> let struct (cell, place) = View.atNode solution.View node in Field.vectorAt cell place field)
+        let read (struct (cell: int, place: Point)) = Field.vectorAt cell place field
+        atNodes (View.atNode solution.View >> read) solution
 
     /// The displacement of each node.
     let displacements (solution: StressSolution) : Point[] = vectors solution.Solved.State.Field solution
@@ -75,7 +76,9 @@ module StressSolution =
         solution
         |> atNodes (fun node ->
             let struct (cell, place) = View.atNode solution.View node
-            solution.Solved.Body.Warming.Value.Invoke(cell, place, (mesh solution).Topology.Points[node]) + snd solution.Statement.Problem.Heating.Value)
+
+            solution.Solved.Body.Warming.Value.Invoke(cell, place, (mesh solution).Topology.Points[node])
+            + snd solution.Statement.Problem.Heating.Value)
 
     let private readAt (position: Point) (read: int -> Point -> float[]) (solution: StressSolution) : float[] =
         View.tryRead solution.View position (fun cell place _ -> read cell place)
@@ -83,19 +86,27 @@ module StressSolution =
 
     /// The displacement at any position in the mesh, to the method's full order.
     let displacementAt (position: Point) (solution: StressSolution) : Point =
-        Point.ofArray (solution |> readAt position (fun cell place -> Point.toArray (Field.vectorAt cell place solution.Solved.State.Field)))
+        let read (cell: int) (place: Point) = Point.toArray (Field.vectorAt cell place solution.Solved.State.Field)
+        Point.ofArray (readAt position read solution)
 
     /// The stress at any position in the mesh. On an interface it is that of one side.
     let stressAt (position: Point) (solution: StressSolution) : Tensor =
-        Stress.ofComponents (solution |> readAt position (fun cell place -> Stress.components (solution.Solved.Deformation.StressIn(cell, place))))
+        let read (cell: int) (place: Point) = Stress.components (solution.Solved.Deformation.StressIn(cell, place))
+        Stress.ofComponents (readAt position read solution)
 
     let private peak (region: string option) (find: int[] -> Peak) (solution: StressSolution) : Extremum =
         let cells = solution.Solved.Space.Mesh
-        let found = find (match region with | Some name -> (Groups.findRegion name cells).Members | None -> Array.init (Mesh.cellCount cells) id)
+
+        let found =
+            match region with
+            | Some name -> find (Groups.findRegion name cells).Members
+            | None -> find (Array.init (Mesh.cellCount cells) id)
+
         { Value = found.Height; Position = found.Position }
 
     /// The longest displacement, in a region or in the whole mesh.
-    let maxDisplacement (region: string option) (solution: StressSolution) : Extremum = peak region solution.Solved.Deformation.Longest solution
+    let maxDisplacement (region: string option) (solution: StressSolution) : Extremum =
+        peak region solution.Solved.Deformation.Longest solution
 
     /// The largest of some measure of stress, such as `Stress.vonMises`, in a region or in the whole mesh.
     let maxOf (measure: Tensor -> float) (region: string option) (solution: StressSolution) : Extremum =
@@ -104,9 +115,8 @@ module StressSolution =
     /// The force of each support on the body, in the order and spelling given. About an axis, x is the outward force
     /// summed around the ring.
     let reactions (solution: StressSolution) : (string * Point) list =
-        List.ofArray (
-            Array.zip (solution.Statement.Supports |> Array.map (fun (site, _) -> site.Title)) solution.Reactions.Value
-        )
+        let titles = solution.Statement.Supports |> Array.map (fun (site, _) -> site.Title)
+        List.ofArray (Array.zip titles solution.Reactions.Value)
 
     /// The force of one support on the body.
     let reaction (boundary: string) (solution: StressSolution) : Point =
@@ -124,8 +134,10 @@ module StressSolution =
 
     /// The shape of a mode, numbered from zero, at each node. Its longest displacement is one.
     let modeShape (mode: int) (solution: StressSolution) : Point[] =
-        if mode < 0 || mode >= solution.Solved.Modes.Length then
-            raise (ArgumentOutOfRangeException(nameof mode, mode, $"The solution has {solution.Solved.Modes.Length} modes."))
+        let count = solution.Solved.Modes.Length
+
+        if mode < 0 || mode >= count then
+            raise (ArgumentOutOfRangeException(nameof mode, mode, $"The solution has {count} modes."))
 
         let shape = vectors solution.Solved.Modes[mode].Shape.Field solution
         let longest = shape |> Array.fold (fun most own -> max most (Point.length own)) Double.Epsilon
@@ -140,9 +152,10 @@ module StressSolution =
     let internal errorBars (solution: StressSolution) : (string list * float * float) list =
         solution.Bars |> Option.fold (fun _ bars -> Bars.listed bars.Value) []
 
-    /// The error bar of each reported number, by its path in the JSON, such as `[ "stress"; "frequencies"; "[0]" ]`. That
-    /// of a singular number is infinite. They are worked out when first asked for, and linear elements have none.
-    let uncertainties (solution: StressSolution) : (string list * float) list = [ for path, _, bar in errorBars solution -> path, bar ]
+    /// The error bar of each reported number, by its path in the JSON, such as `[ "stress"; "frequencies"; "[0]" ]`.
+    /// That of a singular number is infinite. They are worked out when first asked for, and linear elements have none.
+    let uncertainties (solution: StressSolution) : (string list * float) list =
+        [ for path, _, bar in errorBars solution -> path, bar ]
 
     /// The error bar of any number that is read from the static solution, if that has bars. The function is called on a
     /// dozen nearby solutions.

@@ -11,3 +11,8 @@ module internal Jit =
     /// that attribute does nothing. This works because a method that allocates on the stack cannot be replaced in
     /// mid-loop, and the runtime therefore never starts it unoptimised. It costs no instruction.
     let inline optimise () : unit = NativePtr.stackalloc<byte> 0 |> ignore
+
+[<AutoOpen>]
+module internal Branchless =
+    /// 1 or 0 without a branch, for conditions that the processor cannot predict.
+    let inline oneIf (condition: bool) : int = System.Convert.ToInt32 condition

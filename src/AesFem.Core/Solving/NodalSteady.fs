@@ -39,8 +39,7 @@ module internal NodalSteady =
         (values: float[], linear: LinearSolution)
         : float[] * Flows * float * LinearSolution =
         let reactions =
-            NodalSolve.reactions solver.Team solver.Workers system values
-            |> Floating.cleared pins model.Mesh
+            NodalSolve.reactions solver.Team solver.Workers system values |> Floating.cleared pins model.Mesh
 
         let flows, imbalance = balance solver sources model (values, [||]) reactions
         let leaks = (method = Method.Aes || method = Method.Fem) && imbalance > max 1e-6 (lopsided * solver.Tolerance)
@@ -125,11 +124,9 @@ module internal NodalSteady =
 
         let model, assembled, first = Assembly.constrain team options constraints stated
         let built = clock.Elapsed.TotalSeconds
-        let solver = NodalSolve.prepareAssembled team options assembled first
+        let solver = NodalSolve.prepare assembled.Guide team options first
 
-        let system, (pinned, solved) =
-            NodalSolve.solve solver first
-            |> aimed solver model first
+        let system, (pinned, solved) = NodalSolve.solve solver first |> aimed solver model first
 
         let settled, floating, removed =
             if pins.Length = 0 then
@@ -144,7 +141,7 @@ module internal NodalSteady =
         let sources = Ranks.terms model.Mesh team assembled.Sources
         let values, flows, lost, linear = conclude options.Method solver sources pins system model (settled, solved)
         Temperatures.check model.Statement.Unit nan model.Mesh (lazy values)
-        let imbalance, later = max removed lost, { workers with Cancellation = Threading.CancellationToken.None }
+        let imbalance, later = max removed lost, Workers.later workers
 
         { Mesh = model.Mesh
           AtNodes = lazy values

@@ -71,8 +71,8 @@ module internal SurfaceFit =
         let centre, radius = round (mean profile) [| Point.axis 0; Point.axis 1 |] profile
         Surface.Torus(foot + centre.Y * axis, axis, centre.X, radius)
 
-    /// The normals at some points of the cyclide |x|⁴ + |x|² l·x + Q(x) = 0 through them. A torus is one, and on a coarse
-    /// piece of it the facets' own normals are too rough to show its axis.
+    /// The normals at some points of the cyclide |x|⁴ + |x|² l·x + Q(x) = 0 through them. A torus is one, and on a
+    /// coarse piece of it the facets' own normals are too rough to show its axis.
     let private cyclideNormals (points: Point[]) : Point[] =
         let origin = mean points
         let size = points |> Array.map (fun point -> Point.length (point - origin)) |> Array.max
@@ -153,7 +153,7 @@ module internal SurfaceFit =
         let rec improve (surface: Surface) (before: float) (steps: int) =
             let measured = points |> Array.map (fun point -> Surface.measure point surface)
             let gaps = measured |> Array.map (fun (struct (gap, _)) -> gap)
-            let misfit = LeastSquares.dot gaps gaps
+            let misfit = Simd.dotOf gaps gaps
 
             if steps = 30 || not (misfit < (if steps < 5 then infinity else 0.8 * before)) then
                 surface

@@ -24,6 +24,9 @@ module internal Frame =
           Normal = Point.create 0.0 0.0 1.0
           IsIdentity = true }
 
+    /// Whether the frame's first two axes are x and y, but for rounding.
+    let isLevel (frame: Frame) : bool = abs frame.Normal.X + abs frame.Normal.Y < 1e-8
+
     let vectorToLocal (frame: Frame) (v: Point) : Point =
         if frame.IsIdentity then
             v
@@ -49,12 +52,11 @@ module internal Frame =
             elif abs normal.Y = steepest then x, z
             else y, z
 
-        let without (direction: Point) (v: Point) = v - Point.dot v direction * direction
-        let first = first |> without normal |> Point.unit
+        let first = first |> Point.across [ normal ] |> Point.unit
 
         { Origin = Point.dot through normal * normal
           First = first
-          Second = second |> without normal |> without first |> Point.unit
+          Second = second |> Point.across [ normal; first ] |> Point.unit
           Normal = normal
           IsIdentity = false }
 

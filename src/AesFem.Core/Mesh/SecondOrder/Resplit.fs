@@ -6,8 +6,8 @@ open System.Collections.Generic
 /// A given node is where a new one is, if they are within this share of the mesh's size.
 let private same = 1e-7
 
-/// A split mesh whose first nodes are those of another that it refines, in their order. A mid-side node that lay off the
-/// middle of its edge gives its number to the nearest node.
+/// A split mesh whose first nodes are those of another that it refines, in their order. A mid-side node that lay off
+/// the middle of its edge gives its number to the nearest node.
 let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) : Mesh =
     let topology, taken, positions = fine.Topology, HashSet known.Values, Array.copy fine.Positions
     let size = let low, high = Mesh.bounds given in Point.length (high - low)
@@ -26,25 +26,35 @@ let private renumbered (given: Mesh) (known: Dictionary<int, int>) (fine: Mesh) 
         |> Array.map (fun own ->
             let position = given.Positions[own]
             let node = if known.ContainsKey own then known[own] else nearest position
-            if Point.length (positions[node] - position) <= same * size then positions[node] <- position
+
+            if Point.length (positions[node] - position) <= same * size then
+                positions[node] <- position
+
             node)
 
-    let nodeOf, givenNodes = Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not)), Array.zeroCreate<int> positions.Length
+    let nodeOf = Array.append first (fine.NodeOf |> Array.filter (taken.Contains >> not))
+    let givenNodes = Array.zeroCreate<int> positions.Length
     nodeOf |> Array.iteri (fun number node -> givenNodes[node] <- number)
+
+    let moved (mark: Mark) =
+        { mark with
+            Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }
 
     { fine with
         Positions = positions
         NodeOf = nodeOf
         GivenNodes = givenNodes
         ReaderWarnings = given.ReaderWarnings
-        Marks = fine.Marks |> Array.map (fun mark -> { mark with Label.Members = mark.Label.Members |> Array.map (fun node -> givenNodes[fine.NodeOf[node]]) }) }
+        Marks = Array.map moved fine.Marks }
 
 /// The whole cells of a mesh that was cut from those of another.
 let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells =
     let split, dimension = Mesh.asSplit (Refinement.refine whole), Mesh.dimension whole
     let parents, parentOf = (Parents.find workers split).Value, Mesh.givenCells whole
     let splitNode = whole.GivenNodes |> Array.map (fun node -> split.NodeOf[node])
-    let known = Dictionary(earlier.SplitNode |> Array.mapi (fun node own -> KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]])))
+
+    let moved (node: int) (own: int) = KeyValuePair(own, split.NodeOf[earlier.Whole.GivenNodes[node]])
+    let known = Dictionary(Array.mapi moved earlier.SplitNode)
 
     { Split = renumbered earlier.Split known split
       Whole = whole
@@ -53,4 +63,5 @@ let refined (workers: Workers) (whole: Mesh) (earlier: WholeCells) : WholeCells 
       CellsOf = Table.invert parents.Length parentOf
       SplitNode = splitNode
       SplitCell = parentOf |> Array.map (fun parent -> parents[parent].Children[0])
-      SplitFacet = WholeCells.facetsIn workers (split.Topology, splitNode) (fun cell -> parents[parentOf[cell]]) whole.Topology }
+      SplitFacet =
+        WholeCells.facetsIn workers (split.Topology, splitNode) (fun cell -> parents[parentOf[cell]]) whole.Topology }

@@ -76,7 +76,7 @@ module internal Flows =
           Sources = sources
           Reactions = reactions
           Valued = lazy (valued ())
-          Joints = lazy (JointFlows.create { workers with Cancellation = Threading.CancellationToken.None } model field) }
+          Joints = lazy (JointFlows.create (Workers.later workers) model field) }
 
     /// Does what is put off, since a worker must not start parallel work of its own.
     let prepare (flows: Flows) : unit =
@@ -172,10 +172,6 @@ module internal Flows =
         |> Array.sumBy atNode
         |> Across.sum flows.Model.Subdomain
 
-    /// What enters at a group of points or lines.
-    let atSpot (spot: Spot) (flows: Flows) : float =
-        Array.sumBy _.Amount spot.Loads + (spot.Held |> Array.sumBy (fun node -> flows.Reactions[node]))
-
     /// Those of some terms by node that count in this process's totals.
     let own (terms: float[]) (flows: Flows) : float[] =
         let nodes = flows.Model.Mesh.OwnNodes
@@ -239,9 +235,6 @@ module internal Flows =
                     (fun boundary facet ->
                         own |> Array.exists (LanguagePrimitives.PhysicalEquality boundary) && counts facet)
                     flows
-
-    /// The same through the whole boundary.
-    let through (group: Group option) (flows: Flows) : float = throughSome (fun _ -> true) group flows
 
     /// |flows + sources − lower-order terms| over the sum of those terms' magnitudes, node by node. `scale` is the sum
     /// of |entry × value| over the rows behind the reactions.

@@ -5,14 +5,9 @@ open System
 /// What is found from a nodal solution only when it is first asked for.
 [<NoEquality; NoComparison>]
 type internal Parts =
-    {
-        /// ∫ψ p for each split node.
-        Integrals: Lazy<float[]>
-        Integral: Lazy<float>
-        Interior: Lazy<Interior>
-        Regions: Lazy<RegionSummary[] * Exchanges>
-        Crossings: Lazy<(string * Crossing) list>
-    }
+    { Integral: Lazy<float>
+      Regions: Lazy<RegionSummary[] * Exchanges>
+      Crossings: Lazy<(string * Crossing) list> }
 
 module internal Parts =
     /// Processes that each have the whole mesh must take the integrals now, while they are in step. Each finds the rest
@@ -28,9 +23,7 @@ module internal Parts =
 
         let interior = lazy (InteriorFlows.create later flows)
 
-        { Integrals = integrals
-          Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
-          Interior = interior
+        { Integral = lazy (Across.sum subdomain (Array.sum integrals.Value))
           Regions = lazy (Summaries.regions integrals interior flows)
           Crossings = lazy (Exchanges.crossings interior (Flows.passed flows) flows.Model.Statement) }
 

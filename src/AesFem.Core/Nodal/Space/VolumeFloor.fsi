@@ -1,7 +1,7 @@
 namespace AesFem.Core
 
-/// The volume that the stable matrix divides by: a cell's own, but no less than a share of V_T, that of the cells around
-/// it. That is what makes slivers harmless.
+/// The volume that the stable matrix divides by: a cell's own, but no less than a share of V_T, that of the cells
+/// around it. That is what makes slivers harmless.
 module internal VolumeFloor =
     /// The share of V_T that every method takes.
     val standard: float
@@ -13,5 +13,5 @@ module internal VolumeFloor =
     /// of thin cells: fits are steep across such a layer, and only its cells' whole stiffness keeps the system stable.
     val around: mean: float -> least: float -> cell: int -> topology: Topology -> float
 
-    /// 1 / max(|T|, floor V_T) for each cell.
-    val inverseVolumes: floor: float -> workers: Workers -> topology: Topology -> float[]
+    /// 1 / max(|T|, standard V_T) for each cell.
+    val inverseVolumes: workers: Workers -> topology: Topology -> float[]

@@ -96,7 +96,7 @@ module Options =
     /// For work that is put off until after the solve, when nothing cancels it and no other rank may be in step.
     let internal later (mesh: Mesh) (options: Options) : Options =
         { options with
-            Workers = { options.Workers with Cancellation = System.Threading.CancellationToken.None }
+            Workers = Workers.later options.Workers
             Progress = fun _ _ -> ()
             Engine = if mesh.Subdomain.IsSome then options.Engine else None }
 
@@ -166,4 +166,7 @@ module Options =
             + " takes cells. Write order = 2, 3 or 4, or leave it out."
             |> fail
 
-        if options.Degree = 0 then options else { options with Order = Some(options.Degree / 2 + 1); Degree = 0 }
+        if options.Degree = 0 then
+            options
+        else
+            { options with Order = Some(options.Degree / 2 + 1); Degree = 0 }

@@ -21,7 +21,8 @@ module internal SmallMatrix =
     let inline private covers (rows: Rows) (count: int) (width: int) : unit =
         ReadOnlySpan(rows.Data, rows.Start, (count - 1) * rows.Step + width).Length |> ignore
 
-    /// C ← C + A B, with C of `height` × `width` and B of `depth` rows. Entry k of a row of A lies k × `across` into it.
+    /// C ← C + A B, with C of `height` × `width` and B of `depth` rows. Entry k of a row of A lies k × `across` into
+    /// it.
     let addProduct (a: Rows, across: int) (b: Rows) (height: int, depth: int, width: int) (c: Rows) : unit =
         Jit.optimise ()
         covers a height ((depth - 1) * across + 1)
@@ -142,7 +143,8 @@ module internal SmallMatrix =
             let mutable sum = Vector256<float>.Zero
 
             for row in 0 .. height - 1 do
-                sum <- Vector256.MultiplyAddEstimate(four a.Data (a.Start + row * a.Step + column), four b.Data (b.Start + row * b.Step + column), sum)
+                let left = four a.Data (a.Start + row * a.Step + column)
+                sum <- Vector256.MultiplyAddEstimate(left, four b.Data (b.Start + row * b.Step + column), sum)
 
             writeFour y (first + column) sum
             column <- column + 4

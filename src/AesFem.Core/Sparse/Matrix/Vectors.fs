@@ -37,14 +37,6 @@ module internal Raw =
         check array index 4
         Vector256.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
 
-    let inline readEight (array: float[]) (index: int) : Lanes =
-        check array index 8
-        Vector512.LoadUnsafe(&MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
-
-    let inline writeEight (array: float[]) (index: int) (value: Lanes) : unit =
-        check array index 8
-        Vector512.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference array, unativeint (uint32 index))
-
     /// The four elements of `x` that `columns` names from `index` on.
     let inline gatherFour (x: float[]) (columns: int[]) (index: int) : Vector256<float> =
 #if CHECKED
@@ -70,9 +62,6 @@ module internal Raw =
             while offset < 8 * count + 56 do
                 X86.Sse.Prefetch0(Unsafe.Add<byte>(first, offset))
                 offset <- offset + 64
-
-    /// 1 or 0 without a branch, for conditions that the processor cannot predict.
-    let inline oneIf (condition: bool) : int = int (Unsafe.BitCast<bool, byte> condition)
 
     /// An array that the caller fills, so that its pages are first touched on several threads.
     let inline uninitialised (count: int) : 'T[] = GC.AllocateUninitializedArray<'T> count
