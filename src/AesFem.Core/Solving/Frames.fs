@@ -97,7 +97,7 @@ module internal Frames =
         let instant = { standing.Instant with Weight = 1.0 / (standing.Time - main.Course.Start); Past = [||] }
         let gains = Across.total space.Subdomain space.Own (fun unknown -> abs standing.Gains[unknown])
         let flow = 0.01 * max gains (standing.Turnover / (standing.Time - main.Course.Start))
-        HeatBars.find (instant, { Span = high - low; Flow = flow }) probes others own
+        HeatBars.find (instant, Step.outstanding instant.Weight standing, { Span = high - low; Flow = flow }) probes others own
 
     let private gaps (main: Runner) (lower: Runner, halved: Runner) : float * float =
         let atNodes (a: Runner) (b: Runner) =

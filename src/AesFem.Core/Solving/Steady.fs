@@ -154,7 +154,7 @@ module internal Steady =
                     Second = lazy solved
                     Cause = Some(Cause.Cells(Twin.blame (Estimate.leftover change) solved.State found)) } ]
 
-        HeatBars.find (solved.State.Instant, { Span = 0.0; Flow = 0.0 }) probes others solved
+        HeatBars.find (solved.State.Instant, [||], { Span = 0.0; Flow = 0.0 }) probes others solved
 
     /// A solution as it is shown on a statement's mesh. `isAnswered` leaves out the doubts about how fine the cells are.
     let show (shown: Statement, whole: WholeCells option) (isAnswered: bool) (reached: Reached) : Solution =

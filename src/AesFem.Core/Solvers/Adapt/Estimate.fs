@@ -15,8 +15,11 @@ type internal Change =
         Diagonal: float[]
         /// δ·J δ in each cell.
         Energies: float[]
-        /// For each cell, the size of δ around it over that of the change before. It is near a half by a sharp corner.
+        /// For each cell, the size of δ over that of the change before, in it and around it. It is near a half by a sharp corner.
         Rates: float[]
+        /// For each cell, the error that is left over the last change: of an energy, a flow or a mean; and of a value.
+        Remainders: float[]
+        LocalRemainders: float[]
     }
 
 /// Error bars from one mesh, for any model.
@@ -27,23 +30,34 @@ type internal Change =
 /// stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those fields.
 module internal Estimate =
     /// The margins on the sum over the groups, and on what a value's own cell adds.
-    let safety, localSafety = Tune.get "SAFE" 2.5, Tune.get "LOCAL" 1.5
+    let safety, localSafety = Tune.get "SAFE" 2.3, Tune.get "LOCAL" 1.25
 
     /// A value is off by no more than this many times its change's range in the cell, even by a corner.
-    let private localLimit = Tune.get "LIMIT" 1.2
+    let private localLimit = Tune.get "LIMIT" 1.0
 
     let private groups = 8
 
-    /// ρ is this many times the rate that was seen, within these limits.
-    let private caution, fastest, slowest = Tune.get "CAUTION" 1.5, Tune.get "FAST" 0.1, Tune.get "SLOW" 0.75
+    /// ρ is this many times the rate that was seen.
+    let private caution = Tune.get "CAUTION" 1.65
+
+    /// The least and the greatest ρ at each order. By a corner the error falls only as a power of the order, so ever more
+    /// slowly; and order 2 has no true rate to see, since below order 1 there is only an even field.
+    let private limits (order: int) : float * float =
+        match order with
+        | 2 -> 0.3, 0.7
+        | 3 -> Tune.get "FAST" 0.15, Tune.get "SLOW" 0.76
+        | _ -> 0.3, 0.84
 
     /// The fields of the groups are added at this share of their size, so that all stays linear.
     let private small = 1e-3
 
-    /// The error that is left, over the last change. That of an energy, a flow or a mean falls by the square of the rate.
-    let remainder (rate: float) : float =
-        let share = Math.Clamp(caution * rate, fastest, slowest)
-        share / (1.0 - share)
+    /// The error that is left, over the last change, given the rate. An energy falls by the square of a value's rate.
+    let private remainder (order: int) : float -> float =
+        let fastest, slowest = limits order
+
+        fun rate ->
+            let share = Math.Clamp(caution * rate, fastest, slowest)
+            share / (1.0 - share)
 
     let private rates (topology: Topology) (last: float[]) (before: float[]) : float[] =
         Jit.optimise ()
@@ -54,19 +68,21 @@ module internal Estimate =
             recent[topology.Cells[corner]] <- recent[topology.Cells[corner]] + last[corner / size]
             earlier[topology.Cells[corner]] <- earlier[topology.Cells[corner]] + before[corner / size]
 
-        let mode = Tune.get "MODE" 0.0
+        let ratio (above: float) (below: float) = if above > 0.0 then above / below else 0.0
 
+        // In space a field is singular along whole edges, and the sum over the cells around evens out their noise. In the
+        // plane it is so at a point, whose few cells would be lost in that sum.
         Array.init last.Length (fun cell ->
+            let mutable most = ratio last[cell] before[cell]
             let mutable above = 0.0
             let mutable below = 0.0
-            let mutable most = 0.0
 
             for node in ReadOnlySpan(topology.Cells, cell * size, size) do
+                most <- max most (ratio recent[node] earlier[node])
                 above <- above + recent[node]
                 below <- below + earlier[node]
-                if recent[node] > 0.0 then most <- max most (recent[node] / earlier[node])
 
-            if above > 0.0 then min 1.0 (sqrt (if mode = 0.0 then above / below elif mode = 1.0 then most else max most (last[cell] / before[cell]))) else 0.0)
+            min 1.0 (sqrt (if size = 3 then most else ratio above below)))
 
     /// The change of each of some fields. Below order 1 stands an even field.
     let changes (hierarchy: Hierarchy) (fields: Field[]) : Change[] =
@@ -83,24 +99,36 @@ module internal Estimate =
         |> Array.mapi (fun index delta ->
             let energies = hierarchy.Rows.Energies(delta, rows[index])
             let before = hierarchy.Rows.Energies(befores[index], rows[fields.Length + index])
-            { Delta = delta; Rows = rows[index]; Diagonal = diagonal; Energies = energies; Rates = rates space.Topology energies before })
+            let own, left = rates space.Topology energies before, remainder space.Order
+
+            { Delta = delta
+              Rows = rows[index]
+              Diagonal = diagonal
+              Energies = energies
+              Rates = own
+              Remainders = own |> Array.map (fun rate -> left (rate * rate))
+              LocalRemainders = own |> Array.map (left >> min localLimit) })
 
     /// The energy of the error that is left in each cell.
-    let leftover (change: Change) : float[] = Array.map2 (fun energy rate -> energy * remainder (rate * rate)) change.Energies change.Rates
+    let leftover (change: Change) : float[] = Array.map2 (*) change.Energies change.Remainders
 
     /// The same over the energy of the change, for the whole mesh.
     let meanRemainder (mesh: Mesh) (change: Change) : float =
         let total (values: float[]) = Across.total mesh.Subdomain mesh.OwnCells (fun cell -> values[cell])
         let left, whole = total (leftover change), total change.Energies
-        if whole > 0.0 then left / whole else remainder 0.0
+        if whole > 0.0 then left / whole else 1.0
+
+    /// What the solver left of the equations, by which any flow may be off.
+    let misfit (state: State) : float =
+        let space, rowOf = state.Field.Space, state.Setting.Free.RowOf
+        Across.total space.Subdomain space.Own (fun unknown -> if rowOf[unknown] < 0 then 0.0 else abs state.Rows[unknown])
 
     /// The field that each group's terms stand for.
     let errors (hierarchy: Hierarchy) (change: Change) : float[][] =
         let setting, space = hierarchy.State.Setting, hierarchy.State.Field.Space
         let numbers = space.Subdomain |> Option.fold (fun _ own -> own.CellNumbers) (Mesh.givenCells space.Mesh)
         let groupOf = numbers |> Array.map (fun number -> int (Numerics.BitOperations.Crc32C(0u, uint32 number * 2654435761u) % uint32 groups))
-        let weights = change.Rates |> Array.map (fun rate -> remainder (rate * rate))
-        let share (group: int) (cell: int) = if groupOf[cell] = group then weights[cell] else 0.0
+        let share (group: int) (cell: int) = if groupOf[cell] = group then change.Remainders[cell] else 0.0
         let loads = Array.init groups (fun group -> hierarchy.Rows.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
         let isFixed (unknown: int) = setting.Free.RowOf[unknown] < 0
         let atFixed = change.Delta |> Array.mapi (fun unknown own -> if isFixed unknown then own else 0.0)
@@ -179,7 +207,7 @@ module internal Estimate =
                         low <- min low value
                         high <- max high value
 
-                    cells[cell] <- max cells[cell] (localSafety * min localLimit (remainder change.Rates[cell]) * (high - low)))
+                    cells[cell] <- max cells[cell] (localSafety * change.LocalRemainders[cell] * (high - low)))
 
         let sums, weights = Array.zeroCreate<float> space.Coefficients, Array.zeroCreate<float> space.Coefficients
 
@@ -216,4 +244,4 @@ module internal Estimate =
 
         (deltas, fst (own.Rows.Products deltas))
         ||> Array.map2 (fun delta rows ->
-            own.Rows.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * remainder (change.Rates[cell] * change.Rates[cell])))
+            own.Rows.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * change.Remainders[cell]))

@@ -54,6 +54,11 @@ module internal Step =
     let private unpaid (time: float) (owed: Owed list) : (float * float[]) list =
         [ for own in owed -> -exp ((own.Since - time) / own.Delay), own.Amounts ]
 
+    /// What is still owed, times a factor. Until it is paid, the cells cannot say where that storage is.
+    let outstanding (factor: float) (standing: Standing) : float[][] =
+        [| for share, amounts in unpaid standing.Time standing.Owed do
+               if -share > 1e-9 then amounts |> Array.map (fun own -> factor * share * own) |]
+
     /// Where a field jumps in space or in time, the mass matrix would have its neighbours jump the other way at once. To
     /// leave that out would cost the order of the method, so it is spread over the time in which they are drawn along anyway.
     let private owe (setting: Setting) (time: float, dataTime: float) (field: Field) (amounts: float[]) : Owed list =

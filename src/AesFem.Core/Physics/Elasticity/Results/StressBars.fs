@@ -20,7 +20,6 @@ type private StressErrors =
         Shear: float[]
         Whole: float[]
         Moved: float[]
-        MovedInCells: float[]
         /// The loads at points and on lines that no support takes up.
         Poles: Site[]
         IsCorner: int -> bool
@@ -34,8 +33,9 @@ module internal StressBars =
     /// A probe within this share of a cell's size of a corner lies at it.
     let private atCorner = 0.05
 
-    /// The margin on what its own cell adds to the error of a stress.
-    let private stressSafety = 1.5
+    /// The share of its change that its own cell adds to the error of a stress: little, since the mean over the cells is far
+    /// smoother; but several times it where the change is this share of the stress itself, as in a notch that the cells miss.
+    let private resolvedShare, unresolvedShare, unresolved = Tune.get "SS" 0.5, Tune.get "SU" 3.0, Tune.get "ETA" 0.4
 
     /// The root mean square of the stress, or what stands for it in a body that has next to none.
     let private typicalStress (distances: float[]) (solved: SolvedBody) : float =
@@ -54,21 +54,26 @@ module internal StressBars =
 
     let private gather (hierarchy: Hierarchy) (change: Change) (sharpness: float, poles: Site[], distances: float[]) (pairs: Pair<SolvedBody> list) (solved: SolvedBody) : StressErrors =
         let points, space, count = solved.Deformation.Points, solved.Space, solved.Deformation.Points.Basis.Count
-        let delta, factors = Deformation(points, Field.create change.Delta space, false), change.Rates |> Array.map (fun rate -> stressSafety * Estimate.remainder rate)
+        let delta, stresses = Deformation(points, Field.create change.Delta space, false), solved.Deformation.Stresses
+        let volumes = Array.init change.Rates.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
 
-        let inCells =
-            Workers.init points.Workers factors.Length (fun cell ->
+        let factors, inCells =
+            Workers.init points.Workers volumes.Length (fun cell ->
                 let mutable most = 0.0
+                let mutable size = 1e-300
 
+                // Where a curved cell is pinched, its own stress has next to no part in the mean.
                 for slot in cell * count .. cell * count + count - 1 do
-                    let struct (_, stress) = delta.Raw slot
-                    most <- max most (Stress.vonMises stress)
+                    let struct (volume, stress) = delta.Raw slot
+                    most <- max most (min 1.0 (2.0 * volume / volumes[cell]) * Stress.vonMises stress)
+                    size <- max size (Stress.vonMises stresses[points.OfSlot[slot]])
 
-                factors[cell] * most)
+                let factor = resolvedShare * change.LocalRemainders[cell] + unresolvedShare * pown (min 1.0 (most / (unresolved * size))) 2
+                factor, factor * most)
+            |> Array.unzip
 
-        let volumes = Array.init factors.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
         let mean (ofCell: float[]) (point: int) = let cells = Table.row point points.Slots |> Array.map (fun slot -> slot / count) in Array.sumBy (fun cell -> volumes[cell] * ofCell[cell]) cells / Array.sumBy (fun cell -> volumes[cell]) cells
-        let shear, pressures, (movedInCells, moved) = Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
+        let shear, pressures, (_, moved) = Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
 
         { Solved = solved
           Pairs = pairs
@@ -80,7 +85,6 @@ module internal StressBars =
             Workers.init points.Workers points.Count (fun point ->
                 let slot = points.Slots.Items[points.Slots.Start[point]]
                 Simd.dotOf points.Values[slot % count] (Space.ofCell (slot / count) space |> Array.map (fun own -> moved[own])))
-          MovedInCells = movedInCells
           Poles = poles
           IsCorner = Corners.finder sharpness solved.Body }
 
@@ -198,12 +202,13 @@ module internal StressBars =
         let forces, others = ofReadings errors.Pairs usual (Reactions.bySupport >> Array.collect Point.toArray), errors.Pairs |> List.filter _.Cause.IsSome
         let left (change: Change) = let own = Estimate.leftover change in Estimate.safety * Across.total mesh.Subdomain mesh.OwnCells (fun cell -> own[cell]), own
         let stored, energies = fst (left changes[0]), ofReadings others usual (fun each -> [| Reactions.energy each |])
+        let misfit = statement.Thickness * Estimate.misfit solved.State
         let shifts = ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
 
         [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) (lazy ((0.5 * statement.Thickness * stored, usual) :: energies 0)) with
               Singular = Array.tryHead errors.Poles |> Option.map underLoad }
           for owner, (site, _) in Array.indexed statement.Supports do
-              for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (lazy (forces (3 * owner + axis)))
+              for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (lazy ((misfit, Cause.Fixed) :: forces (3 * owner + axis)))
           for index, mode in Array.indexed solved.Modes do
               let energy, shares = left changes[1 + index]
               let stored = pown (2.0 * Math.PI * mode.Frequency) 2 * mode.Mass
@@ -244,7 +249,7 @@ module internal StressBars =
         let clear = [| for node in 0 .. distances.Length - 1 do if distances[node] > 0.5 then Point.length (Vector.at space.Components space.Numbering.FirstAt[node] state.Field.Values) |]
         let stress, motion = largest typical true, largest (Across.largest space.Subdomain (if space.Subdomain.IsSome then 0.0 else Array.fold max 0.0 clear)) false
         let scaled (watch: Watch) (own: Quantity) = let scale = (if watch.IsStress then max stress watch.Size else motion) in Quantity.widened (Quantity.rounding * scale) { own with Scale = scale }
-        let along = against (1e3 * stressSafety) (lazy { state with Field = Field.plus points.Workers 1e-3 changes[0].Delta state.Field })
+        let along = against (1e3) (lazy { state with Field = Field.plus points.Workers 1e-3 changes[0].Delta state.Field })
 
         { Quantities = [ for watch in watches do yield! List.map (scaled watch) watch.Quantities ] @ totals errors typical changes |> List.filter (_.Value >> Double.IsFinite)
           Pairs = along :: pairs },

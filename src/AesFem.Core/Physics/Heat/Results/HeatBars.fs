@@ -101,6 +101,7 @@ module internal HeatBars =
     let private ofSurfaces (errors: HeatErrors, own: HeatReadings, scales: Scales) (jumps: Jump list, poles: (Spot * float list)[]) : Quantity list =
         let space, statement, readings = errors.Solved.Space, errors.Solved.Statement, (own :> IReadings)
         let ofFacet (facet: int) = Space.ofFacet facet space
+        let misfit = Estimate.misfit errors.Solved.State
 
         [ for index, boundary in Array.indexed (named statement) do
               let facets, summary = Statement.facetsOf boundary.Group statement, readings.OnBoundary boundary.Group
@@ -110,7 +111,9 @@ module internal HeatBars =
               let flowOf (each: HeatReadings) = HeatFlows.through (fun _ -> true) (groupIn each) each.Solved
               let totalOf (read: BoundarySummary -> float) (each: HeatReadings) = read (HeatSummaries.ofBoundary HeatSummaries.noRange (groupIn each) each.Solved)
 
-              { Quantity.create [ "flows"; boundary.Name ] (flowOf own) scales.Flow (HeatErrors.ofReading errors (Some(if boundary.Condition.IsValue then lifted else mean)) flowOf) with
+              let flow = Quantity.create [ "flows"; boundary.Name ] (flowOf own) scales.Flow (HeatErrors.ofReading errors (Some(if boundary.Condition.IsValue then lifted else mean)) flowOf)
+
+              { Quantity.widened (if boundary.Condition.IsFlux || boundary.Condition.IsFlow then 0.0 else misfit) flow with
                   IsCurve = true
                   Singular = atJump jumps space.Mesh (fun jump -> jump.Boundary.Name = boundary.Name) }
 
@@ -155,14 +158,15 @@ module internal HeatBars =
     /// Without what holds on to the factors.
     let detached (found: HeatBars) : HeatBars = { found with Guidance = Guidance.detached found.Guidance }
 
-    /// `instant` is that of the Jacobian through which errors spread, and the scales are at least those given. `others` gives
-    /// the pairs of solutions that show the errors which the change from the order below does not.
-    let find (instant: Instant, least: Scales) (probes: (string list * Point) list) (others: Change -> Pair<SolvedHeat> list) (given: SolvedHeat) : HeatBars =
+    /// `instant` is that of the Jacobian through which errors spread, `pending` are loads that are in doubt, and the scales
+    /// are at least those given. `others` gives the pairs of solutions that show the errors which the change from the order
+    /// below does not.
+    let find (instant: Instant, pending: float[][], least: Scales) (probes: (string list * Point) list) (others: Change -> Pair<SolvedHeat> list) (given: SolvedHeat) : HeatBars =
         // The rest of the bars are still read after a solve is stopped.
         let solved = { given with Workers = { given.Workers with Cancellation = Threading.CancellationToken.None } }
         let space, mesh, hierarchy = solved.Space, solved.Space.Mesh, Hierarchy(solved.State, instant)
         let change, own, poles = (Estimate.changes hierarchy [| solved.Field |])[0], HeatReadings(solved, HeatErrors.onItsOwn solved), poles solved
-        let factor, states = Estimate.perturbed hierarchy (Estimate.errors hierarchy change)
+        let factor, states = Estimate.perturbed hierarchy (Array.append (Estimate.errors hierarchy change) (if pending.Length = 0 then [||] else hierarchy.Solve pending))
         let against (factor: float) (state: Lazy<State>) = { Factor = factor; First = lazy (HeatFlows.create solved.Workers solved.Heat state.Value); Second = lazy solved; Cause = None }
         let pairs, distances = List.map (against factor) (List.ofArray states) @ others change, Poles.distances (poles |> Array.map (fst >> _.Mark)) mesh
         let struct (low, high), readings = spanOf solved distances, (own :> IReadings)
@@ -175,7 +179,6 @@ module internal HeatBars =
         let volume = Across.sum mesh.Subdomain (cells |> Array.sumBy (fun cell -> Measure.cellVolume cell space.Measure))
         let poleAt (test: Spot * float list -> bool) = poles |> Array.tryFind test |> Option.map (fst >> poleReason)
         let stray (by: float) (along: float[]) = Field.plus solved.Workers by along solved.Field
-        let along = Estimate.localSafety * (Array.map Estimate.remainder change.Rates |> Array.average |> Across.largest mesh.Subdomain |> max 1.0)
 
         let quantities =
             [ for last, sign, (value, _) in [ "min", -1.0, fst own.Range; "max", 1.0, snd own.Range ] do
@@ -193,7 +196,7 @@ module internal HeatBars =
         let remainder, delta = Estimate.safety * Estimate.meanRemainder mesh change, change.Delta
 
         // For any other number, what a cell adds by itself is shown by two more fields.
-        let local = [ for by, field in [ 1.0, errors.AtCoefficients; along, change.Delta ] -> against 1e3 (lazy { solved.State with Field = stray (1e-3 * by) field }) ]
+        let local = [ for by, field in [ 1.0, errors.AtCoefficients; Estimate.localSafety, change.Delta ] -> against 1e3 (lazy { solved.State with Field = stray (1e-3 * by) field }) ]
 
         { Bars = { Quantities = quantities; Pairs = pairs @ local }
           Guidance = { Fields = [ solved.Field ]; Conduction = conduction; Rates = change.Rates; Weigh = Estimate.weighed hierarchy change }

@@ -23,8 +23,8 @@ type internal HeatErrors =
         /// The value where each coefficient's function peaks, and whether no jump or pole is near there.
         Lattice: float[]
         IsTrusted: bool[]
-        /// Those of `MaximumPrinciple`, for the least value and for the greatest.
-        Ceilings: Lazy<float[]>[]
+        /// For the least value and for the greatest: the ceilings of `MaximumPrinciple`, and `AtCoefficients` with its rims.
+        Limits: Lazy<float[] * float[]>[]
     }
 
 /// The parts of the bars of a heat solution's numbers.
@@ -88,6 +88,11 @@ module internal HeatErrors =
         for cell in widen singular |> Array.collect (fun node -> Topology.cellsAt node space.Topology) do
             Space.ofCell cell space |> Array.iter (fun own -> isTrusted[own] <- false)
 
+        let limits (sign: float) =
+            let locals = Array.copy atCoefficients
+            MaximumPrinciple.rims sign solved |> List.iter (fun (own, cell) -> locals[own] <- max locals[own] inCells[cell])
+            MaximumPrinciple.ceilings sign solved, locals
+
         { Solved = solved
           Pairs = byCause
           Shares = Poles.faded distances space.Topology (Estimate.leftover change)
@@ -97,4 +102,4 @@ module internal HeatErrors =
           Spread = Unknowns.combine atCoefficients [ for own in sizes -> 1.0, own ]
           Lattice = lattice solved.Field.Values
           IsTrusted = isTrusted
-          Ceilings = [| for sign in [ -1.0; 1.0 ] -> lazy (MaximumPrinciple.ceilings sign solved) |] }
+          Limits = [| for sign in [ -1.0; 1.0 ] -> lazy (limits sign) |] }

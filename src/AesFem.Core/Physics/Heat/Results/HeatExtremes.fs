@@ -8,13 +8,16 @@ open AesFem.Core.Cells
 /// A cell answers for up to this many times what it adds by itself, since most of the rest comes from nearby.
 let private mostShared = Tune.get "SHARED" 2.0
 
+let private limits (errors: HeatErrors) (sign: float) : float[] * float[] = errors.Limits[if sign > 0.0 then 1 else 0].Value
+
 /// The parts of the bar of the greatest value at some coefficients, or with the sign -1 the least. `ceiling` is the highest
 /// that a peak can be at each.
 let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> float) (sign: float) (value: float) : (float * Cause) list =
     let space, height = errors.Solved.Space, sign * value
     let level (own: int) = sign * errors.Lattice[own]
-    let spread (own: int) = if errors.IsTrusted[own] then errors.Spread[own] else 0.0
-    let reach (own: int) = min (level own + spread own) (ceiling own)
+    let _, locals = limits errors sign
+    let spread (own: int) = errors.Spread[own] - errors.AtCoefficients[own] + locals[own]
+    let reach (own: int) = min (level own + (if errors.IsTrusted[own] then spread own else 0.0)) (ceiling own)
 
     /// The coefficient at which something is highest, and on any rank: that height, the spread, and the spread's parts.
     let best (heightAt: int -> float) =
@@ -22,7 +25,7 @@ let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> flo
             -1, Across.best space.Subdomain (Array.create (3 + errors.Sizes.Length) nan)
         else
             let own = Array.maxBy heightAt coefficients
-            own, Across.best space.Subdomain [| heightAt own; errors.Spread[own]; errors.AtCoefficients[own]; for sizes in errors.Sizes do sizes[own] |]
+            own, Across.best space.Subdomain [| heightAt own; spread own; locals[own]; for sizes in errors.Sizes do sizes[own] |]
 
     let (top, atTop), (furthest, atFurthest) = best level, best reach
     let sure = best (fun own -> level own - errors.Spread[own]) |> snd |> Array.head
@@ -37,14 +40,14 @@ let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> flo
 
         for own in coefficients do
             if errors.IsTrusted[own] && (own = top && below > 0.6 * allowed || reach own > height + 0.6 * allowed) then
-                weights[own] <- allowed / (allowed + height - level own) * min mostShared (errors.Spread[own] / (errors.AtCoefficients[own] + 1e-300))
+                weights[own] <- allowed / (allowed + height - level own) * min mostShared (spread own / (locals[own] + 1e-300))
 
         [| for cell in 0 .. errors.InCells.Length - 1 do
                let mutable most = 0.0
 
                for index in 0 .. space.Basis.Count - 1 do
                    let own = Space.coefficient cell index space
-                   most <- max most (weights[own] * min errors.InCells[cell] (2.0 * errors.AtCoefficients[own]))
+                   most <- max most (weights[own] * min errors.InCells[cell] (2.0 * locals[own]))
 
                if most > 0.0 then cell, most |]
 
@@ -59,7 +62,7 @@ let private gathered (space: Space) (coefficientsOf: int -> int[]) (items: int[]
 
 /// In some cells, which are in ascending order. Where they border on others, those may feed them.
 let inCells (errors: HeatErrors) (cells: int[]) (sign: float) (value: float) : (float * Cause) list =
-    let space, ceilings = errors.Solved.Space, Array.copy errors.Ceilings[if sign > 0.0 then 1 else 0].Value
+    let space, ceilings = errors.Solved.Space, Array.copy (fst (limits errors sign))
 
     for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
         for index in 0 .. (if System.Array.BinarySearch(cells, cell) < 0 then space.Basis.Count - 1 else -1) do
@@ -69,11 +72,11 @@ let inCells (errors: HeatErrors) (cells: int[]) (sign: float) (value: float) : (
 
 /// On some facets, where the field passes no peak that the whole may have.
 let onFacets (errors: HeatErrors) (facets: int[]) (sign: float) (value: float) : (float * Cause) list =
-    let space, ceilings = errors.Solved.Space, errors.Ceilings[if sign > 0.0 then 1 else 0].Value
+    let space, (ceilings, locals) = errors.Solved.Space, limits errors sign
     let mutable most = -infinity
 
     for own in space.Own.First .. space.Own.Limit - 1 do
-        most <- max most (if errors.IsTrusted[own] then min ceilings[own] (sign * errors.Lattice[own] + errors.Spread[own]) else ceilings[own])
+        most <- max most (if errors.IsTrusted[own] then min ceilings[own] (sign * errors.Lattice[own] + errors.Spread[own] - errors.AtCoefficients[own] + locals[own]) else ceilings[own])
 
     let whole = Across.largest space.Subdomain most
     among errors (gathered space (fun facet -> Space.ofFacet facet space) facets, fun _ -> whole) sign value
