@@ -12,14 +12,21 @@ module internal Accurate =
         for doubt in HeatDoubts.heldMarks (snd (HeatFlows.balance solved)) solved do
             raise (ProblemException $"no accuracy can be reached: {(Diagnostic.warning doubt).Message}")
 
-    /// Where flat facets seem to stand for curved walls, each bar is widened by the difference that those would make.
+    /// Widens each bar by the difference that other walls would make: curved ones, where flat facets seem to stand for
+    /// those; or the twin's, where refinement could only follow the given parabolas.
     let withWalls (given: Mesh) (numbersOn: Mesh -> Quantity list) (adapted: Adapted<'Answer>) : Quantity list =
-        if (Walls.faceted given).IsNone || not adapted.MayGoOn then
-            adapted.Quantities
-        else
-            let flat, curved = adapted.Passes.Head.Numbers, numbersOn (Walls.curved given) |> List.map (fun own -> own.Path, own.Value) |> Map.ofList
-            let gap (path: string list) = if flat.ContainsKey path && curved.ContainsKey path then 1.5 * abs (flat[path] - curved[path]) else 0.0
-            adapted.Quantities |> List.map (fun own -> Quantity.widened (gap own.Path) own)
+        let other =
+            if not adapted.MayGoOn then None
+            elif (Walls.faceted given).IsSome then Some(Walls.curved given)
+            elif adapted.Passes.Length > 1 then Twin.lasting adapted.First
+            else None
+
+        match other with
+        | None -> adapted.Quantities
+        | Some mesh ->
+            let own, others = adapted.Passes.Head.Numbers, numbersOn mesh |> List.map (fun each -> each.Path, each.Value) |> Map.ofList
+            let gap (path: string list) = if own.ContainsKey path && others.ContainsKey path then 1.5 * abs (own[path] - others[path]) else 0.0
+            adapted.Quantities |> List.map (fun each -> Quantity.widened (gap each.Path) each)
 
     /// Gives the last pass's solution its bars, its passes and their doubts. `again` solves to another accuracy.
     let finish (accuracy: Accuracy, again: Accuracy -> Solution) (adapted: Adapted<'Answer>) (bars: Bars<Solution>, straying: Straying) (solution: Solution) : Solution =

@@ -57,7 +57,7 @@ module internal Chains =
     let private pointOf (chain: Chain) (i: int) : Point =
         chain.Points[if chain.IsClosed then (i + 4 * chain.Ends.Length) % chain.Ends.Length else i]
 
-    let private circle (a: Point) (b: Point) (c: Point) : Surface[] =
+    let circle (a: Point) (b: Point) (c: Point) : Surface[] =
         let u, v = b - a, c - a
         let normal = Point.cross u v
         let toCentre = (0.5 / Point.dot normal normal) * Point.cross (Point.dot u u * v - Point.dot v v * u) normal

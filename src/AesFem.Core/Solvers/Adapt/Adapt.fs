@@ -18,6 +18,8 @@ type internal Trial<'Answer> = { Answer: 'Answer; Quantities: Quantity list; Gui
 type internal Adapted<'Answer> =
     {
         Request: Request
+        /// The cells that it started from, which are whole.
+        First: Mesh
         Answer: 'Answer
         /// With those that proved singular marked so.
         Quantities: Quantity list
@@ -178,6 +180,7 @@ module internal Adapt =
         let isSame = Mesh.nodeCount last.Request.Mesh = Mesh.nodeCount first
 
         { Request = last.Request
+          First = first
           Answer = last.Answer
           Quantities = last.Quantities
           Passes = List.rev last.Passes

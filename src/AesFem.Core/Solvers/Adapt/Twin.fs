@@ -17,15 +17,23 @@ let private negligible = 1e-7
 let private steepness (topology: Topology) (struct (a, b): Chord) (offset: Point) : float =
     Point.length offset / max (Point.length (topology.Points[a] - topology.Points[b])) (2.0 * Point.length offset)
 
-/// The twin's mesh, unless the walls are as good as exact.
-let mesh (own: Mesh) : Mesh option =
+let private bulging (isChosen: Chord -> bool) (own: Mesh) : Mesh option =
     let topology, offsets = own.Topology, Bending.offsets own.Topology
+    let excess (edge: KeyValuePair<Chord, Point>) = if isChosen edge.Key then margin * pown (steepness topology edge.Key edge.Value) 2 else 0.0
 
-    if offsets |> Seq.exists (fun edge -> margin * pown (steepness topology edge.Key edge.Value) 3 > negligible) then
-        let bulged = Dictionary(offsets |> Seq.map (fun edge -> KeyValuePair(edge.Key, (1.0 + min 0.05 (margin * pown (steepness topology edge.Key edge.Value) 2)) * edge.Value)))
+    if offsets |> Seq.exists (fun edge -> excess edge * steepness topology edge.Key edge.Value > negligible) then
+        let bulged = Dictionary(offsets |> Seq.map (fun edge -> KeyValuePair(edge.Key, (1.0 + min 0.05 (excess edge)) * edge.Value)))
         Some { Mesh.reshape (Bending.apply bulged topology) own with Pinch = lazy -1; Touches = lazy [||] }
     else
         None
+
+/// The twin's mesh, unless the walls are as good as exact.
+let mesh (own: Mesh) : Mesh option = bulging (fun _ -> true) own
+
+/// The same for the walls that lie on no exact surface. Refinement follows their parabolas, and so keeps their error.
+let lasting (own: Mesh) : Mesh option =
+    let walls = lazy (HashSet (Walls.skin (fun cell -> Topology.isCurved cell own.Topology) own).Edges)
+    bulging (fun edge -> walls.Value.Contains edge && not (own.Guides.Value.ContainsKey(Guides.ofEdge edge))) own
 
 /// Each cell's share of what parts a state from its twin's: by how far its walls may be off, by what its terms take out of
 /// it, and a little by some other shares.
