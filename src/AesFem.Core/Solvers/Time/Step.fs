@@ -38,7 +38,7 @@ type internal Standing =
 /// One step of d storage / dt + losses = 0, for any model: a pure function from where a run stands to where it then does.
 module internal Step =
     /// What is owed is paid over this share of the time in which its unknowns follow their neighbours.
-    let private delayShare = Tune.get "DELAY" 0.5
+    let private delayShare = Tune.get "DELAY" 1.0
 
     /// After this many delays nothing is left of it.
     let private paidAfter = 36.0
