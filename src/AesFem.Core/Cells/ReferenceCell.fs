@@ -35,7 +35,7 @@ module internal ReferenceCell =
             let place = Quadrature.place q rule
             (Bernstein.valuesAt place basis).CopyTo(values, q * width)
 
-            Bernstein.gradientsAt place Bernstein.referenceVectors basis
+            (if basis.Order = 0 then [||] else Bernstein.gradientsAt place Bernstein.referenceVectors basis)
             |> Array.iteri (fun index slope ->
                 for axis in 0 .. basis.Dimension - 1 do
                     slopes[(axis * count + q) * width + index] <- Point.along axis slope)

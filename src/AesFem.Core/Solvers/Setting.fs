@@ -58,7 +58,7 @@ module internal Setting =
     let private memoryShare, mostBytes = 0.4, 8e9
 
     /// A leaf of the dissection holds cells with about this many functions in all.
-    let private leafFunctions = 200
+    let private leafFunctions = int (Tune.get "LEAF" 200.0)
 
     let memory () : float = float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
 
@@ -104,7 +104,7 @@ module internal Setting =
         if graph.Centres.Length > 20_000 && isHopeless () then
             None
         else
-            let tree = Sparse.CellTree.dissect workers (leafFunctions / space.Basis.Count) graph
+            let tree = Sparse.CellTree.dissect workers (max 2 (leafFunctions / (space.Basis.Count * space.Components))) graph
 
             Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
             |> Option.map (fun f -> (if Tune.get "V" 0.0 > 0.0 then eprintfn "   order %d: %.1f GF %.0f MB" space.Order (1e-9 * Sparse.Fronts.flops f) (1e-6 * Sparse.Fronts.bytes f)); f)

@@ -151,7 +151,7 @@ let private accuracy =
           let heat =
               Grid.square 4
               |> fixedTo exact (fun _ -> 0.0)
-              |> Solver.solveTo (Accuracy.create 0.1 |> Accuracy.withMaxNodes 120) Options.standard
+              |> Solver.solveWith (Options.ofOrder 2)
 
           let sheet =
               Grid.square 8 |> body 0.3 |> StressProblem.withPlane Plane.Stress |> having Property.Expansion 1e-5

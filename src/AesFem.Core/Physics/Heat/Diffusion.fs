@@ -2,6 +2,7 @@
 module internal AesFem.Core.Cells.Diffusion
 
 open System
+open System.Runtime.Intrinsics
 open AesFem.Core
 open AesFem.Core.Cells
 
@@ -20,8 +21,10 @@ let private integrand (diffusion: Datum<Tensor>) : Integrand =
 let private exactly (tensor: Tensor) (cells: int[]) (local: Local) : Kernel =
     let space, couplings = local.Space, Array.zeroCreate<float> 6
     let reference, count = ReferenceCell.stiffness space.Basis, space.Basis.Count
-    let width = Elements.stride count
-    let matrix = Array.zeroCreate<float> (count * width)
+    let lower, raised = space.Basis.Lower.Value, space.Basis.Raised
+    let means, width = ReferenceCell.mass lower, Elements.stride lower.Count
+    let fluxes, tested = Array.zeroCreate<float> (4 * lower.Count), Array.zeroCreate<float> (4 * lower.Count)
+
     let add (cell: int) (target: float[]) =
         Jit.optimise ()
         let s = Topology.simplex cell space.Topology
@@ -36,14 +39,36 @@ let private exactly (tensor: Tensor) (cells: int[]) (local: Local) : Kernel =
         couplings[3] <- Point.dot b n.C
         couplings[4] <- Point.dot b n.D
         couplings[5] <- Point.dot c n.D
-        SmallMatrix.addSix couplings reference matrix.Length target
+        SmallMatrix.addSix couplings reference (count * Elements.stride count) target
 
-    { Residual =
-        fun item ->
-            if not local.IsLevel then
-                Array.Clear matrix
-                add cells[item] matrix
-                SmallMatrix.multiply (SmallMatrix.rows matrix 0 width) local.Rises (count, width) (local.Residual, 0)
+    // The gradient is a polynomial of the order below, whose coefficients are differences. Each gets a flux through the
+    // facet opposite each vertex, four to a vector.
+    let residual (cell: int) =
+        Jit.optimise ()
+        let s, rises, rows = Topology.simplex cell space.Topology, local.Rises, local.Residual
+        let n, vertices = Simplex.areaVectors space.Dimension s, space.Dimension
+        let scale = float (space.Order * space.Order) / Simplex.volume space.Dimension s
+        let last = if vertices = 3 then n.D else Point.origin ()
+
+        let inline through (vector: Point) =
+            let drawn = scale * Tensor.apply tensor vector
+            Vector256.Create(Point.dot drawn n.A, Point.dot drawn n.B, Point.dot drawn n.C, Point.dot drawn last)
+
+        let b, c, d = through n.B, through n.C, through last
+
+        for j in 0 .. lower.Count - 1 do
+            let first = rises[raised[4 * j]]
+            let flux = b * (rises[raised[4 * j + 1]] - first) + c * (rises[raised[4 * j + 2]] - first) + d * (rises[raised[4 * j + vertices]] - first)
+            Vector256.CopyTo(flux, fluxes, 4 * j)
+
+        Array.Clear tested
+        SmallMatrix.addProduct (SmallMatrix.rows means 0 width, 1) (SmallMatrix.rows fluxes 0 4) (lower.Count, lower.Count, 4) (SmallMatrix.rows tested 0 4)
+
+        for j in 0 .. lower.Count - 1 do
+            for slot in 4 * j .. 4 * j + vertices do
+                rows[raised[slot]] <- rows[raised[slot]] + tested[slot]
+
+    { Residual = fun item -> if not local.IsLevel then residual cells[item]
       Jacobian = fun item -> add cells[item] local.Jacobian }
 
 let term (space: Space) (cells: int[]) (diffusion: Datum<Tensor>) : Term =

@@ -73,7 +73,7 @@ module internal HeatModel =
         match boundary.Condition with
         | Flux(Constant 0.0) -> []
         | Flux flux -> term (Supply.given flux)
-        | Transfer(coefficient, ambient) -> term (Supply.exchanged coefficient ambient)
+        | Transfer(coefficient, ambient) -> [ Supply.transfer space halves coefficient ambient, Role.Wall(boundary, halves) ]
         | Radiation(emissivity, surroundings) -> term (GreyBody.integrand statement.Unit.Value emissivity surroundings)
         | Value _
         | Flow _ -> []

@@ -33,3 +33,42 @@ let exchanged (coefficient: Datum<float>) (ambient: Datum<float>) : Integrand =
         (fun at ->
             let direct = at.Of coefficient * (1.0 - at.SlopeOf ambient)
             at.AddSlope(Slot.Value, Slot.Value, direct + at.SlopeOf coefficient * at.Above(at.Of ambient)))
+
+/// With constant data, a whole flat facet needs no quadrature.
+let private exactly (coefficient: float, ambient: float) (halves: int[]) (local: Local) : Kernel =
+    let space, basis = local.Space, Space.facetBasis local.Space
+    let means, width = ReferenceCell.mass basis, Elements.stride basis.Count
+    let excesses, product = Array.zeroCreate<float> width, Array.zeroCreate<float> basis.Count
+
+    let conductance (half: int) =
+        coefficient * Topology.facetArea half space.Topology * (if space.Topology.Siblings[half] < 0 then 1.0 else 0.5)
+
+    { Residual =
+        fun item ->
+            Jit.optimise ()
+            let functions, factor = Space.onFacet halves[item] space, conductance halves[item]
+
+            for index in 0 .. functions.Length - 1 do
+                excesses[index] <- (local.Levels[0] - ambient) + local.Rises[functions[index]]
+
+            SmallMatrix.multiply (SmallMatrix.rows means 0 width) excesses (basis.Count, width) (product, 0)
+
+            for index in 0 .. functions.Length - 1 do
+                local.Residual[functions[index]] <- factor * product[index]
+      Jacobian =
+        fun item ->
+            Jit.optimise ()
+            let functions, factor, target = Space.onFacet halves[item] space, conductance halves[item], local.Jacobian
+
+            for i in 0 .. functions.Length - 1 do
+                for j in 0 .. functions.Length - 1 do
+                    let entry = functions[i] * local.Stride + functions[j]
+                    target[entry] <- target[entry] + factor * means[i * width + j] }
+
+/// A Robin condition on some half-facets.
+let transfer (space: Space) (halves: int[]) (coefficient: Datum<float>) (ambient: Datum<float>) : Term =
+    let general = Integral.overFacets space halves (exchanged coefficient ambient)
+
+    match coefficient, ambient with
+    | Constant own, Constant level when space.Covered.Count = 0 -> Term.whereStraight space (exactly (own, level) halves) general
+    | _ -> general

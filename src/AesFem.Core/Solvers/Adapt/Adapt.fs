@@ -117,7 +117,7 @@ module internal Adapt =
         elif 20 * most < Mesh.nodeCount request.Mesh then
             Error limit
         else
-            let fine = Marking.refine options.Workers (min most (mostGrowth * Mesh.nodeCount request.Mesh)) guidance.Rates needs request.Mesh
+            let fine = Marking.refine options.Workers (min most (mostGrowth * Mesh.nodeCount request.Mesh)) guidance needs request.Mesh
 
             if Mesh.nodeCount fine = Mesh.nodeCount request.Mesh then Error "the cells are as small as rounding allows."
             elif shownNodes isSplit fine > accuracy.MaxNodes then Error limit

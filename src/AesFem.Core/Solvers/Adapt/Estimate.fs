@@ -33,7 +33,7 @@ module internal Estimate =
     let safety, localSafety = Tune.get "SAFE" 2.3, Tune.get "LOCAL" 1.25
 
     /// A value is off by no more than this many times its change's range in the cell, even by a corner.
-    let private localLimit = Tune.get "LIMIT" 1.0
+    let private localLimit (dimension: int) : float = if dimension = 2 then 2.0 else 1.3
 
     let private groups = 8
 
@@ -107,7 +107,7 @@ module internal Estimate =
               Energies = energies
               Rates = own
               Remainders = own |> Array.map (fun rate -> left (rate * rate))
-              LocalRemainders = own |> Array.map (left >> min localLimit) })
+              LocalRemainders = own |> Array.map (left >> min (localLimit space.Dimension)) })
 
     /// The energy of the error that is left in each cell.
     let leftover (change: Change) : float[] = Array.map2 (*) change.Energies change.Remainders

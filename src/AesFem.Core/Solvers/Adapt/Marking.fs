@@ -37,8 +37,9 @@ module internal Marking =
 
     let private mostAdjoints = 8
 
-    /// An edge below this share of the longest of a cell is halved only with that one.
-    let private thinnest = Tune.get "THIN" 0.1
+    /// An edge below this share of the longest of a cell is halved only with that one. A stress is read from gradients,
+    /// which suffer more from thin cells.
+    let private thinnest (components: int) : float = if components = 1 then 0.1 else 0.25
 
     /// In a cell whose rate is above this, the field is singular, and one cut takes only this factor off the error.
     let private rough, gain = Tune.get "ROUGH" 0.2, Tune.get "GAIN" 4.0
@@ -156,7 +157,7 @@ module internal Marking =
 
     /// Halves edges, the most needed first and at most `room` of them, with those that must follow. They come by their
     /// nodes as given.
-    let private halve (workers: Workers) (room: int) (wanted: (int * int)[]) (mesh: Mesh) : Bisected =
+    let private halve (workers: Workers) (room: int, thinnest: float) (wanted: (int * int)[]) (mesh: Mesh) : Bisected =
         let topology, lengths, chosen = mesh.Topology, Edges.lengths mesh.Topology, ResizeArray<int>()
         let marked = Array.zeroCreate<bool> lengths.Length
 
@@ -171,7 +172,7 @@ module internal Marking =
 
     /// The mesh with at most `room` more nodes. Towards a singular node an edge is cut again and again, as far as its
     /// need says, since each pass costs a solve.
-    let refine (workers: Workers) (room: int) (rates: float[]) (needs: float[]) (mesh: Mesh) : Mesh =
+    let refine (workers: Workers) (room: int) (guidance: Guidance) (needs: float[]) (mesh: Mesh) : Mesh =
         let topology, given = mesh.Topology, mesh.GivenNodes
         let heats, wanted = Array.zeroCreate<float> (Mesh.nodeCount mesh), ResizeArray<int * int * float>()
         let key (a: int) (b: int) = struct (min a b, max a b)
@@ -181,11 +182,11 @@ module internal Marking =
             heats[b] <- heats[b] + needs[edge]
             if needs[edge] >= 1.0 then wanted.Add((a, b, needs[edge])))
 
-        let isRough (node: int) = Topology.cellsAt node topology |> Array.exists (fun cell -> rates[cell] > rough)
+        let isRough (node: int) = Topology.cellsAt node topology |> Array.exists (fun cell -> guidance.Rates[cell] > rough)
 
         /// Each edge comes with its singular end first.
         let rec from (round: int) (coarse: Mesh) (wanted: (int * int)[]) (again: (int * int * float)[]) =
-            let cut = halve workers (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh)) wanted coarse
+            let cut = halve workers (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh), thinnest guidance.Fields.Head.Space.Components) wanted coarse
             let middles = dict (cut.Halved |> Array.mapi (fun rank edge -> key coarse.GivenNodes[edge.A] coarse.GivenNodes[edge.B], Mesh.nodeCount coarse + rank))
 
             let next =

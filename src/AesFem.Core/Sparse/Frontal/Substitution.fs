@@ -52,12 +52,17 @@ let private forward (panel: Triangle) (strips: int) (x: float[], first: int) (re
             writeFour rest (own + 8) (four rest (own + 8) - s2)
             writeFour rest (own + 12) (four rest (own + 12) - s3)
 
+/// The strips below the pivots come first, in the order in which they lie, and then the pivots' from the last.
+let inline private backwardStrip (front: Front) (turn: int) : int =
+    if turn < front.UpdateStrips then front.PivotStrips + turn else front.PivotStrips + front.UpdateStrips - 1 - turn
+
 /// Solves for a front's pivots, given the later unknowns in `x`.
 let private backward (panel: Triangle) (front: Front) (x: float[]) : unit =
     Jit.optimise ()
     let u, first, updated = panel.Panel, 4 * front.FirstSlot, front.Updated
 
-    for strip in front.PivotStrips + front.UpdateStrips - 1 .. -1 .. 0 do
+    for turn in 0 .. front.PivotStrips + front.UpdateStrips - 1 do
+        let strip = backwardStrip front turn
         let row, length = panel.PanelAt strip, 16 * min strip panel.PivotStrips
         let tile, own, top = row + length, first + length, 4 * (strip - panel.PivotStrips)
         let inline later (index: int) = if index < updated.Length then four x (4 * updated[index]) else Vector256.Zero
@@ -121,7 +126,8 @@ let private backwardOne (panel: Triangle) (front: Front) (x: float[]) : unit =
     let u, updated, sums = panel.Panel, front.Updated, pool.Rent(16 * front.PivotStrips)
     Array.Clear(sums, 0, 16 * front.PivotStrips)
 
-    for strip in front.PivotStrips + front.UpdateStrips - 1 .. -1 .. 0 do
+    for turn in 0 .. front.PivotStrips + front.UpdateStrips - 1 do
+        let strip = backwardStrip front turn
         let row, length = panel.PanelAt strip, 16 * min strip panel.PivotStrips
         let tile, own, top = row + length, front.FirstSlot + 4 * strip, 4 * (strip - panel.PivotStrips)
         let inline later (index: int) = if top + index < updated.Length then x[updated[top + index]] else 0.0

@@ -53,7 +53,8 @@ module internal Corners =
             marked.Contains node
             || faces |> Array.exists (fun one -> faces |> Array.exists (clash whole.Points[node] one))
 
-    /// The mean length of the edges at a node.
+    /// The geometric mean of the lengths of the edges at a node.
     let sizeAt (node: int) (topology: Topology) : float =
         Table.row node topology.Neighbours
-        |> Array.averageBy (fun other -> Point.length (topology.Points[other] - topology.Points[node]))
+        |> Array.averageBy (fun other -> log (Point.length (topology.Points[other] - topology.Points[node]) + 1e-300))
+        |> exp
