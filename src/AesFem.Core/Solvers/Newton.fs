@@ -121,7 +121,7 @@ module internal Newton =
             let outcome = Equations.evaluate equations (Field.plus equations.Setting.Workers share step now.Field)
 
             match outcome |> Result.map (fun next -> next, Unknowns.dot space step next.Rows) with
-            | Ok(next, slope) when first < 0.0 && slope <= -flatEnough * first && (share = 1.0 || slope >= flatEnough * first || left <= 1) -> Ok(share, next)
+            | Ok(next, slope) when first < 0.0 && slope <= -flatEnough * first && (share >= 1.0 || slope >= flatEnough * first || left <= 1) -> Ok(share, next)
             | Ok(next, slope) when next.Misfit < (1.0 - 0.25 * share) * now.Misfit && not (first < 0.0 && slope > -2.0 * first) -> Ok(share, next)
             | Error setback when left <= 1 -> Error setback
             | Ok _ when left <= 1 -> Error(Setback.Stalled(0, Unknowns.largest space step))

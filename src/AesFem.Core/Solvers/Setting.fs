@@ -5,9 +5,6 @@ open System.Diagnostics
 open AesFem.Core
 open AesFem.Core.Cells
 
-module internal Tune =
-    let get (name: string) (usual: float) : float = match Environment.GetEnvironmentVariable name with | null -> usual | text -> float text
-
 /// What a solve has spent: seconds, and the iterations of its linear solver, which it names. It is for one thread.
 [<Sealed>]
 type internal Spending() =
@@ -58,7 +55,7 @@ module internal Setting =
     let private memoryShare, mostBytes = 0.4, 8e9
 
     /// A leaf of the dissection holds cells with about this many functions in all.
-    let private leafFunctions = int (Tune.get "LEAF" 200.0)
+    let private leafFunctions = 200
 
     let memory () : float = float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
 
@@ -107,7 +104,6 @@ module internal Setting =
             let tree = Sparse.CellTree.dissect workers (max 2 (leafFunctions / (space.Basis.Count * space.Components))) graph
 
             Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
-            |> Option.map (fun f -> (if Tune.get "V" 0.0 > 0.0 then eprintfn "   order %d: %.1f GF %.0f MB" space.Order (1e-9 * Sparse.Fronts.flops f) (1e-6 * Sparse.Fronts.bytes f)); f)
             |> Option.filter (fun fronts ->
                 triangles * Sparse.Fronts.flops fronts <= mostFlops && Sparse.Fronts.bytes fronts <= room)
 

@@ -63,6 +63,7 @@ module internal Frames =
               Schedule = schedule
               Start = time
               Breakpoints = leader |> Option.map _.Breakpoints |> Option.defaultWith breakpoints
+              HasFronts = heat.Enthalpies |> Array.exists _.Store.Latent.IsSome
               Follows = leader.IsSome }
 
         { Heat = heat; Course = course; Run = Run.start course (initial { voyage with Options = options } heat) }

@@ -75,6 +75,31 @@ module internal WholeCells =
 
                 if Point.largest offset > 0.0 then found[edge] <- offset
 
+    /// The exact surfaces of the pieces' edges and facets, by the split mesh's nodes. They are those of the children's that
+    /// lie on the same edge or face of the parent.
+    let private guidesOf (split: Mesh) (parents: Parent[]) (pieces: int[][][]) : Guides =
+        let found, topology, size = Guides(), split.Topology, Mesh.dimension split + 1
+        let keyOf (nodes: int[]) = Guides.key nodes[0] nodes[1] (if nodes.Length = 3 then nodes[2] else -1)
+
+        let sidesOf (nodes: int[]) =
+            [ for a, b in Parents.edgesOf topology.Dimension do
+                  [| nodes[a]; nodes[b] |]
+              for left in 0 .. (if size = 4 then 3 else -1) do
+                  Array.removeAt left nodes ]
+
+        for parent, own in Array.zip parents pieces do
+            if parent.Children |> Array.exists (fun child -> Topology.isCurved child topology) then
+                let bySpan = Dictionary<int, Surface[]>()
+
+                for side in parent.Children |> Seq.collect (fun child -> sidesOf (Array.sub topology.Cells (child * size) size)) do
+                    let span, surfaces = Parents.spanOf side parent, Guides.find (keyOf side) split.Guides.Value
+                    if System.Int32.PopCount span = side.Length && surfaces.Length > 0 then bySpan[span] <- surfaces
+
+                for side in Seq.collect sidesOf own |> Seq.filter (fun side -> bySpan.ContainsKey(Parents.spanOf side parent)) do
+                    found[keyOf side] <- bySpan[Parents.spanOf side parent]
+
+        found
+
     /// A child's half-facet with these nodes, or else one on the same face of the parent.
     let private facetIn (topology: Topology) (parent: Parent) (nodes: int[]) : int =
         let size, span = topology.Dimension + 1, Parents.spanOf nodes parent
@@ -183,6 +208,7 @@ module internal WholeCells =
                 Marks = split.Marks |> Array.map (markOn numberOf split)
                 Ties = split.Ties
                 WallsAreStated = split.WallsAreStated
+                Guides = lazy (Guides.map own id (guidesOf split parents pieces))
                 // The split mesh's warnings stand for both.
                 Pinch = lazy -1
                 Touches = lazy [||] }

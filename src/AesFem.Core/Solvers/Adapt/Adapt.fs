@@ -36,7 +36,7 @@ type internal Adapted<'Answer> =
 module internal Adapt =
     /// The order is raised where a pass would cut this share of the edges, which shows that the error is spread out; or
     /// where the bars are this many times too wide.
-    let private spread, farOff = Tune.get "SPREAD" 0.25, Tune.get "FAR" 150.0
+    let private spread, farOff = 0.25, 150.0
 
     /// A pass may add this many times the nodes that there are.
     let private mostGrowth = 3
@@ -159,9 +159,6 @@ module internal Adapt =
                   Worst = Aims.allowed accuracy quantities |> List.fold (fun most (own, allowed) -> max most (accuracy.Share * own.Bar / allowed)) 0.0
                   Numbers = quantities |> List.map (fun own -> own.Path, own.Value) |> Map.ofList }
 
-            if Tune.get "W" 0.0 > 0.0 then // TUNE
-                for own, allowed in Aims.allowed accuracy quantities |> List.sortBy (fun (own, allowed) -> -own.Bar / allowed) |> List.truncate 4 do // TUNE
-                    eprintfn "     %s = %g: %s  (flat %d)" (Quantity.dotted own.Path) own.Value (own.Errors |> List.map (fun (a, _) -> sprintf "%.2f" (a / allowed)) |> String.concat " ") (trial.Guidance.Fields.Head.Space.Loans |> Array.filter Option.isSome).Length // TUNE
             accuracy.AfterPass pass
             let stand = { Request = request; Answer = trial.Answer; Quantities = quantities; Records = records; Passes = pass :: passes }
             stand, (if pass.Worst <= accuracy.Share then Error None else unlessStopped accuracy (fun () -> next accuracy options whole.IsSome trial.Guidance stand) |> Result.bind id |> Result.mapError Some)

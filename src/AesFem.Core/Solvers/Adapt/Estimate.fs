@@ -30,7 +30,7 @@ type internal Change =
 /// stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those fields.
 module internal Estimate =
     /// The margins on the sum over the groups, and on what a value's own cell adds.
-    let safety, localSafety = Tune.get "SAFE" 2.3, Tune.get "LOCAL" 1.25
+    let safety, localSafety = 2.3, 1.25
 
     /// A value is off by no more than this many times its change's range in the cell, even by a corner.
     let private localLimit (dimension: int) : float = if dimension = 2 then 2.0 else 1.3
@@ -38,14 +38,14 @@ module internal Estimate =
     let private groups = 8
 
     /// ρ is this many times the rate that was seen.
-    let private caution = Tune.get "CAUTION" 1.65
+    let private caution = 1.65
 
     /// The least and the greatest ρ at each order. By a corner the error falls only as a power of the order, so ever more
     /// slowly; and order 2 has no true rate to see, since below order 1 there is only an even field.
     let private limits (order: int) : float * float =
         match order with
         | 2 -> 0.3, 0.7
-        | 3 -> Tune.get "FAST" 0.15, Tune.get "SLOW" 0.76
+        | 3 -> 0.15, 0.76
         | _ -> 0.3, 0.84
 
     /// The fields of the groups are added at this share of their size, so that all stays linear.

@@ -26,14 +26,14 @@ module internal Guidance =
 /// Chooses the edges to halve, and halves them.
 module internal Marking =
     /// The edges that hold this share of an error are cut (Dörfler's rule): the least if it is nearly small enough, and the
-    /// most if it is far off.
-    let private leastBulk, mostBulk, landing = Tune.get "LEAST" 0.5, Tune.get "MOST" 0.92, Tune.get "LAND" 0.35
+    /// most if it is far off. In between, the rest holds the third share of what is allowed.
+    let private leastBulk, mostBulk, landing = 0.6, 0.9, 0.25
 
     /// A part of a bar is left alone below this share of what is allowed.
     let private minor = 0.2
 
     /// A cell is cut if what it adds by itself passes this share of what is allowed.
-    let private localShare = Tune.get "LSHARE" 0.5
+    let private localShare = 0.5
 
     let private mostAdjoints = 8
 
@@ -42,13 +42,15 @@ module internal Marking =
     let private thinnest (components: int) : float = if components = 1 then 0.1 else 0.25
 
     /// In a cell whose rate is above this, the field is singular, and one cut takes only this factor off the error.
-    let private rough, gain = Tune.get "ROUGH" 0.2, Tune.get "GAIN" 4.0
+    let private rough, gain = 0.2, 6.0
 
     /// An edge below this share of its coordinates is left alone, since rounding would shape its halves.
     let private shortest = 1e-9
 
-    let private mostCuts = int (Tune.get "CUTS" 4.0)
-    let private power, bendPower, floor = Tune.get "POWER" 2.0, Tune.get "BEND" 2.0, Tune.get "FLOOR" 0.06
+    let private mostCuts = 4
+
+    /// A cell's longest edge has at least this share, beside the one along which the field bends most.
+    let private floor = 0.02
 
     /// Raises the needs to each edge's share of an error over the least share that is to be cut.
     let private dorfler (excess: float) (shares: float[]) (needs: float[]) : unit =
@@ -63,8 +65,6 @@ module internal Marking =
 
         for edge in 0 .. (if last < 0 then -1 else shares.Length - 1) do
             needs[edge] <- max needs[edge] (shares[edge] / sorted[last])
-
-    let private useMetric = Tune.get "METRIC" 1.0 > 0.0
 
     /// The inverse, but for a factor.
     let private adjugate (dimension: int) (given: Tensor) : Tensor =
@@ -100,13 +100,13 @@ module internal Marking =
             total
 
         Workers.run workers (Topology.cellCount topology) (fun _ cell ->
-            let s, metric = Topology.simplex cell topology, (if useMetric then adjugate space.Dimension (guidance.Conduction cell) else Tensor.isotropic 1.0)
+            let s, metric = Topology.simplex cell topology, adjugate space.Dimension (guidance.Conduction cell)
             let squares = pairs |> Array.map (fun (a, b, _) -> let along = Simplex.item a s - Simplex.item b s in Point.dot along (Tensor.apply metric along))
             let longest = Array.max squares + Double.Epsilon
             let own = squares |> Array.map (fun square -> floor * pown (square / longest) (space.Order + 1))
 
             for field in guidance.Fields do
-                let bends = Array.map2 (fun (_, _, functions) square -> (square / longest) ** (0.5 * power) * (bendOf cell field functions) ** (0.5 * bendPower)) pairs squares
+                let bends = Array.map2 (fun (_, _, functions) square -> sqrt (square / longest) * bendOf cell field functions) pairs squares
                 let most = Array.max bends + Double.Epsilon
                 bends |> Array.iteri (fun edge bend -> own[edge] <- max own[edge] (bend / most))
 

@@ -38,7 +38,7 @@ let distances (marks: Mark[]) (mesh: Mesh) : float[] =
 let faded (distances: float[]) (topology: Topology) (energies: float[]) : float[] =
     let size = topology.Dimension + 1
 
-    if Array.min distances = 1.0 then energies
+    if Array.min distances >= 1.0 then energies
     else energies |> Array.mapi (fun cell own -> own * pown (Array.sub topology.Cells (cell * size) size |> Array.averageBy (fun node -> distances[node])) topology.Dimension)
 
 /// The cells that hold a mark.

@@ -12,6 +12,8 @@ type internal Course =
         Schedule: Schedule
         Start: float
         Breakpoints: Breakpoint[]
+        /// Whether the storage has a kink, as a latent heat gives it.
+        HasFronts: bool
         /// Whether it takes the steps of another run, each as one if it can.
         Follows: bool
     }
@@ -40,7 +42,7 @@ type internal Run =
 module internal Run =
     /// Against the span, the error that a stage's solve may leave: a share of a step's tolerance, or with fixed steps
     /// a multiple of a steady solve's.
-    let private stageShare, fixedMultiple = Tune.get "STAGE" 0.01, 1e3
+    let private stageShare, fixedMultiple = 0.05, 1e3
 
     /// A step changes by at most these factors. It stays as it is unless it may grow by the last, so that its factors do.
     let private leastFactor, mostFactor, worthGrowing = 0.1, 5.0, 1.5
@@ -59,7 +61,7 @@ module internal Run =
         let options = course.Setting.Options
         let ofSteps = if course.Schedule.Step.IsSome then fixedMultiple * (Options.solverSettings options).Tolerance else stageShare * course.Schedule.Tolerance
         let share = defaultArg options.Tolerance ofSteps
-        { Share = min (Tune.get "SHARE" 1e-6) (10.0 * share); Change = (fun field -> share * span run field); IsThorough = false }
+        { Share = min 1e-6 (10.0 * share); Change = (fun field -> share * span run field); IsThorough = false }
 
     /// From a level start, the errors of a pulse's first faint rise would be set against that rise alone. One step over
     /// the shortest stretch between breakpoints in which anything happens gives a span that is sure to be reached.
@@ -133,17 +135,17 @@ module internal Run =
         setting.Options.Progress Stage.Solving ((now.Time - course.Start) / course.Duration)
         let count = max 1.0 (ceil ((stop - now.Time) / run.Proposal - 0.05))
         let step = (stop - now.Time) / count
-        let finish = if count = 1.0 then stop else now.Time + step
+        let times = if count < 1.5 then stop, dataTime else now.Time + step, now.Time + step
 
         let retry (factor: float) (setback: Setback option) (run: Run) =
             { run with Proposal = factor * step } |> watched course stop setback |> advance course (stop, dataTime) false
 
-        match Step.take setting (goal course run) (finish, (if count = 1.0 then dataTime else finish)) now with
+        match Step.take setting (goal course run) times now with
         | Error setback -> retry (if course.ChoosesSteps then 0.25 else 0.5) (Some setback) run
         | Ok(next, gains) ->
             let struct (low, high), struct (least, greatest) = run.Range, Unknowns.extremes setting.Space next.Field.Values
             let allowed = course.Schedule.Tolerance * span run next.Field + 1e-12 * max (abs least) (abs greatest)
-            let error = if course.ChoosesSteps then Step.error setting (next, gains) else 0.0
+            let error = if course.ChoosesSteps then Step.error setting course.HasFronts (next, gains) else 0.0
             let factor = if error = 0.0 then mostFactor else Math.Clamp(0.85 * Math.Cbrt(allowed / error), leastFactor, mostFactor)
 
             if error <= allowed then

@@ -37,9 +37,6 @@ type internal Standing =
 
 /// One step of d storage / dt + losses = 0, for any model: a pure function from where a run stands to where it then does.
 module internal Step =
-    /// What is owed is paid over this share of the time in which its unknowns follow their neighbours.
-    let private delayShare = Tune.get "DELAY" 1.0
-
     /// After this many delays nothing is left of it.
     let private paidAfter = 36.0
 
@@ -80,7 +77,7 @@ module internal Step =
                     sums[1] <- sums[1] + largest
 
         Across.sums space.Subdomain sums |> ignore
-        [ if sums[1] > 0.0 then { Since = time; Delay = delayShare * exp (sums[0] / sums[1]); Amounts = amounts } ]
+        [ if sums[1] > 0.0 then { Since = time; Delay = exp (sums[0] / sums[1]); Amounts = amounts } ]
 
     /// Takes the data afresh at a time, as after a jump.
     let resume (setting: Setting) (dataTime: float) (from: Standing) : Standing =
@@ -190,13 +187,21 @@ module internal Step =
 
         stage 1 ([ from.Gains ], [ from.Rates ]) from.Trail from.Solved from.Iterations
 
+    /// Where storage has a kink, the error at the front is noise from the quadrature points that it passes. It does not add
+    /// up, since the storage is booked, so there the mean counts, and this share of the largest.
+    let private atFronts = 0.01
+
     /// The largest error of the step just taken. Solving with the step's own matrix turns storage into the field, and leaves
     /// out the fast modes, which the method damps whatever their error.
-    let error (setting: Setting) (standing: Standing, gains: float[] list) : float =
+    let error (setting: Setting) (hasFronts: bool) (standing: Standing, gains: float[] list) : float =
         let heat = gains |> List.mapi (fun stage gain -> Esdirk.errors[stage] / Esdirk.gamma, gain) |> Unknowns.combine (Array.zeroCreate gains.Head.Length)
 
-        standing.Solved.Kept
-        |> Option.fold (fun _ kept -> Unknowns.largest setting.Space (Linear.solve setting 0.05 kept.Linear [| heat |]).[0]) 0.0
+        let sizeOf (errors: float[]) =
+            let space, largest = setting.Space, Unknowns.largest setting.Space errors
+            let mean () = Across.total space.Subdomain space.Own (fun own -> abs errors[own]) / float (Across.count space.Subdomain space.Own.Count)
+            if hasFronts then max (mean ()) (atFronts * largest) else largest
+
+        standing.Solved.Kept |> Option.fold (fun _ kept -> sizeOf (Linear.solve setting 0.05 kept.Linear [| heat |]).[0]) 0.0
 
     /// What the storage lacks of all that has entered, over the turnover.
     let imbalance (setting: Setting) (standing: Standing) : float =

@@ -8,23 +8,6 @@ open AesFem.Core.Cells
 [<NoEquality; NoComparison>]
 type private Watch = { IsStress: bool; Size: float; Quantities: Quantity list }
 
-/// What is known of a solution's error before any number is read.
-[<NoEquality; NoComparison>]
-type private StressErrors =
-    {
-        Solved: SolvedBody
-        Pairs: Pair<SolvedBody> list
-        Shares: float[]
-        /// What its own cell adds to the error of von Mises stress, by cell and by point; of any stress; and of a displacement.
-        InCells: float[]
-        Shear: float[]
-        Whole: float[]
-        Moved: float[]
-        /// The loads at points and on lines that no support takes up.
-        Poles: Site[]
-        IsCorner: int -> bool
-    }
-
 /// The numbers that a stress solution reports, each with its scale and its bar.
 module internal StressBars =
     /// Where a body expands or moves all but freely, the scale of stress is this share of what holding it would take.
@@ -32,10 +15,6 @@ module internal StressBars =
 
     /// A probe within this share of a cell's size of a corner lies at it.
     let private atCorner = 0.05
-
-    /// The share of its change that its own cell adds to the error of a stress: little, since the mean over the cells is far
-    /// smoother; but several times it where the change is this share of the stress itself, as in a notch that the cells miss.
-    let private resolvedShare, unresolvedShare, unresolved = Tune.get "SS" 0.5, Tune.get "SU" 3.0, Tune.get "ETA" 0.4
 
     /// The root mean square of the stress, or what stands for it in a body that has next to none.
     let private typicalStress (distances: float[]) (solved: SolvedBody) : float =
@@ -51,65 +30,6 @@ module internal StressBars =
 
         Across.largest space.Subdomain (Levels.few 1024 (Array.init own.Count ((+) own.First)) |> Array.fold (fun most cell -> max most (least cell)) 0.0)
         |> max (sqrt (Across.total space.Subdomain own (fun cell -> sizes[cell] * square cell) / Across.total space.Subdomain own (fun cell -> sizes[cell])))
-
-    let private gather (hierarchy: Hierarchy) (change: Change) (sharpness: float, poles: Site[], distances: float[]) (pairs: Pair<SolvedBody> list) (solved: SolvedBody) : StressErrors =
-        let points, space, count = solved.Deformation.Points, solved.Space, solved.Deformation.Points.Basis.Count
-        let delta, stresses = Deformation(points, Field.create change.Delta space, false), solved.Deformation.Stresses
-        let volumes = Array.init change.Rates.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
-
-        let factors, inCells =
-            Workers.init points.Workers volumes.Length (fun cell ->
-                let mutable most = 0.0
-                let mutable size = 1e-300
-
-                // Where a curved cell is pinched, its own stress has next to no part in the mean.
-                for slot in cell * count .. cell * count + count - 1 do
-                    let struct (volume, stress) = delta.Raw slot
-                    most <- max most (min 1.0 (2.0 * volume / volumes[cell]) * Stress.vonMises stress)
-                    size <- max size (Stress.vonMises stresses[points.OfSlot[slot]])
-
-                let factor = resolvedShare * change.LocalRemainders[cell] + unresolvedShare * pown (min 1.0 (most / (unresolved * size))) 2
-                factor, factor * most)
-            |> Array.unzip
-
-        let mean (ofCell: float[]) (point: int) = let cells = Table.row point points.Slots |> Array.map (fun slot -> slot / count) in Array.sumBy (fun cell -> volumes[cell] * ofCell[cell]) cells / Array.sumBy (fun cell -> volumes[cell]) cells
-        let shear, pressures, (_, moved) = Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
-
-        { Solved = solved
-          Pairs = pairs
-          Shares = Poles.faded distances space.Topology (Estimate.leftover change)
-          InCells = inCells
-          Shear = shear
-          Whole = Workers.init points.Workers points.Count (fun point -> shear[point] + mean factors point * abs (Tensor.mean 3 pressures[point]))
-          Moved =
-            Workers.init points.Workers points.Count (fun point ->
-                let slot = points.Slots.Items[points.Slots.Start[point]]
-                Simd.dotOf points.Values[slot % count] (Space.ofCell (slot / count) space |> Array.map (fun own -> moved[own])))
-          Poles = poles
-          IsCorner = Corners.finder sharpness solved.Body }
-
-    /// The parts of the bars of some numbers that each of a pair's solutions gives.
-    let private ofReadings (pairs: Pair<SolvedBody> list) (usual: Cause) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
-        let known = Collections.Generic.Dictionary<SolvedBody, float[]>(HashIdentity.Reference)
-        let readOnce (own: SolvedBody) = (if not (known.ContainsKey own) then known[own] <- read own); known[own]
-        let gaps = [ for pair in pairs -> pair.Cause, Array.map2 (fun first second -> pair.Factor * abs (first - second)) (readOnce pair.First.Value) (readOnce pair.Second.Value) ]
-        let groups, others = gaps |> List.partition (fst >> Option.isNone)
-        fun index -> (groups |> List.sumBy (fun (_, own) -> own[index]), usual) :: [ for cause, own in others -> own[index], cause.Value ]
-
-    /// The same for numbers at a place in a cell, which one rank has.
-    let private atPlace (errors: StressErrors) (isStress: bool) (cell: int, place: Point) (count: int) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
-        let space = errors.Solved.Space
-
-        // A stress is the response to a stretch of the cell, and a displacement to a force.
-        let adjoint () =
-            let moved, stress = Field.vectorAt cell place errors.Solved.State.Field, errors.Solved.Deformation.StressIn(cell, place)
-            let pulls =
-                if isStress then Bernstein.gradientsAt place (Shape.at cell place space.Topology).Vectors space.Basis |> Array.map (Tensor.apply stress)
-                else Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * (moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0))
-
-            { Gradient = [| for coefficient, pull in Array.zip (Space.ofCell cell space) pulls do for axis in 0 .. space.Components - 1 -> space.Components * coefficient + axis, Point.along axis pull |]; Lift = [||] }
-
-        ofReadings errors.Pairs (Cause.Weighed(adjoint, errors.Shares)) (fun each -> Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate count else read each))
 
     let private underLoad (site: Site) : string =
         $"the load \"{site.Title}\" has no area, so the displacement and the stress grow without end towards it."
@@ -153,7 +73,7 @@ module internal StressBars =
         let near = verticesOf peak.Cell space.Topology |> Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) |> Array.distinct
 
         let quantity =
-            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 (lazy ((local, Cause.Local candidates) :: atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0)) with
+            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 (lazy ((local, Cause.Local candidates) :: StressErrors.atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0)) with
                 Singular = errors.Poles |> Array.tryFind (fun site -> Poles.cells site.Mark.Value space |> Array.exists (fun cell -> Array.BinarySearch(cells, cell) >= 0)) |> Option.map underLoad
                 Corner = if measure.IsSome then byCorner errors (peak.Position, peak.Height) near else None }
 
@@ -174,7 +94,7 @@ module internal StressBars =
         let pole = errors.Poles |> Array.tryFind (fun site -> Poles.holds site.Mark.Value space.Mesh position) |> Option.map underLoad
 
         let watch (isStress: bool) (paths: string list list) (read: SolvedBody -> float[]) =
-            let values, parts = Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate paths.Length else read solved), atPlace errors isStress (cell, place) paths.Length read
+            let values, parts = Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate paths.Length else read solved), StressErrors.atPlace errors isStress (cell, place) paths.Length read
             let size, amount = (if isStress then Sparse.Vectors.largest values else sqrt (Simd.dotOf values values)), local[if isStress then 1 else 0]
             let corner = if isStress then byCorner errors (position, size) around else None
             let cells _ = (if around.Length > 0 then Topology.cellsAt around[0] space.Topology else [| cell |]) |> Array.map (fun own -> own, amount)
@@ -199,11 +119,11 @@ module internal StressBars =
         // A reaction may be all but zero, as on a mirror plane that carries only a moment; and so may the energy.
         let force = reactions |> Array.fold (fun most own -> max most (Point.length own)) (ofThermal * typical * volume / Point.length (high - low))
         let least = ofThermal * typical * typical * volume / Across.largest mesh.Subdomain (Solids.moduli 0 (Topology.centroid 0 mesh.Topology) statement.Solids).Mu
-        let forces, others = ofReadings errors.Pairs usual (Reactions.bySupport >> Array.collect Point.toArray), errors.Pairs |> List.filter _.Cause.IsSome
+        let forces, others = StressErrors.ofReadings errors.Pairs usual (Reactions.bySupport >> Array.collect Point.toArray), errors.Pairs |> List.filter _.Cause.IsSome
         let left (change: Change) = let own = Estimate.leftover change in Estimate.safety * Across.total mesh.Subdomain mesh.OwnCells (fun cell -> own[cell]), own
-        let stored, energies = fst (left changes[0]), ofReadings others usual (fun each -> [| Reactions.energy each |])
+        let stored, energies = fst (left changes[0]), StressErrors.ofReadings others usual (fun each -> [| Reactions.energy each |])
         let misfit = statement.Thickness * Estimate.misfit solved.State
-        let shifts = ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
+        let shifts = StressErrors.ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
 
         [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) (lazy ((0.5 * statement.Thickness * stored, usual) :: energies 0)) with
               Singular = Array.tryHead errors.Poles |> Option.map underLoad }
@@ -232,7 +152,7 @@ module internal StressBars =
         let poles, pairs = solved.Body.Statement.Loads |> Array.filter isFelt |> Array.map fst, List.map (against factor) (List.ofArray states) @ others changes[0]
         let bearing = [| for (site, _), give in Array.zip solved.Body.Statement.Supports (StressDoubts.gives solved) do if give > 1e-6 then site |]
         let distances = Poles.distances (Array.append poles bearing |> Array.map _.Mark.Value) space.Mesh
-        let errors, typical = gather hierarchy changes[0] (sharpness, poles, distances) pairs solved, typicalStress distances solved
+        let errors, typical = StressErrors.gather hierarchy changes[0] (sharpness, poles, distances) pairs solved, typicalStress distances solved
 
         let watches =
             [ for place in ([ "stress" ], Array.init (Mesh.cellCount space.Mesh) id) :: [ for region in space.Mesh.Regions -> [ "stress"; "regions"; region.Name ], region.Members ] do

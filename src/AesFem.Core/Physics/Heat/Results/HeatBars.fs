@@ -26,7 +26,7 @@ module internal HeatBars =
 
     /// Where borders meet, the gradients divide a flow among them, so it converges only as a value does, and has this
     /// many times the margin.
-    let private divided = Tune.get "DIV" 2.0
+    let private divided = 2.0
 
     /// A span below this share of the values is rounding.
     let private level = 1e-7

@@ -6,7 +6,7 @@ open AesFem.Core
 open AesFem.Core.Cells
 
 /// A cell answers for up to this many times what it adds by itself, since most of the rest comes from nearby.
-let private mostShared = Tune.get "SHARED" 2.0
+let private mostShared = 2.0
 
 let private limits (errors: HeatErrors) (sign: float) : float[] * float[] = errors.Limits[if sign > 0.0 then 1 else 0].Value
 
