@@ -82,7 +82,9 @@ module internal LocalMonomials =
                 let mutable slope = float (Bernstein.power (m + monomials.First) (along + 1) basis)
 
                 for axis in 0 .. axes.Length - 1 do
-                    for _ in (if axis = along then 2 else 1) .. Bernstein.power (m + monomials.First) (axis + 1) basis do
+                    let power = Bernstein.power (m + monomials.First) (axis + 1) basis
+
+                    for _ in (if axis = along then 2 else 1) .. power do
                         slope <- slope * local[axis]
 
                 gradients[m] <- gradients[m] + slope * axes[along]

@@ -83,12 +83,14 @@ module internal Linear =
                 (if setting.Space.Components > 1 then inverse linear own else None)
                 |> Option.defaultWith (fun () -> Sparse.Preconditioners.cycle workers isSymmetric (Elements.assemble workers 0 own.Rows own))
 
+            let build () = inverse setting elements |> Option.defaultWith (fun () -> raise (Sparse.TooMuchFillException()))
+
             let factors: Sparse.Rung =
                 { Label = (if isSymmetric then "cholesky" else "lu")
                   KeepsSymmetry = isSymmetric
                   IsExact = false
                   Restart = 30
-                  Build = fun () -> inverse setting elements |> Option.defaultWith (fun () -> raise (Sparse.TooMuchFillException())) }
+                  Build = build }
 
             let prolongation = Elevation.prolongation (0, matrix.Rows) (setting.Free, linear.Free) elevation
             let rungs = Sparse.Preconditioners.twoLevel workers settings isSymmetric (matrix, full) (prolongation, coarse) [ if withFactors then factors ]

@@ -62,7 +62,7 @@ module Transient =
                 if Unknowns.largest space (Unknowns.combine frame.Reached.Solved.Field.Values [ -1.0, reached.Solved.Field.Values ]) <= 1e-6 * Unknowns.largest space reached.Solved.Field.Values then
                     found
                 else
-                    "the error bars of a run are found by running it again, but its data have changed since. To have them found as it goes, set Bars to true in its options."
+                    "the error bars of a run are found by running it again, but its data have changed since." + " To have them found as it goes, set Bars to true in its options."
                     |> ProblemException
                     |> raise)
 

@@ -9,6 +9,9 @@ open AesFem.Core.Tests.Solving.Cases
 let private solveTo share problem = Solver.solveTo (Accuracy.create share) Options.standard problem
 let private barOf path solution = (Map(Solution.uncertainties solution))[path]
 
+/// `--coverage` tries the others too.
+let private quickFamilies = Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D")
+
 let private isCovered (family: Coverage.Family) (seed: int) =
     let verdicts = Coverage.attempt family seed
     Expect.isNonEmpty verdicts "numbers that are judged"
@@ -20,7 +23,7 @@ let private corner = (ExactParts.create 1 2 ExactParts.Notch).Problem
 let tests =
     testList
         "accuracy"
-        [ for family in Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D") do
+        [ for family in quickFamilies do
               Seeded.forAll $"each bar covers the true error: {family.Name}" 1 (Arb.fromGen (Gen.choose (0, 999_999))) (isCovered family)
 
           test "one thread and three give the same bits" {

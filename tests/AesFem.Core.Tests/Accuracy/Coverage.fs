@@ -69,7 +69,7 @@ let run (first: int, last: int) (filter: string) : int =
         [ for family in families |> List.filter (fun family -> Regex.IsMatch(family.Name, filter)) do
               let clock = System.Diagnostics.Stopwatch.StartNew()
               let own = List.collect (attempt family) [ first..last ]
-              eprintfn $"{family.Name}: {own.Length} numbers, {(own |> List.filter (_.IsCovered >> not)).Length} missed, %.0f{clock.Elapsed.TotalSeconds} s"
+              eprintfn $"{family.Name}: {own.Length} numbers, %.0f{clock.Elapsed.TotalSeconds} s"
               yield! own ]
 
     let missed = verdicts |> List.filter (_.IsCovered >> not)
@@ -77,7 +77,8 @@ let run (first: int, last: int) (filter: string) : int =
 
     for kind, own in (List.groupBy (_.Path >> kindOf) verdicts |> List.sortBy fst) @ [ "all", verdicts ] do
         let margins, covered = own |> List.map _.Margin |> List.sort, own |> List.filter _.IsCovered
-        printfn $"| {kind} | {own.Length} | {covered.Length} | %.2f{margins.Head} | %.1f{margins[own.Length / 2]} | %.0f{margins[9 * own.Length / 10]} |"
+        printf $"| {kind} | {own.Length} | {covered.Length} | %.2f{margins.Head} "
+        printfn $"| %.1f{margins[own.Length / 2]} | %.0f{margins[9 * own.Length / 10]} |"
 
     for verdict in missed do
         printfn $"""missed: {verdict.Part}: {String.concat "." verdict.Path}, bar over error %.2f{verdict.Margin}"""

@@ -79,6 +79,7 @@ module internal WholeCells =
     /// lie on the same edge or face of the parent.
     let private guidesOf (split: Mesh) (parents: Parent[]) (pieces: int[][][]) : Guides =
         let found, topology, size = Guides(), split.Topology, Mesh.dimension split + 1
+        let nodesOf (cell: int) = Array.sub topology.Cells (cell * size) size
         let keyOf (nodes: int[]) = Guides.key nodes[0] nodes[1] (if nodes.Length = 3 then nodes[2] else -1)
 
         let sidesOf (nodes: int[]) =
@@ -91,12 +92,13 @@ module internal WholeCells =
             if parent.Children |> Array.exists (fun child -> Topology.isCurved child topology) then
                 let bySpan = Dictionary<int, Surface[]>()
 
-                for side in parent.Children |> Seq.collect (fun child -> sidesOf (Array.sub topology.Cells (child * size) size)) do
+                for side in Seq.collect (nodesOf >> sidesOf) parent.Children do
                     let span, surfaces = Parents.spanOf side parent, Guides.find (keyOf side) split.Guides.Value
                     if System.Int32.PopCount span = side.Length && surfaces.Length > 0 then bySpan[span] <- surfaces
 
-                for side in Seq.collect sidesOf own |> Seq.filter (fun side -> bySpan.ContainsKey(Parents.spanOf side parent)) do
-                    found[keyOf side] <- bySpan[Parents.spanOf side parent]
+                for side in Seq.collect sidesOf own do
+                    let span = Parents.spanOf side parent
+                    if bySpan.ContainsKey span then found[keyOf side] <- bySpan[span]
 
         found
 

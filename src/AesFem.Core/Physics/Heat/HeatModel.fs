@@ -225,7 +225,7 @@ module internal HeatModel =
               yield! [ for datum in Conditions.data boundary.Condition -> { Datum = datum; Places = places } ]
           for spot in statement.Spots do
               let places = lazy (Spots.quadrature spot.Mark mesh |> Array.map (snd >> Frame.toSpace mesh.Frame))
-              yield! [ for datum in List.collect Conditions.data spot.Conditions -> { Datum = datum; Places = places } ] ]
+              for datum in List.collect Conditions.data spot.Conditions do { Datum = datum; Places = places } ]
 
     /// The model's conduction alone, in the cells and across the joints, with one unknown of each part held.
     let conduction (heat: HeatModel) : Model =

@@ -36,7 +36,9 @@ let field (workers: Workers) (heat: HeatModel) (initial: Func<int, Point, Point,
     let values, weights = Array.create space.Coefficients nan, Array.zeroCreate<float> space.Coefficients
 
     for first in 0 .. 4096 .. Mesh.cellCount space.Mesh - 1 do
-        for offset, (own, weight) in Array.indexed (Workers.map workers ofCell [| first .. min (first + 4096) (Mesh.cellCount space.Mesh) - 1 |]) do
+        let cells = [| first .. min (first + 4096) (Mesh.cellCount space.Mesh) - 1 |]
+
+        for offset, (own, weight) in Array.indexed (Workers.map workers ofCell cells) do
             for index in 0 .. count - 1 do
                 let coefficient = Space.coefficient (first + offset) index space
                 let mean = if weights[coefficient] = 0.0 then own[index] else values[coefficient]

@@ -71,7 +71,9 @@ module internal Adapt =
             | _ -> own, records)
 
     let private warnings (accuracy: Accuracy) (obstacle: string option) (stand: Stand<'Answer>) : Warning list =
-        [ for reason, quantities in stand.Quantities |> List.filter _.Singular.IsSome |> List.groupBy _.Singular.Value do
+        let singular = stand.Quantities |> List.filter _.Singular.IsSome |> List.groupBy _.Singular.Value
+
+        [ for reason, quantities in singular do
               let names = quantities |> List.map (fun quantity -> String.Join(".", quantity.Path)) |> String.concat ", "
               { Code = "singular"; Message = $"no mesh gives a finite answer for {names}, so there is no error bar: {reason}" }
           for cause in Option.toList obstacle do
@@ -93,6 +95,9 @@ module internal Adapt =
         else
             int byMemory, "a finer mesh would not fit in memory."
 
+    let private beyondRefinement =
+        "the rest lies in rounding, the solver's tolerance, or a temperature that was solved less accurately."
+
     /// What to solve on next, or what stands in the way.
     let private next (accuracy: Accuracy) (options: Options) (isSplit: bool) (guidance: Guidance) (stand: Stand<'Answer>) : Result<Request, string> =
         let request = stand.Request
@@ -113,7 +118,7 @@ module internal Adapt =
         elif raises && share > spread then
             Ok { tighter with Order = request.Order + 1 }
         elif share = 0.0 then
-            if bySteps > stepShare then Ok tighter else Error "the rest lies in rounding, the solver's tolerance, or a temperature that was solved less accurately."
+            if bySteps > stepShare then Ok tighter else Error beyondRefinement
         elif 20 * most < Mesh.nodeCount request.Mesh then
             Error limit
         else
@@ -138,7 +143,7 @@ module internal Adapt =
         Across.refuse given.Subdomain "an accuracy"
 
         if accuracy.MaxNodes < Mesh.nodeCount given then
-            $"max_nodes is {accuracy.MaxNodes}, but the mesh already has {Mesh.nodeCount given} nodes. Raise it, or give a coarser mesh."
+            $"max_nodes is {accuracy.MaxNodes}, but the mesh already has {Mesh.nodeCount given} nodes." + " Raise it, or give a coarser mesh."
             |> ProblemException
             |> raise
 

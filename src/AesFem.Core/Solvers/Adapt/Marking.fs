@@ -162,7 +162,9 @@ module internal Marking =
         let marked = Array.zeroCreate<bool> lengths.Length
 
         for a, b in wanted |> Array.map (fun (a, b) -> mesh.NodeOf[a], mesh.NodeOf[b]) do
-            if chosen.Count < room && Point.largest (topology.Points[a] - topology.Points[b]) > shortest * (Point.largest topology.Points[a] + 1e-30) then
+            let least = shortest * (Point.largest topology.Points[a] + 1e-30)
+
+            if chosen.Count < room && Point.largest (topology.Points[a] - topology.Points[b]) > least then
                 Edges.mark thinnest lengths marked chosen a b topology
 
         for index in max 0 room .. chosen.Count - 1 do

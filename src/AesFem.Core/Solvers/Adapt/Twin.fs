@@ -42,7 +42,9 @@ let blame (others: float[]) (state: State) (twin: State) : float[] =
     let byWalls, byData = Array.zeroCreate<float> others.Length, Array.zeroCreate<float> others.Length
 
     for KeyValue(struct (a, b) as edge, offset) in Bending.offsets topology do
-        for cell in Array.filter (fun cell -> Array.contains cell (Topology.cellsAt b topology)) (Topology.cellsAt a topology) do
+        let others = Topology.cellsAt b topology
+
+        for cell in Topology.cellsAt a topology |> Array.filter (fun cell -> Array.contains cell others) do
             byWalls[cell] <- byWalls[cell] + pown (steepness topology edge offset) 3 * pown (Point.length (topology.Points[a] - topology.Points[b])) space.Dimension
 
     for term, own, other in Seq.zip3 state.Setting.Model.Terms state.Sums twin.Sums do

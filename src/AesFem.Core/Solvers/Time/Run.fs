@@ -160,7 +160,8 @@ module internal Run =
             elif high = low then
                 // From a level start, a step's error would be set against its own rise, however short the step. So the first
                 // try, which is long, sets a scale even if it fails.
-                retry factor None { run with Range = struct (min low (Double.Lerp(low, least, 0.5)), max high (Double.Lerp(high, greatest, 0.5))) }
+                let lowest, highest = min low (0.5 * (low + least)), max high (0.5 * (high + greatest))
+                retry factor None { run with Range = struct (lowest, highest) }
             else
                 retry (if Double.IsNaN factor then leastFactor else factor) None run
 

@@ -97,7 +97,8 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
             // On the axis, the hoop strain u_r / r is ∂u_r / ∂r.
             let across = if not space.Measure.Axisymmetric then g.C.Z elif at.Position.X > 1e-5 * (Topology.centroid cell topology).X then ring / at.Position.X else g.A.X
             let rise = if isLoaded && body.Warming.IsSome then body.Warming.Value.Invoke(cell, place, Point.nudged (Topology.centroid cell topology) at.Position) else 0.0
-            struct (volume, Tensor.scale (1.0 / volume) (Hooke.stress solids (Hooke.moduliIn solids topology cell at.Position) g across (volume * rise)))
+            let moduli = Hooke.moduliIn solids topology cell at.Position
+            struct (volume, Tensor.scale (1.0 / volume) (Hooke.stress solids moduli g across (volume * rise)))
         else
             struct (0.0, Tensor.isotropic 0.0)
 

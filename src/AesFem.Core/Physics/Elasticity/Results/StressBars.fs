@@ -4,17 +4,10 @@ open System
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// A reported stress or displacement that belongs to a place: a probe's, or an extreme.
-[<NoEquality; NoComparison>]
-type private Watch = { IsStress: bool; Size: float; Quantities: Quantity list }
-
 /// The numbers that a stress solution reports, each with its scale and its bar.
 module internal StressBars =
     /// Where a body expands or moves all but freely, the scale of stress is this share of what holding it would take.
     let private ofThermal, ofMotion = 1e-2, 1e-5
-
-    /// A probe within this share of a cell's size of a corner lies at it.
-    let private atCorner = 0.05
 
     /// The root mean square of the stress, or what stands for it in a body that has next to none.
     let private typicalStress (distances: float[]) (solved: SolvedBody) : float =
@@ -30,85 +23,6 @@ module internal StressBars =
 
         Across.largest space.Subdomain (Levels.few 1024 (Array.init own.Count ((+) own.First)) |> Array.fold (fun most cell -> max most (least cell)) 0.0)
         |> max (sqrt (Across.total space.Subdomain own (fun cell -> sizes[cell] * square cell) / Across.total space.Subdomain own (fun cell -> sizes[cell])))
-
-    let private underLoad (site: Site) : string =
-        $"the load \"{site.Title}\" has no area, so the displacement and the stress grow without end towards it."
-        + " Read them at a probe a little way off, or load a face of its true size."
-
-    /// The nearest of some nodes at which the stress may be singular, as `Quantity.Corner`.
-    let private byCorner (errors: StressErrors) (position: Point, value: float) (nodes: int[]) : (float * float * string) option =
-        let mesh = errors.Solved.Space.Mesh
-        let corner = nodes |> Array.sortBy (fun node -> Point.length (mesh.Positions[node] - position)) |> Array.tryFind errors.IsCorner
-        let size = corner |> Option.fold (fun _ node -> Corners.sizeAt node mesh.Topology) 0.0 |> Across.largest mesh.Subdomain
-
-        Across.first mesh.Subdomain (corner |> Option.map (fun node -> mesh.Positions[node]))
-        |> Option.map (fun place ->
-            size, value, $"the stress grows without end at a sharp corner or at the edge of a support, as at {place}. Read it at a probe a little way off, or model the fillet.")
-
-    let private verticesOf (cell: int) (topology: Topology) : int[] = if cell < 0 then [||] else Array.sub topology.Cells (cell * (topology.Dimension + 1)) (topology.Dimension + 1)
-
-    /// An extreme over some cells. Its bar covers the highest that any point may reach, also one that reads lower.
-    let private extreme (errors: StressErrors) (path: string list, cells: int[]) (name: string, sign: float, measure: (Tensor -> float) option, locals: float[]) : Watch =
-        let deformation, space = errors.Solved.Deformation, errors.Solved.Space
-        let points, count, own = deformation.Points, deformation.Points.Basis.Count, Mesh.ownCells cells space.Mesh
-        let peak = match measure with | Some size -> deformation.PeakOf(size, cells) | None -> deformation.Longest cells
-        let heights = match measure with | Some size -> Array.map size deformation.Stresses | None -> deformation.Lengths.Value
-        let pointsIn (cell: int) = Array.sub points.OfSlot (cell * count) count
-        let reach (cell: int) = pointsIn cell |> Array.fold (fun most point -> max most (heights[point] + locals[point])) -infinity
-        let atPeak = if peak.Cell < 0 then 0.0 else Simd.dotOf (Bernstein.valuesAt peak.Place points.Basis) (pointsIn peak.Cell |> Array.map (fun point -> locals[point]))
-        let local = Across.largest space.Subdomain (own |> Array.fold (fun most cell -> max most (reach cell - peak.Height)) atPeak)
-
-        let read (each: SolvedBody) =
-            [| match measure with
-               | Some size -> size (each.Deformation.StressIn(peak.Cell, peak.Place))
-               | None -> Point.length (Field.vectorAt peak.Cell peak.Place each.State.Field) |]
-
-        let candidates (allowed: float) =
-            [| for cell in own do
-                   if cell = peak.Cell || reach cell > peak.Height + 0.6 * allowed then
-                       // A cell that reads lower may be off by that much more.
-                       let slack = allowed / (allowed + max 0.0 (peak.Height - (pointsIn cell |> Array.map (Array.get heights) |> Array.max)))
-                       cell, slack * max (if measure.IsSome then errors.InCells[cell] else 0.0) (pointsIn cell |> Array.averageBy (fun point -> locals[point])) |]
-
-        let near = verticesOf peak.Cell space.Topology |> Array.collect (fun node -> Array.append [| node |] (Table.row node space.Topology.Neighbours)) |> Array.distinct
-
-        let quantity =
-            { Quantity.create (path @ [ name ]) (sign * peak.Height) 0.0 (lazy ((local, Cause.Local candidates) :: StressErrors.atPlace errors measure.IsSome (peak.Cell, peak.Place) 1 read 0)) with
-                Singular = errors.Poles |> Array.tryFind (fun site -> Poles.cells site.Mark.Value space |> Array.exists (fun cell -> Array.BinarySearch(cells, cell) >= 0)) |> Option.map underLoad
-                Corner = if measure.IsSome then byCorner errors (peak.Position, peak.Height) near else None }
-
-        { IsStress = measure.IsSome; Size = peak.Height; Quantities = [ quantity ] }
-
-    let private probe (errors: StressErrors) (name: string, position: Point) : Watch list =
-        let solved, space, path = errors.Solved, errors.Solved.Space, [ "stress"; "probes"; name ]
-        let points, found = solved.Deformation.Points, ref (-1, Point.zero)
-
-        let locals (cell: int) (place: Point) (_: Point) =
-            let at (values: float[]) = Simd.dotOf (Bernstein.valuesAt place points.Basis) (Array.sub points.OfSlot (cell * points.Basis.Count) points.Basis.Count |> Array.map (fun point -> values[point]))
-            found.Value <- cell, place
-            [| at errors.Moved; at errors.Whole |]
-
-        let local = View.tryRead { Shown = space.Mesh; Solved = space.Topology; Whole = None } position locals |> Option.defaultValue [| nan; nan |]
-        let cell, place = found.Value
-        let around = verticesOf cell space.Topology |> Array.filter (fun node -> Point.length (space.Mesh.Positions[node] - position) < atCorner * Corners.sizeAt node space.Topology)
-        let pole = errors.Poles |> Array.tryFind (fun site -> Poles.holds site.Mark.Value space.Mesh position) |> Option.map underLoad
-
-        let watch (isStress: bool) (paths: string list list) (read: SolvedBody -> float[]) =
-            let values, parts = Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate paths.Length else read solved), StressErrors.atPlace errors isStress (cell, place) paths.Length read
-            let size, amount = (if isStress then Sparse.Vectors.largest values else sqrt (Simd.dotOf values values)), local[if isStress then 1 else 0]
-            let corner = if isStress then byCorner errors (position, size) around else None
-            let cells _ = (if around.Length > 0 then Topology.cellsAt around[0] space.Topology else [| cell |]) |> Array.map (fun own -> own, amount)
-
-            { IsStress = isStress
-              Size = size
-              Quantities = paths |> List.mapi (fun index own -> { Quantity.create own values[index] 0.0 (lazy ((amount, Cause.Local cells) :: parts index)) with Singular = pole; Corner = corner }) }
-
-        let ofStress (each: SolvedBody) =
-            let s = each.Deformation.StressIn(cell, place)
-            Array.concat [ Stress.components s; [| Stress.vonMises s |]; Point.toArray (Stress.principal s) ]
-
-        [ watch false (List.init space.Dimension (Quantity.item (path @ [ "displacement" ]))) (fun each -> Array.take space.Dimension (Point.toArray (Field.vectorAt cell place each.State.Field)))
-          watch true ([ for key in [ "xx"; "yy"; "zz"; "xy"; "xz"; "yz" ] -> path @ [ "stress"; key ] ] @ (path @ [ "von_mises" ]) :: List.init 3 (Quantity.item (path @ [ "principal" ]))) ofStress ]
 
     /// The reactions, the energy and the frequencies. `changes` are those of the static field and then of each mode.
     let private totals (errors: StressErrors) (typical: float) (changes: Change[]) : Quantity list =
@@ -126,7 +40,7 @@ module internal StressBars =
         let shifts = StressErrors.ofReadings others usual (fun each -> each.Modes |> Array.map _.Frequency)
 
         [ { Quantity.create [ "stress"; "energy" ] energy (if solved.Body.Warming.IsSome || energy = 0.0 then max energy least else energy) (lazy ((0.5 * statement.Thickness * stored, usual) :: energies 0)) with
-              Singular = Array.tryHead errors.Poles |> Option.map underLoad }
+              Singular = Array.tryHead errors.Poles |> Option.map Watch.underLoad }
           for owner, (site, _) in Array.indexed statement.Supports do
               for axis in 0 .. space.Dimension - 1 do Quantity.create (Quantity.item [ "stress"; "reactions"; site.Title ] axis) (Point.along axis reactions[owner]) force (lazy ((misfit, Cause.Fixed) :: forces (3 * owner + axis)))
           for index, mode in Array.indexed solved.Modes do
@@ -156,11 +70,11 @@ module internal StressBars =
 
         let watches =
             [ for place in ([ "stress" ], Array.init (Mesh.cellCount space.Mesh) id) :: [ for region in space.Mesh.Regions -> [ "stress"; "regions"; region.Name ], region.Members ] do
-                  extreme errors place ("max_displacement", 1.0, None, errors.Moved)
-                  extreme errors place ("max_von_mises", 1.0, Some Stress.vonMises, errors.Shear)
-                  extreme errors place ("max_principal", 1.0, Some(fun s -> (Stress.principal s).X), errors.Whole)
-                  extreme errors place ("min_principal", -1.0, Some(fun s -> -(Stress.principal s).Z), errors.Whole)
-              yield! List.collect (probe errors) probes ]
+                  Watch.extreme errors place ("max_displacement", 1.0, None, errors.Moved)
+                  Watch.extreme errors place ("max_von_mises", 1.0, Some Stress.vonMises, errors.Shear)
+                  Watch.extreme errors place ("max_principal", 1.0, Some(fun s -> (Stress.principal s).X), errors.Whole)
+                  Watch.extreme errors place ("min_principal", -1.0, Some(fun s -> -(Stress.principal s).Z), errors.Whole)
+              yield! List.collect (Watch.probe errors) probes ]
 
         // What is singular, or may be, sets no scale for the rest.
         let largest (least: float) (isStress: bool) =
