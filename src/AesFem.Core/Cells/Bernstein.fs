@@ -124,7 +124,8 @@ module internal Bernstein =
 
     /// The weights on an edge's coefficients that give their highest difference, over two to the order.
     let alternating (order: int) : float[] =
-        valuesAt (Point.create 0.5 0.0 0.0) (create 1 order) |> Array.mapi (fun index own -> own * float (1 - 2 * (index % 2)))
+        valuesAt (Point.create 0.5 0.0 0.0) (create 1 order)
+        |> Array.mapi (fun index own -> own * float (1 - 2 * (index % 2)))
 
     /// The matrix that takes a polynomial's values on the lattice to its coefficients.
     let interpolation (basis: Bernstein) : Matrix<float> =
@@ -132,8 +133,10 @@ module internal Bernstein =
             .DenseOfRowArrays(Array.init basis.Count (fun index -> valuesAt (place index basis) basis))
             .Inverse()
 
-    /// The matrix that takes a polynomial's coefficients in one basis to those of its interpolant in another. If that is
-    /// of a higher order, it is the same polynomial. What lies on a facet or an edge depends on nothing off it.
+    /// The matrix that takes a polynomial's coefficients in one basis to those of its interpolant in another. If that
+    /// is of a higher order, it is the same polynomial. What lies on a facet or an edge depends on nothing off it.
     let conversion (from: Bernstein) (onto: Bernstein) : Matrix<float> =
-        let values = Matrix<float>.Build.DenseOfRowArrays(Array.init onto.Count (fun index -> valuesAt (place index onto) from))
+        let values =
+            Matrix<float>.Build.DenseOfRowArrays(Array.init onto.Count (fun index -> valuesAt (place index onto) from))
+
         (interpolation onto * values).Map(fun entry -> if abs entry < 1e-12 then 0.0 else entry)

@@ -11,8 +11,8 @@ type internal Summit = { Height: float; Piece: int; Place: Point }
 type internal Coefficients = System.Action<int, float[]>
 
 /// Finds the extremes of a field that is a polynomial on each of many simplices. A polynomial's coefficients bound it,
-/// so few can hold the greatest value. From the place of each coefficient that passes the best so far, the polynomial is
-/// climbed by Newton's method, which unlike subdivision takes no longer where the top is a ridge.
+/// so few can hold the greatest value. From the place of each coefficient that passes the best so far, the polynomial
+/// is climbed by Newton's method, which unlike subdivision takes no longer where the top is a ridge.
 module internal Extremes =
     /// A coefficient must pass the best so far by more than this rounding.
     let private margin = 1e-12

@@ -104,9 +104,12 @@ module internal Field =
         let struct (volume, moment) = momentAt cell place field
         if volume > 0.0 then (1.0 / volume) * moment else Point.origin ()
 
-    /// The coefficients of a function on a cell, a facet or an edge, which match it on the lattice. Where it jumps at the
-    /// rim they take this side's value, or they would swing far beyond it.
-    let interpolate (basis: Bernstein, inverse: MathNet.Numerics.LinearAlgebra.Matrix<float>) (valueAt: Point -> float) : float[] =
+    /// The coefficients of a function on a cell, a facet or an edge, which match it on the lattice. Where it jumps at
+    /// the rim they take this side's value, or they would swing far beyond it.
+    let interpolate
+        (basis: Bernstein, inverse: MathNet.Numerics.LinearAlgebra.Matrix<float>)
+        (valueAt: Point -> float)
+        : float[] =
         let places = Array.init basis.Count (fun index -> Bernstein.place index basis)
         let centre, samples = (1.0 / float basis.Count) * Array.reduce (+) places, Array.map valueAt places
         // A change of a tenth of the range within a rounding of the rim is a jump.

@@ -32,8 +32,8 @@ let private conditionLimit = 1e12
 [<NoEquality; NoComparison>]
 type Energy =
     {
-        /// In a cell and at a position, given some functions' values and gradients: rows over each function's components,
-        /// whose squares sum to the energy's density.
+        /// In a cell and at a position, given some functions' values and gradients: rows over each function's
+        /// components, whose squares sum to the energy's density.
         Roots: int -> Point -> float[] -> Point[] -> float[][]
         /// Whether its data are the same all over each cell.
         IsUniform: bool
@@ -62,7 +62,9 @@ let private roundOver (cells: int[]) (space: Space) : LocalMonomials =
         Array.init (if Topology.isCurved cell space.Topology then space.Basis.Count else 0) (fun index ->
             (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
 
-    let points = Array.append (vertices |> Array.map (fun node -> space.Topology.Points[node])) (Array.collect bulges cells)
+    let points =
+        Array.append (vertices |> Array.map (fun node -> space.Topology.Points[node])) (Array.collect bulges cells)
+
     let centre = (1.0 / float points.Length) * Array.reduce (+) points
 
     let offsets =
@@ -88,7 +90,10 @@ let private weightedGradients
         let at = Shape.at cell place space.Topology
 
         let scale = sqrt (rule.Weights[q] * abs (Measure.weightAt at.Position space.Measure) * weight at)
-        functions place at ||> energy.Roots cell at.Position |> Array.map (Array.map (fun root -> scale * root)))
+
+        functions place at
+        ||> energy.Roots cell at.Position
+        |> Array.map (Array.map (fun root -> scale * root)))
     |> Array.concat
     |> Matrix<float>.Build.DenseOfRowArrays
 
@@ -97,6 +102,7 @@ let private weightedGradients
 /// the largest ratio, over all polynomials, of the mean energy density in the flat cell to the weighted energy lent.
 let fit (rule: Rule, energy: Energy, space: Space) (cell: int) (lenders: (int * float)[]) =
     let monomials = roundOver (Array.map fst lenders) space
+
     let ofMonomials (_: Point) (at: Mapped) =
         LocalMonomials.valuesAt at.Position monomials, LocalMonomials.gradientsAt at.Position monomials
 
@@ -153,11 +159,7 @@ let private lendersOf (mayCross: int -> bool) (cell: int) (space: Space) : int[]
     grow [| cell |] [||]
 
 /// The loan that brings a flat cell's volume as near to sound as its lenders can spare, unless that is not worth it.
-let private borrow
-    (rule: Rule, energy: Energy, space: Space)
-    (cell: int)
-    (lenders: (int * float)[])
-    =
+let private borrow (rule: Rule, energy: Energy, space: Space) (cell: int) (lenders: (int * float)[]) =
     let own, right = Space.thinnest cell space, Shape.rightVolume cell space.Topology
 
     let loan (monomials: LocalMonomials) (coefficients: float[][]) (volume: float) (isOverdrawn: bool) =
@@ -180,7 +182,12 @@ let private borrow
             loan monomials coefficients (max volume (rounding * right)) false
     elif own < rounding * right then
         // With no lender, a cell of no volume only ties its sides together.
-        let none = { Centre = Point.zero; Axes = [||]; Basis = Bernstein.create space.Dimension 0; First = 1 }
+        let none =
+            { Centre = Point.zero
+              Axes = [||]
+              Basis = Bernstein.create space.Dimension 0
+              First = 1 }
+
         loan none [||] (rounding * right) (own < -rounding * right)
     else
         None

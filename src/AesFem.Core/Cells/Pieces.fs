@@ -67,8 +67,9 @@ module internal Pieces =
             let length = Point.length (step.X * (s.B - s.A) + step.Y * (s.C - s.A) + step.Z * (s.D - s.A))
             place, at.Position, rule.Weights[q] * (if piece.Ends.Length = 1 then 1.0 else length))
 
-    /// The integral over each piece of each of its functions, times an amount. If that is a total it is spread by length, or
-    /// evenly over points; otherwise it is for a unit of length, of a line or of the ring that a point sweeps.
+    /// The integral over each piece of each of its functions, times an amount. If that is a total it is spread by
+    /// length, or evenly over points; otherwise it is for a unit of length, of a line or of the ring that a point
+    /// sweeps.
     let loads (isTotal: bool) (amount: Point -> float) (pieces: Piece[]) (space: Space) : float[][] =
         let points = pieces |> Array.map (fun piece -> quadrature piece space)
         let size = Array.concat points |> Array.sumBy (fun (_, _, weight) -> weight)
@@ -81,4 +82,5 @@ module internal Pieces =
         Array.map2 (fun piece own -> own |> Array.map (load piece) |> Array.reduce (Array.map2 (+))) pieces points
 
     /// The coefficient of each of a piece's functions.
-    let coefficients (piece: Piece) (space: Space) : int[] = piece.Functions |> Array.map (fun index -> Space.coefficient piece.Cell index space)
+    let coefficients (piece: Piece) (space: Space) : int[] =
+        piece.Functions |> Array.map (fun index -> Space.coefficient piece.Cell index space)

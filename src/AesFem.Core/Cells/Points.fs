@@ -110,11 +110,17 @@ type internal Points(space: Space) =
                 at <- Shape.at cell (Quadrature.place q rule) topology
 
             positions[q] <- if isCurved then at.Position else s.A + Quadrature.offset q s rule
-            weights[q] <- rule.Weights[q] * (if isAxisymmetric then Measure.weightAt positions[q] space.Measure else 1.0) * (at.Volume + borrowed)
+
+            weights[q] <-
+                rule.Weights[q]
+                * (if isAxisymmetric then Measure.weightAt positions[q] space.Measure else 1.0)
+                * (at.Volume + borrowed)
 
             // A straight cell's are the same at every point.
             for vertex in 1 .. (if withGradients && (isCurved || q = 0) then dimension else 0) do
-                let slope, first = (1.0 / (at.Volume + borrowed)) * Simplex.item vertex at.Vectors, (3 * vertex - 3) * padded + q
+                let slope, first =
+                    (1.0 / (at.Volume + borrowed)) * Simplex.item vertex at.Vectors, (3 * vertex - 3) * padded + q
+
                 let length = if isCurved then 1 else ruleCount
                 Span(factors, first, length).Fill slope.X
                 Span(factors, first + padded, length).Fill slope.Y
@@ -158,8 +164,8 @@ type internal Points(space: Space) =
             SmallMatrix.addProduct (own, 1) (SmallMatrix.rows fit 0 width) (ruleCount, monomials, width) fitted
             SmallMatrix.addScaledRows (fit, shares) fitted (ruleCount, width) (this.From(Slot.Gradient + x, 0))
 
-    /// A cell that has collapsed to a line, or onto the axis, has no area to carry a gradient, which would leave some of
-    /// its coefficients undecided. Its third points hold how u departs from the fit along its edges, which is zero
+    /// A cell that has collapsed to a line, or onto the axis, has no area to carry a gradient, which would leave some
+    /// of its coefficients undecided. Its third points hold how u departs from the fit along its edges, which is zero
     /// for a polynomial.
     member private this.AddDeparture(cell: int, borrowed: float) : unit =
         let size, along = Shape.size cell topology, this.Cleared ruleCount
@@ -225,7 +231,11 @@ type internal Points(space: Space) =
         Array.Copy(own, fields[first + Slot.Value], padded)
 
         for x in 0 .. slots - 2 do
-            SmallMatrix.sumProducts (SmallMatrix.rows factors (x * padded) (3 * padded)) (SmallMatrix.rows own padded padded) (dimension, padded) (fields[first + Slot.Gradient + x], 0)
+            SmallMatrix.sumProducts
+                (SmallMatrix.rows factors (x * padded) (3 * padded))
+                (SmallMatrix.rows own padded padded)
+                (dimension, padded)
+                (fields[first + Slot.Gradient + x], 0)
 
     /// The transpose of `Evaluate`: for each function, the sum over the points of its slots times some terms.
     member this.Integrate(terms: float[], slots: int, sums: float[]) : unit =
@@ -234,9 +244,17 @@ type internal Points(space: Space) =
         Array.Copy(terms, own, padded)
 
         for a in 0 .. slots - 2 do
-            SmallMatrix.sumProducts (SmallMatrix.rows factors (3 * a * padded) padded) (SmallMatrix.rows terms padded padded) (dimension, padded) (own, (a + 1) * padded)
+            SmallMatrix.sumProducts
+                (SmallMatrix.rows factors (3 * a * padded) padded)
+                (SmallMatrix.rows terms padded padded)
+                (dimension, padded)
+                (own, (a + 1) * padded)
 
-        SmallMatrix.multiply (SmallMatrix.rows inCell.ByFunction 0 (4 * padded)) own (basis.Count, slots * padded) (sums, 0)
+        SmallMatrix.multiply
+            (SmallMatrix.rows inCell.ByFunction 0 (4 * padded))
+            own
+            (basis.Count, slots * padded)
+            (sums, 0)
 
     /// Fills the slot for ∇·(κ∇u) in the cell that is loaded, from the nearest polynomial to the flux. That needs no
     /// derivative of κ or of a curved map, and is exact where the flux is a polynomial of the order.
@@ -286,7 +304,9 @@ type internal Points(space: Space) =
             else
                 [||]
 
-        let own, s, outward = facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetVector half topology
+        let own, s, outward =
+            facetRule.Weights.Length, Topology.facetSimplex half topology, Topology.facetVector half topology
+
         let area = Topology.facetArea half topology
 
         onlyThese <- Space.onFacet half space

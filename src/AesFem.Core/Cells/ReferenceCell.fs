@@ -35,7 +35,10 @@ module internal ReferenceCell =
             let place = Quadrature.place q rule
             (Bernstein.valuesAt place basis).CopyTo(values, q * width)
 
-            (if basis.Order = 0 then [||] else Bernstein.gradientsAt place Bernstein.referenceVectors basis)
+            (if basis.Order = 0 then
+                 [||]
+             else
+                 Bernstein.gradientsAt place Bernstein.referenceVectors basis)
             |> Array.iteri (fun index slope ->
                 for axis in 0 .. basis.Dimension - 1 do
                     slopes[(axis * count + q) * width + index] <- Point.along axis slope)
@@ -52,7 +55,11 @@ module internal ReferenceCell =
                 let index, slot, q = entry / (4 * padded), entry / padded % 4, entry % padded
                 if q < count then both[(slot * count + q) * width + index] else 0.0)
 
-        { Width = width; Values = values; Slopes = slopes; ByFunction = byFunction; Projection = lazy (projection ()) }
+        { Width = width
+          Values = values
+          Slopes = slopes
+          ByFunction = byFunction
+          Projection = lazy (projection ()) }
 
     /// Rules are told apart by their number of points.
     let tabulate (rule: Rule) (basis: Bernstein) : Tabulated =
@@ -63,7 +70,10 @@ module internal ReferenceCell =
         let afresh _ =
             let rule, width = Quadrature.create basis.Dimension (2 * basis.Order), Elements.stride basis.Count
             let values, size, points = pick (tabulate rule basis), basis.Count * width, rule.Weights.Length
-            let weighted, means = values |> Array.mapi (fun index value -> rule.Weights[index / width % points] * value), Array.zeroCreate<float> (count * count * size)
+
+            let weighted, means =
+                values |> Array.mapi (fun index value -> rule.Weights[index / width % points] * value),
+                Array.zeroCreate<float> (count * count * size)
 
             for pair in 0 .. count * count - 1 do
                 SmallMatrix.addProduct
@@ -82,15 +92,22 @@ module internal ReferenceCell =
     /// The means of ∂_a B_i ∂_b B_j, by a place's own coordinates, for each a and then each b.
     let slopeProducts (basis: Bernstein) : float[] = products _.Slopes basis.Dimension basis
 
-    /// The functions of the order below that are on the facet opposite a vertex, each with the means there of its products
-    /// with the facet's own functions.
+    /// The functions of the order below that are on the facet opposite a vertex, each with the means there of its
+    /// products with the facet's own functions.
     let onFacetBelow (vertex: int) (basis: Bernstein) : int[] * float[][] =
         let afresh _ =
             let dimension, rule = basis.Dimension, Quadrature.create (basis.Dimension - 1) (2 * basis.Order)
-            let at (order: int) = Array.init rule.Weights.Length (fun q -> Bernstein.valuesAt (Quadrature.place q rule) (Bernstein.create (dimension - 1) order)) |> Array.transpose
 
-            Bernstein.onVertices (Array.init dimension (fun step -> Topology.turn dimension vertex (step + 1))) basis.Lower.Value,
-            at (basis.Order - 1) |> Array.map (fun lower -> at basis.Order |> Array.map (Simd.dotOf (Array.map2 (*) rule.Weights lower)))
+            let at (order: int) =
+                Array.init rule.Weights.Length (fun q ->
+                    Bernstein.valuesAt (Quadrature.place q rule) (Bernstein.create (dimension - 1) order))
+                |> Array.transpose
+
+            Bernstein.onVertices
+                (Array.init dimension (fun step -> Topology.turn dimension vertex (step + 1)))
+                basis.Lower.Value,
+            at (basis.Order - 1)
+            |> Array.map (fun lower -> at basis.Order |> Array.map (Simd.dotOf (Array.map2 (*) rule.Weights lower)))
 
         onFacets.GetOrAdd(struct (basis.Dimension, basis.Order, vertex), afresh)
 

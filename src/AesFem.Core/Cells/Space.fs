@@ -15,7 +15,8 @@ type internal Loan =
         Lenders: int[]
         Volume: float
         Monomials: LocalMonomials
-        /// The fit's coefficient of each monomial and component, as a row of weights on the lenders' unknowns, end to end.
+        /// The fit's coefficient of each monomial and component, as a row of weights on the lenders' unknowns, end to
+        /// end.
         Fit: float[][]
         /// Whether it is more than the lenders can spare, so that the matrix may not be positive definite.
         IsOverdrawn: bool
@@ -58,7 +59,8 @@ module internal LocalMonomials =
     let count (monomials: LocalMonomials) : int = monomials.Basis.Count - monomials.First
 
     let degrees (monomials: LocalMonomials) : int[] =
-        Array.init (count monomials) (fun m -> monomials.Basis.Order - Bernstein.power (m + monomials.First) 0 monomials.Basis)
+        Array.init (count monomials) (fun m ->
+            monomials.Basis.Order - Bernstein.power (m + monomials.First) 0 monomials.Basis)
 
     let valuesAt (position: Point) (monomials: LocalMonomials) : float[] =
         let local = monomials.Axes |> Array.map (fun axis -> Point.dot axis (position - monomials.Centre))
@@ -67,7 +69,8 @@ module internal LocalMonomials =
             let mutable product = 1.0
 
             for axis in 0 .. local.Length - 1 do
-                product <- product * pown local[axis] (Bernstein.power (m + monomials.First) (axis + 1) monomials.Basis)
+                product <-
+                    product * pown local[axis] (Bernstein.power (m + monomials.First) (axis + 1) monomials.Basis)
 
             product)
 
@@ -128,11 +131,15 @@ module internal Space =
         else
             Topology.straightVolume cell space.Topology
 
-    /// Whether a cell has collapsed to a line, or onto the axis: no facet has a thousandth of the area that its size suggests.
+    /// Whether a cell has collapsed to a line, or onto the axis: no facet has a thousandth of the area that its size
+    /// suggests.
     let isNeedle (cell: int) (space: Space) : bool =
-        let vectors, size = Simplex.areaVectors space.Dimension (Topology.simplex cell space.Topology), Shape.size cell space.Topology
+        let vectors, size =
+            Simplex.areaVectors space.Dimension (Topology.simplex cell space.Topology), Shape.size cell space.Topology
 
-        List.forall (fun vertex -> Point.length (Simplex.item vertex vectors) < 1e-3 * pown size (space.Dimension - 1)) [ 0 .. space.Dimension ]
+        List.forall
+            (fun vertex -> Point.length (Simplex.item vertex vectors) < 1e-3 * pown size (space.Dimension - 1))
+            [ 0 .. space.Dimension ]
         || space.Measure.Axisymmetric && (Topology.centroid cell space.Topology).X < 1e-3 * size
 
     let inline loan (cell: int) (space: Space) : Loan option =
@@ -167,7 +174,10 @@ module internal Space =
     /// For each coefficient, the number of the node that it belongs to.
     let byNode (numbers: int[]) (space: Space) : int[] =
         let found, firstAt = Array.zeroCreate<int> space.Coefficients, space.Numbering.FirstAt
-        numbers |> Array.iteri (fun node own -> System.Array.Fill(found, own, firstAt[node], firstAt[node + 1] - firstAt[node]))
+
+        numbers
+        |> Array.iteri (fun node own -> System.Array.Fill(found, own, firstAt[node], firstAt[node + 1] - firstAt[node]))
+
         found
 
     /// `positionOf` for an unknown that one rank at least has found.
@@ -180,7 +190,8 @@ module internal Space =
 
         for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
             let lattice =
-                Array.init space.Basis.Count (fun index -> (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
+                Array.init space.Basis.Count (fun index ->
+                    (Shape.at cell (Bernstein.place index space.Basis) space.Topology).Position)
 
             for index in 0 .. lattice.Length - 1 do
                 let mutable sum = lattice[index]

@@ -48,7 +48,11 @@ let overFacets (measure: Measure) (facets: int[]) (field: Field) : float * float
                 sums[0] <- sums[0] + weight
 
                 for index in 0 .. coefficients.Length - 1 do
-                    sums[1] <- sums[1] + weight * table.Values[q * table.Width + index] * field.Values[space.Components * coefficients[index]])
+                    sums[1] <-
+                        sums[1]
+                        + weight
+                          * table.Values[q * table.Width + index]
+                          * field.Values[space.Components * coefficients[index]])
         else
             let area = Measure.facetArea facet measure
             sums[0] <- sums[0] + area
@@ -92,26 +96,40 @@ let private across (sign: float) (field: Field) (found: float * Point) : float *
 let inCells (cells: int[]) (field: Field) (sign: float) : float * Point =
     let all, own = Array.init field.Space.Basis.Count id, Mesh.ownCells cells field.Space.Mesh
 
-    extreme sign (field.Space.Basis, own.Length, Func<_, _>(fun index -> struct (own[index], all))) (fun _ place -> place) field
+    extreme
+        sign
+        (field.Space.Basis, own.Length, Func<_, _>(fun index -> struct (own[index], all)))
+        (fun _ place -> place)
+        field
     |> across sign field
 
 let everywhere (field: Field) (sign: float) : float * Point =
     let all, own = Array.init field.Space.Basis.Count id, field.Space.Mesh.OwnCells
 
-    extreme sign (field.Space.Basis, own.Count, Func<_, _>(fun cell -> struct (own.First + cell, all))) (fun _ place -> place) field
+    extreme
+        sign
+        (field.Space.Basis, own.Count, Func<_, _>(fun cell -> struct (own.First + cell, all)))
+        (fun _ place -> place)
+        field
     |> across sign field
 
 let onFacets (facets: int[]) (field: Field) (sign: float) : float * Point =
     let space, own = field.Space, Mesh.ownFacets facets field.Space.Mesh
-    let piece = Func<_, _>(fun index -> struct (Topology.cellOf space.Dimension own[index], Space.onFacet own[index] space))
 
-    extreme sign (Space.facetBasis space, own.Length, piece) (fun index place -> Space.fromFacet own[index] place space) field
+    let piece =
+        Func<_, _>(fun index -> struct (Topology.cellOf space.Dimension own[index], Space.onFacet own[index] space))
+
+    extreme
+        sign
+        (Space.facetBasis space, own.Length, piece)
+        (fun index place -> Space.fromFacet own[index] place space)
+        field
     |> across sign field
 
 let range (extreme: float -> float * Point) : Range = extreme -1.0, extreme 1.0
 
-/// The highest that a smooth function of the place rises in a cell, from a start, by a search along the edges with steps
-/// that halve. It gives the height and the place.
+/// The highest that a smooth function of the place rises in a cell, from a start, by a search along the edges with
+/// steps that halve. It gives the height and the place.
 let climb (dimension: int) (height: Point -> float) (start: Point) : float * Point =
     let ways = Parents.edgesOf dimension |> Array.collect (fun (a, b) -> [| a, b; b, a |])
 

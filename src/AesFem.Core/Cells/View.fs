@@ -17,7 +17,8 @@ module internal View =
     let private mostAtOrderThree = 500_000.0
 
     /// The mesh to solve on.
-    let toSolve (whole: WholeCells option) (given: Mesh) : Mesh = whole |> Option.fold (fun _ cells -> cells.Whole) given
+    let toSolve (whole: WholeCells option) (given: Mesh) : Mesh =
+        whole |> Option.fold (fun _ cells -> cells.Whole) given
 
     /// The order that was asked for, or else the one that suits the mesh.
     let order (options: Options) (components: int) (mesh: Mesh) : int =
@@ -29,17 +30,30 @@ module internal View =
     let shownCell (view: View) (cell: int) : int = if view.Whole.IsNone then cell else view.Whole.Value.SplitCell[cell]
 
     let shownFacet (view: View) (facet: int) : int =
-        if view.Whole.IsNone then facet else Topology.facetOf view.Whole.Value.SplitFacet[facet] view.Shown.Topology
+        if view.Whole.IsNone then
+            facet
+        else
+            Topology.facetOf view.Whole.Value.SplitFacet[facet] view.Shown.Topology
 
     /// The solved cell and the place in it, for a place and its position in a shown cell.
     let locate (view: View) (cell: int) (place: Point) (position: Point) : struct (int * Point) =
-        if view.Whole.IsNone then struct (cell, place) else WholeCells.locate cell place position view.Whole.Value
+        if view.Whole.IsNone then
+            struct (cell, place)
+        else
+            WholeCells.locate cell place position view.Whole.Value
 
     /// The same for a position alone. One outside its cell is drawn towards the centre until it is within reach.
     let locateAt (view: View) (cell: int) (position: Point) : struct (int * Point) =
         let struct (own, place) = locate view cell (Shape.placeOf cell position view.Shown.Topology) position
-        let least, centre = Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre view.Solved.Dimension
-        struct (own, (if least >= -reach then place else centre + (centre.X + reach) / (centre.X - least) * (place - centre)))
+
+        let least, centre =
+            Array.min (Array.init 4 (fun vertex -> CellMap.hat vertex place)), CellMap.centre view.Solved.Dimension
+
+        struct (own,
+                (if least >= -reach then
+                     place
+                 else
+                     centre + (centre.X + reach) / (centre.X - least) * (place - centre)))
 
     let private atCorner (view: View) (corner: int) : struct (int * Point) =
         let size, topology = view.Solved.Dimension + 1, view.Shown.Topology
@@ -69,6 +83,8 @@ module internal View =
         let read (cell: int) (place: Point) (local: Point) =
             let beyond = local - (Shape.at cell place view.Solved).Position
             let isInside = Point.largest beyond <= 1e-12 * Shape.size cell view.Solved
-            [| Field.valueAt cell place field + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt cell place field)) |]
+
+            [| Field.valueAt cell place field
+               + (if isInside then 0.0 else Point.dot beyond (Field.gradientAt cell place field)) |]
 
         tryRead view position read |> Option.fold (fun _ found -> found[0]) nan

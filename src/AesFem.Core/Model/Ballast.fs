@@ -1,8 +1,9 @@
 /// Keeps the mass matrix of a scalar field positive where cells are inside out.
 ///
-/// Such a cell holds a negative amount, since its neighbours overlap by as much. That is exact, but a function which lives
-/// in the cell alone would then grow in time. So the cell also holds a multiple of ∫ w w′, where w is how the field departs
-/// from its lenders' fit, less the mean of that. It is zero for a polynomial of the order, and changes no total.
+/// Such a cell holds a negative amount, since its neighbours overlap by as much. That is exact, but a function which
+/// lives in the cell alone would then grow in time. So the cell also holds a multiple of ∫ w w′, where w is how the
+/// field departs from its lenders' fit, less the mean of that. It is zero for a polynomial of the order, and changes no
+/// total.
 module internal AesFem.Core.Cells.Ballast
 
 open AesFem.Core
@@ -31,13 +32,21 @@ let private departures (space: Space) (cell: int) (loan: Loan) : float[][] =
 /// The cells that are inside out by more than rounding.
 let inverted (space: Space) : int[] =
     [| for cell in 0 .. space.Loans.Length - 1 do
-           if space.Loans[cell].IsSome && Space.thinnest cell space < -1e-10 * Shape.rightVolume cell space.Topology then cell |]
+           if
+               space.Loans[cell].IsSome
+               && Space.thinnest cell space < -1e-10 * Shape.rightVolume cell space.Topology
+           then
+               cell |]
 
 /// The storage term, given the capacity in each cell. It also serves the flat cells, so that Cholesky's method can test
 /// the whole.
 let term (space: Space) (capacity: int -> float) : Term =
     let floor (cell: int) = least * Shape.rightVolume cell space.Topology
-    let cells = Array.init space.Loans.Length id |> Array.filter (fun cell -> space.Loans[cell].IsSome && Space.thinnest cell space < floor cell)
+
+    let cells =
+        Array.init space.Loans.Length id
+        |> Array.filter (fun cell -> space.Loans[cell].IsSome && Space.thinnest cell space < floor cell)
+
     let rows = cells |> Array.map (fun cell -> departures space cell space.Loans[cell].Value)
 
     let masses =

@@ -18,8 +18,18 @@ module internal Discretisation =
     let ofOrder (order: int) : Discretisation = { Order = order; HasMorePoints = false; More = fun _ -> [] }
 
     /// The quadrature on facets.
-    let measure (how: Discretisation) : bool -> Topology -> Measure = Space.measure (how.Order + (if how.HasMorePoints then 4 else 0))
+    let measure (how: Discretisation) : bool -> Topology -> Measure =
+        Space.measure (how.Order + (if how.HasMorePoints then 4 else 0))
 
-    let space (workers: Workers) (how: Discretisation) (components: int) (measure: Measure, joints: Joints) (mesh: Mesh) : Space =
-        let plain = { Space.create workers how.Order components measure mesh with Covered = Nitsche.covered joints }
+    let space
+        (workers: Workers)
+        (how: Discretisation)
+        (components: int)
+        (measure: Measure, joints: Joints)
+        (mesh: Mesh)
+        : Space =
+        let plain =
+            { Space.create workers how.Order components measure mesh with
+                Covered = Nitsche.covered joints }
+
         if how.HasMorePoints then Space.withMorePoints plain else plain

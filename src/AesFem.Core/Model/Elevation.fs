@@ -32,10 +32,17 @@ module internal Elevation =
           Slots = slots }
 
     let create (workers: Workers) (order: int) (fine: Space) : Elevation =
-        between { Space.create workers order fine.Components fine.Measure fine.Mesh with Loans = fine.Loans } fine
+        between
+            { Space.create workers order fine.Components fine.Measure fine.Mesh with
+                Loans = fine.Loans }
+            fine
 
     /// Calls `body lowerUnknown weight` for the entries of P in the row of a fine unknown.
-    let inline private overRow (elevation: Elevation) (unknown: int) ([<InlineIfLambda>] body: int -> float -> unit) : unit =
+    let inline private overRow
+        (elevation: Elevation)
+        (unknown: int)
+        ([<InlineIfLambda>] body: int -> float -> unit)
+        : unit =
         let components = elevation.Fine.Components
         let struct (coefficient, own) = Math.DivRem(unknown, components)
         let struct (cell, index) = Math.DivRem(elevation.Slots[coefficient], elevation.Up.Length)
@@ -53,7 +60,8 @@ module internal Elevation =
             Jit.optimise ()
 
             for unknown in first..last do
-                overRow elevation unknown (fun lower weight -> found[unknown] <- found[unknown] + weight * values[lower]))
+                overRow elevation unknown (fun lower weight ->
+                    found[unknown] <- found[unknown] + weight * values[lower]))
 
         found
 
@@ -86,7 +94,10 @@ module internal Elevation =
                 let mutable sum = 0.0
 
                 for other in 0 .. weights.Length - 1 do
-                    sum <- sum - weights[other] * Field.rise unknown (fine.Components * Space.coefficient cell other fine + own) field
+                    sum <-
+                        sum
+                        - weights[other]
+                          * Field.rise unknown (fine.Components * Space.coefficient cell other fine + own) field
 
                 found[unknown] <- sum)
 
@@ -97,7 +108,11 @@ module internal Elevation =
         let basis, numbers, slots = elevation.Fine.Basis, elevation.Fine.Numbering.OfCells, elevation.Slots
 
         let weights =
-            Array.init basis.Count (fun index -> Bernstein.valuesAt (Bernstein.place index basis) basis |> Array.indexed |> Array.filter (snd >> (<) 1e-12) |> Array.unzip)
+            Array.init basis.Count (fun index ->
+                Bernstein.valuesAt (Bernstein.place index basis) basis
+                |> Array.indexed
+                |> Array.filter (snd >> (<) 1e-12)
+                |> Array.unzip)
 
         fun values ->
             Workers.init workers slots.Length (fun own ->
@@ -117,7 +132,11 @@ module internal Elevation =
 
         for row in first .. limit - 1 do
             let start = rows.Count
-            overRow elevation fine.Unknowns[row] (fun own weight -> if lower.RowOf[own] >= 0 then rows.Add(lower.RowOf[own], weight))
+
+            overRow elevation fine.Unknowns[row] (fun own weight ->
+                if lower.RowOf[own] >= 0 then
+                    rows.Add(lower.RowOf[own], weight))
+
             Array.Sort(rows.Columns, rows.Values, start, rows.Count - start)
             rows.EndRow()
 
@@ -141,7 +160,8 @@ module internal Elevation =
 
         found
 
-    /// The linear model whose Jacobian is Pᵀ J P, for the Jacobian J at a field. What would move a fixed unknown is fixed.
+    /// The linear model whose Jacobian is Pᵀ J P, for the Jacobian J at a field. What would move a fixed unknown is
+    /// fixed.
     let project (sites: Sites) (instant: Instant) (field: Field) (elevation: Elevation) : Model =
         let components, size = elevation.Fine.Components, elevation.Up.Length * elevation.Fine.Components
         let expanded = Array.init (sites.Widest / size) (fun more -> lazy (expand components (more + 1) elevation.Up))
@@ -153,8 +173,18 @@ module internal Elevation =
                 let p, width = expanded[fine.Count / size - 1].Value, local.Stride
                 let rows (data: float[]) = SmallMatrix.rows data 0 width
                 Array.Clear(half, 0, fine.Count * width)
-                SmallMatrix.addProduct (SmallMatrix.rows matrix 0 fine.Stride, 1) (rows p) (fine.Count, fine.Count, width) (rows half)
-                SmallMatrix.addProduct (SmallMatrix.rows p 0 1, width) (rows half) (local.Count, fine.Count, width) (rows local.Jacobian))
+
+                SmallMatrix.addProduct
+                    (SmallMatrix.rows matrix 0 fine.Stride, 1)
+                    (rows p)
+                    (fine.Count, fine.Count, width)
+                    (rows half)
+
+                SmallMatrix.addProduct
+                    (SmallMatrix.rows p 0 1, width)
+                    (rows half)
+                    (local.Count, fine.Count, width)
+                    (rows local.Jacobian))
 
         let model, known = Jacobian.derived elevation.Lower sites instant field change, sites.Model.Fixed
 

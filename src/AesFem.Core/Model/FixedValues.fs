@@ -8,7 +8,12 @@ open AesFem.Core
 open AesFem.Core.Cells
 
 /// The coefficients of a datum on a facet or an edge at a time.
-let interpolate (basis: Bernstein, inverse: Lazy<Matrix<float>>) (positionAt: Point -> Point) (time: float) (datum: Datum<float>) : float[] =
+let interpolate
+    (basis: Bernstein, inverse: Lazy<Matrix<float>>)
+    (positionAt: Point -> Point)
+    (time: float)
+    (datum: Datum<float>)
+    : float[] =
     match Dependent.frozen time nan datum with
     | Constant value -> Array.create basis.Count value
     | varying -> Field.interpolate (basis, inverse.Value) (fun place -> Datum.at (positionAt place) varying)

@@ -48,7 +48,8 @@ type internal Sample(local: Local) =
         | Varying own -> own this.Position
         | OfState law -> law.At.Invoke(this.Position, this.Time, this.Value)
 
-    /// A datum's derivative by u, as a central difference that leaves about ten digits. `quotient a b h` is (a − b) / h.
+    /// A datum's derivative by u, as a central difference that leaves about ten digits. `quotient a b h` is (a − b) /
+    /// h.
     member inline this.Slope(datum: Datum<'T>, [<InlineIfLambda>] quotient: 'T -> 'T -> float -> 'T) : 'T =
         match datum with
         | OfState law when law.Outline.Reads.HasFlag Dependence.Value ->
@@ -117,9 +118,11 @@ type internal Sample(local: Local) =
                 if field[index].Length < Elements.stride points.Count then
                     field[index] <- Array.zeroCreate (Elements.stride points.Count)
 
-                if hasRows then SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
+                if hasRows then
+                    SmallMatrix.multiply (points.Rows slot) rises (points.Count, points.Width) (field[index], 0)
 
-            if not hasRows then points.Evaluate(rises, min slotCount (1 + dimension), field, own * Slot.Count)
+            if not hasRows then
+                points.Evaluate(rises, min slotCount (1 + dimension), field, own * Slot.Count)
 
     member this.InterpolateRate() : unit =
         let own = this.Cleared points.Width
@@ -224,7 +227,11 @@ type internal Integrand =
 /// Makes terms of integrands, by quadrature.
 module internal Integral =
     /// `load` brings an item's points to the workbench. `cells` are the items, unless those are facets.
-    let private kernel (integrand: Integrand) (cells: int[] option, load: Points -> int -> unit) (local: Local) : Kernel =
+    let private kernel
+        (integrand: Integrand)
+        (cells: int[] option, load: Points -> int -> unit)
+        (local: Local)
+        : Kernel =
         let at, components, diffusions = Sample local, local.Space.Components, ref [||]
         let slots = if integrand.Reads.IsValues then 1 else Slot.Gradient + 3
 
@@ -248,7 +255,9 @@ module internal Integral =
         { Residual =
             fun item ->
                 match cells with
-                | Some own when not integrand.Reads.IsDivergence && (slots = 1 || (Space.loan own[item] local.Space).IsNone) ->
+                | Some own when
+                    not integrand.Reads.IsDivergence && (slots = 1 || (Space.loan own[item] local.Space).IsNone)
+                    ->
                     local.Points.PlaceCell(own[item], slots > 1)
                     at.Interpolate(slots, false)
                     at.Visit integrand.Residual
@@ -276,12 +285,20 @@ module internal Integral =
     /// Over half-facets, where the integrand reads only values. One inside the mesh counts half, so that its two sides
     /// share the facet.
     let overFacets (space: Space) (halves: int[]) (integrand: Integrand) : Term =
-        term (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half), false) integrand (fun points item ->
-            points.LoadFacet(halves[item], (if space.Topology.Siblings[halves[item]] < 0 then 1.0 else 0.5)))
+        term
+            (halves |> Array.map (fun half -> Topology.cellOf space.Dimension half), false)
+            integrand
+            (fun points item ->
+                points.LoadFacet(halves[item], (if space.Topology.Siblings[halves[item]] < 0 then 1.0 else 0.5)))
 
     /// A symmetric integrand, given what the data that multiply u depend on, and what its loads do. With none of the
     /// first it is a load.
-    let create (reads: Reads) (factors: Outline list, loads: Outline list) (residual: Sample -> unit) (jacobian: Sample -> unit) : Integrand =
+    let create
+        (reads: Reads)
+        (factors: Outline list, loads: Outline list)
+        (residual: Sample -> unit)
+        (jacobian: Sample -> unit)
+        : Integrand =
         let any (what: Dependence) = List.exists (fun (outline: Outline) -> outline.Reads.HasFlag what)
 
         { Reads = reads

@@ -29,11 +29,13 @@ module internal Free =
         { RowOf = rowOf; Unknowns = unknowns }
 
     /// Takes the entries of the rows out of a vector of all the unknowns.
-    let restrict (free: Free) (values: float[]) : float[] = Workers.init Workers.one free.Unknowns.Length (fun row -> values[free.Unknowns[row]])
+    let restrict (free: Free) (values: float[]) : float[] =
+        Workers.init Workers.one free.Unknowns.Length (fun row -> values[free.Unknowns[row]])
 
     /// Puts them back, with zeros between.
     let extend (free: Free) (values: float[]) : float[] =
-        Workers.init Workers.one free.RowOf.Length (fun unknown -> if free.RowOf[unknown] < 0 then 0.0 else values[free.RowOf[unknown]])
+        Workers.init Workers.one free.RowOf.Length (fun unknown ->
+            if free.RowOf[unknown] < 0 then 0.0 else values[free.RowOf[unknown]])
 
     /// The first row at or after an unknown.
     let rowFrom (unknown: int) (free: Free) : int =
@@ -62,14 +64,21 @@ module internal Jacobian =
                 Func<_, _>(fun element -> evaluator.Jacobian(element, field, true)) }
 
     /// Calls a function with each site, its workbench and its matrix, on several threads.
-    let overSites (workers: Workers) (sites: Sites) (instant: Instant) (field: Field) (body: Action<int, Local, float[]>) : unit =
+    let overSites
+        (workers: Workers)
+        (sites: Sites)
+        (instant: Instant)
+        (field: Field)
+        (body: Action<int, Local, float[]>)
+        : unit =
         let evaluators, space = Workers.scratch workers (fun () -> Evaluator(sites, instant)), field.Space
         let size = space.Dimension + 1
 
         // The field on a halo's rim means nothing, so no datum may be asked about it.
         let isOnRim (site: int) =
             space.Subdomain.IsSome
-            && Array.sub space.Topology.Cells (site * size) size |> Array.exists (fun node -> Topology.isOnRim node space.Topology)
+            && Array.sub space.Topology.Cells (site * size) size
+               |> Array.exists (fun node -> Topology.isOnRim node space.Topology)
 
         Workers.ranges workers 128 (Sites.count sites) (fun worker first last ->
             let evaluator = evaluators worker
@@ -79,15 +88,25 @@ module internal Jacobian =
                     body.Invoke(site, evaluator.Local, evaluator.Jacobian(site, field, true)))
 
     /// A linear model on another space of the same sites. `change` writes its matrix at a site, given this one's.
-    let derived (space: Space) (sites: Sites) (instant: Instant) (field: Field) (change: Local -> Action<Local, float[]>) : Model =
+    let derived
+        (space: Space)
+        (sites: Sites)
+        (instant: Instant)
+        (field: Field)
+        (change: Local -> Action<Local, float[]>)
+        : Model =
         let cells = Mesh.cellCount space.Mesh
 
         let term (first: int) (own: int[], partners: int[]) =
             let kernel (local: Local) =
                 let evaluator, write = Evaluator(sites, instant), change local
-                { Residual = ignore; Jacobian = fun item -> write.Invoke(evaluator.Local, evaluator.Jacobian(first + item, field, true)) }
 
-            { Term.create Linearity.Linear own kernel with Partners = partners; IsSymmetric = Model.isSymmetric sites.Model }
+                { Residual = ignore
+                  Jacobian = fun item -> write.Invoke(evaluator.Local, evaluator.Jacobian(first + item, field, true)) }
+
+            { Term.create Linearity.Linear own kernel with
+                Partners = partners
+                IsSymmetric = Model.isSymmetric sites.Model }
 
         let pairs = sites.Pairs |> Array.map (fun (struct (first, second)) -> first, second) |> Array.unzip
         Model.create space [| term 0 (Array.init cells id, [||]); term cells pairs |]

@@ -39,7 +39,9 @@ let private exactly (density: float) (cells: int[]) (local: Local) : Kernel =
       Jacobian =
         fun item ->
             Jit.optimise ()
-            let mass, target, stride = density * Topology.straightVolume cells[item] space.Topology, local.Jacobian, local.Stride
+
+            let mass, target, stride =
+                density * Topology.straightVolume cells[item] space.Topology, local.Jacobian, local.Stride
 
             for own in 0 .. components - 1 do
                 for i in 0 .. count - 1 do

@@ -12,8 +12,8 @@ type internal Residual =
         Rows: float[]
         /// The sum of the magnitudes of all that went into the rows.
         Scale: float
-        /// For each term, item and component, the sum of the rows of its own cell: what the item takes out of that cell. A
-        /// term that conserves has none.
+        /// For each term, item and component, the sum of the rows of its own cell: what the item takes out of that
+        /// cell. A term that conserves has none.
         Sums: float[][]
     }
 
@@ -68,8 +68,8 @@ type internal Evaluator(sites: Sites, instant: Instant) =
     member private _.Weigh() : unit =
         Sparse.Vectors.combine 0.0 local.Jacobian instant.Weight local.Jacobian 0 (local.Count * local.Stride - 1)
 
-    /// The site's matrix, which holds until the next call. Storage counts with the instant's weight, and the other terms
-    /// if they are asked for.
+    /// The site's matrix, which holds until the next call. Storage counts with the instant's weight, and the other
+    /// terms if they are asked for.
     member this.Jacobian(site: int, field: Field, withOthers: bool) : float[] =
         Jit.optimise ()
         local.Take(Sites.unknowns site local.Unknowns sites)
@@ -101,17 +101,31 @@ module internal Residual =
     let private sumsFor (selection: Selection) (sites: Sites) : float[][] =
         (selection.IsChosen, sites.Model.Terms)
         ||> Array.map2 (fun isChosen term ->
-            if not isChosen then null
-            else Array.zeroCreate (if term.Conserves then 0 else sites.Model.Space.Components * term.Cells.Length))
+            if not isChosen then
+                null
+            else
+                Array.zeroCreate (if term.Conserves then 0 else sites.Model.Space.Components * term.Cells.Length))
 
     let zero (sites: Sites) : Residual =
-        { Rows = Array.zeroCreate sites.Model.Space.Unknowns; Scale = 0.0; Sums = Array.zeroCreate sites.Model.Terms.Length }
+        { Rows = Array.zeroCreate sites.Model.Space.Unknowns
+          Scale = 0.0
+          Sums = Array.zeroCreate sites.Model.Terms.Length }
 
-    /// An earlier residual with some terms added, whose sums take the place of any that it has. On a subdomain, only the
-    /// own rows are whole.
-    let add (workers: Workers) (sites: Sites, selection: Selection) (instant: Instant) (field: Field) (earlier: Residual) : Residual =
-        let rows, scale, sums, chosen = Array.copy earlier.Rows, ref earlier.Scale, sumsFor selection sites, selection.At
-        let evaluators, scales = Workers.scratch workers (fun () -> Evaluator(sites, instant)), Array.zeroCreate<float> waveBlocks
+    /// An earlier residual with some terms added, whose sums take the place of any that it has. On a subdomain, only
+    /// the own rows are whole.
+    let add
+        (workers: Workers)
+        (sites: Sites, selection: Selection)
+        (instant: Instant)
+        (field: Field)
+        (earlier: Residual)
+        : Residual =
+        let rows, scale, sums, chosen =
+            Array.copy earlier.Rows, ref earlier.Scale, sumsFor selection sites, selection.At
+
+        let evaluators, scales =
+            Workers.scratch workers (fun () -> Evaluator(sites, instant)), Array.zeroCreate<float> waveBlocks
+
         let values, unknowns = Array.create<float[]> waveBlocks [||], Array.create<int[]> waveBlocks [||]
         let counts = Array.zeroCreate<int> waveBlocks
 
@@ -160,8 +174,8 @@ module internal Residual =
         let all = Sites.select (fun _ -> true) sites
         fun instant field -> add workers (sites, all) instant field (zero sites)
 
-    /// For each of some cells, its own share of the rows of its unknowns, given each site's rows. Diffusion's shares sum
-    /// to zero in every cell.
+    /// For each of some cells, its own share of the rows of its unknowns, given each site's rows. Diffusion's shares
+    /// sum to zero in every cell.
     let gather (sites: Sites) (rowsAt: int[] -> float[][]) (cells: int[]) : Dictionary<int, float[]> =
         let space = sites.Model.Space
         let size, found = space.Basis.Count * space.Components, Dictionary<int, float[]>()
@@ -203,6 +217,7 @@ module internal Residual =
                     let lags = Array.init local.Count (fun column -> local.Rate column / instant.Weight)
 
                     for row in 0 .. local.Count - 1 do
-                        rows.[index].[row] <- rows.[index].[row] + Simd.dotOf (Array.sub storage (row * local.Stride) local.Count) lags)
+                        rows.[index].[row] <-
+                            rows.[index].[row] + Simd.dotOf (Array.sub storage (row * local.Stride) local.Count) lags)
 
         rows

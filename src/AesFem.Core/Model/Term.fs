@@ -60,7 +60,10 @@ type internal Local(space: Space, instant: Instant, widest: int) =
 
     /// How fast one of the unknowns changes. A Jacobian that reads no field has no need of it.
     member _.Rate(index: int) : float =
-        if instant.Past.Length = 0 || values.Length = 0 then 0.0 else instant.Weight * (values[unknowns[index]] - instant.Past[unknowns[index]])
+        if instant.Past.Length = 0 || values.Length = 0 then
+            0.0
+        else
+            instant.Weight * (values[unknowns[index]] - instant.Past[unknowns[index]])
 
     /// Reads a field there. Work that does not depend on the field goes without.
     member _.Read(field: Field) : unit =
@@ -129,7 +132,8 @@ module internal Term =
     /// Loads on the first unknowns of some cells, given the time and the item.
     let ofLoads (readsTime: bool) (cells: int[]) (loads: float -> int -> float[]) : Term =
         let kernel (local: Local) =
-            { Residual = fun item -> loads local.Time item |> Array.iteri (fun index load -> local.Residual[index] <- -load)
+            { Residual =
+                fun item -> loads local.Time item |> Array.iteri (fun index load -> local.Residual[index] <- -load)
               Jacobian = ignore }
 
         { create Linearity.Constant cells kernel with ReadsTime = readsTime }
@@ -137,7 +141,8 @@ module internal Term =
     /// The same term with a faster kernel for the cells that are straight and have no loan.
     let whereStraight (space: Space) (fast: Local -> Kernel) (term: Term) : Term =
         let isPlain (item: int) =
-            not (Topology.isCurved term.Cells[item] space.Topology) && (Space.loan term.Cells[item] space).IsNone
+            not (Topology.isCurved term.Cells[item] space.Topology)
+            && (Space.loan term.Cells[item] space).IsNone
 
         let kernel (local: Local) =
             let quick, general = fast local, lazy (term.Kernel local)

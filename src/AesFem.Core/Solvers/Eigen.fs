@@ -29,7 +29,8 @@ module internal Eigen =
     let private dot (a: float[]) (b: float[]) : float = Sparse.Vectors.dot a b 0 (a.Length - 1)
 
     let private search (progress: float -> unit) (count: int) (block: int) (pencil: Pencil) : (float * float[])[] =
-        let basis, weighed, columns, random = ResizeArray<float[]>(), ResizeArray<float[]>(), ResizeArray<float[]>(), Random 1
+        let basis, weighed, columns, random =
+            ResizeArray<float[]>(), ResizeArray<float[]>(), ResizeArray<float[]>(), Random 1
 
         /// Adds what is new in a vector, and gives its coordinates in the basis.
         let add (x: float[]) =
@@ -49,10 +50,21 @@ module internal Eigen =
         |> Array.iter (add >> ignore)
 
         let rec sweep () =
-            columns.AddRange(pencil.Invert(weighed.GetRange(columns.Count, basis.Count - columns.Count).ToArray()) |> Array.map add)
-            let size, entry = columns.Count, fun (i: int) (j: int) -> if i < columns[j].Length then columns.[j].[i] else 0.0
-            let evd = Matrix<float>.Build.Dense(size, size, fun i j -> 0.5 * (entry i j + entry j i) / entry 0 0).Evd Symmetricity.Symmetric
-            let pairs = Array.init (min count size) (fun k -> entry 0 0 * evd.EigenValues[size - 1 - k].Real, evd.EigenVectors.Column(size - 1 - k).ToArray())
+            columns.AddRange(
+                pencil.Invert(weighed.GetRange(columns.Count, basis.Count - columns.Count).ToArray())
+                |> Array.map add
+            )
+
+            let size, entry =
+                columns.Count, fun (i: int) (j: int) -> if i < columns[j].Length then columns.[j].[i] else 0.0
+
+            let evd =
+                Matrix<float>.Build.Dense(size, size, fun i j -> 0.5 * (entry i j + entry j i) / entry 0 0).Evd
+                    Symmetricity.Symmetric
+
+            let pairs =
+                Array.init (min count size) (fun k ->
+                    entry 0 0 * evd.EigenValues[size - 1 - k].Real, evd.EigenVectors.Column(size - 1 - k).ToArray())
 
             let isSettled (value: float, y: float[]) =
                 let beyond = Array.init (basis.Count - size) (fun i -> dot y (Array.init size (entry (size + i))))
@@ -62,7 +74,10 @@ module internal Eigen =
             progress (float settled.Length / float count)
 
             if settled.Length = count then
-                pairs |> Array.map (fun (value, y) -> 1.0 / value, Unknowns.combine (Array.zeroCreate pencil.Size) [ for j in 0 .. size - 1 -> y[j], basis[j] ])
+                pairs
+                |> Array.map (fun (value, y) ->
+                    1.0 / value,
+                    Unknowns.combine (Array.zeroCreate pencil.Size) [ for j in 0 .. size - 1 -> y[j], basis[j] ])
             elif basis.Count = size || size > 30 * (count + block) then
                 Diagnostic.giveUp (size, 1.0) Impasse.ModesUnsettled
             else

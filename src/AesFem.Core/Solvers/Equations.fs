@@ -35,12 +35,18 @@ module internal Equations =
     let private storageNoise = 1e-5
 
     let steady (setting: Setting) (time: float) : Equations =
-        { Setting = setting; Instant = Instant.steady time; Target = [||]; Loads = setting.Loads.Value }
+        { Setting = setting
+          Instant = Instant.steady time
+          Target = [||]
+          Loads = setting.Loads.Value }
 
     /// The iterate of a field whose losses and storage are known.
     let restate (equations: Equations) (field: Field, losses: Residual, stored: float[]) : Iterate =
         Jit.optimise ()
-        let space, weight, target, rowOf = field.Space, equations.Instant.Weight, equations.Target, equations.Setting.Free.RowOf
+
+        let space, weight, target, rowOf =
+            field.Space, equations.Instant.Weight, equations.Target, equations.Setting.Free.RowOf
+
         let rows, own = Array.copy losses.Rows, space.Own
         let mutable misfit = 0.0
         let mutable scale = losses.Scale
@@ -51,7 +57,8 @@ module internal Equations =
                 rows[unknown] <- rows[unknown] + gain
                 scale <- scale + abs gain + storageNoise * weight * abs stored[unknown]
 
-            if rowOf[unknown] >= 0 then misfit <- misfit + abs rows[unknown]
+            if rowOf[unknown] >= 0 then
+                misfit <- misfit + abs rows[unknown]
 
         let sums = Across.sums space.Subdomain [| misfit; scale |]
 
@@ -76,10 +83,25 @@ module internal Equations =
                 let subject = defaultArg fault.Subject (Subjects.whole DatumKind.None)
                 [ fault.Message; string (int subject.Datum); string (int subject.Owner); subject.Name ]
 
-            let said = Team.texts own.Team [ match outcome with | Error fault -> String.Join('\t', List.rev (told fault)) | Ok _ -> () ]
+            let said =
+                Team.texts
+                    own.Team
+                    [ match outcome with
+                      | Error fault -> String.Join('\t', List.rev (told fault))
+                      | Ok _ -> () ]
+
             let parts = said.Head.Split('\t', 4)
-            let subject = { Subject.Name = parts[0]; Subject.Owner = enum (int parts[1]); Subject.Datum = enum (int parts[2]) }
-            Error(Setback.Refused(ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))))
+
+            let subject =
+                { Subject.Name = parts[0]
+                  Subject.Owner = enum (int parts[1])
+                  Subject.Datum = enum (int parts[2]) }
+
+            Error(
+                Setback.Refused(
+                    ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))
+                )
+            )
         | _ -> Result.mapError Setback.Refused outcome
 
     let evaluate (equations: Equations) (field: Field) : Result<Iterate, Setback> =
@@ -92,7 +114,10 @@ module internal Equations =
 
             field,
             { losses with Scale = losses.Scale + Array.sumBy (snd >> abs) loads },
-            (if equations.Target.Length = 0 then [||] else (add setting.Storage.Value (Residual.zero setting.Sites)).Rows)
+            (if equations.Target.Length = 0 then
+                 [||]
+             else
+                 (add setting.Storage.Value (Residual.zero setting.Sites)).Rows)
 
         attempt field.Space (fun () -> setting.Spent.Assembling both) |> Result.map (restate equations)
 
@@ -100,7 +125,8 @@ module internal Equations =
     let fail (setback: Setback) : 'T =
         match setback with
         | Setback.Refused fault -> raise fault
-        | Setback.Stalled(iterations, change) -> Diagnostic.giveUp (iterations, 1.0) (Impasse.NoSteadyState(iterations, change))
+        | Setback.Stalled(iterations, change) ->
+            Diagnostic.giveUp (iterations, 1.0) (Impasse.NoSteadyState(iterations, change))
         | Setback.Singular -> Diagnostic.giveUp (0, 1.0) Impasse.Singular
 
     let require (outcome: Result<'T, Setback>) : 'T = Result.defaultWith fail outcome

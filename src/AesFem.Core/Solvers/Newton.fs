@@ -27,8 +27,8 @@ type internal Solved =
     }
 
 /// Newton's method with a line search. It keeps a Jacobian for as long as that converges fast, with Anderson's
-/// acceleration to make up for its age. A linear model takes one step, and then iterative refinement: residuals are summed
-/// over differences and corrections are kept in twice the precision, so a contrast of 1e12 is right too.
+/// acceleration to make up for its age. A linear model takes one step, and then iterative refinement: residuals are
+/// summed over differences and corrections are kept in twice the precision, so a contrast of 1e12 is right too.
 module internal Newton =
     /// The misfit that factors are refined to, as a share of the residual's scale.
     let private closest = 1e-12
@@ -53,7 +53,12 @@ module internal Newton =
 
     let private mostSteps, mostTries, memory = 60, 12, 6
 
-    let private correct (setting: Setting) (aim: struct (float * bool)) (linear: Linear) (now: Iterate) : LinearSolution =
+    let private correct
+        (setting: Setting)
+        (aim: struct (float * bool))
+        (linear: Linear)
+        (now: Iterate)
+        : LinearSolution =
         setting.Workers.Cancellation.ThrowIfCancellationRequested()
         (linear.Solve setting.Spent aim [| Array.map (~-) now.Rows |])[0]
 
@@ -79,23 +84,38 @@ module internal Newton =
                 let doubt = change / Unknowns.largest space values
 
                 // A correction that is not taken has still cost its iterations.
-                let solved = solved >> Option.map (fun own -> { own with History = List.replicate found.Iterations history.Head @ history })
+                let solved =
+                    solved
+                    >> Option.map (fun own ->
+                        { own with History = List.replicate found.Iterations history.Head @ history })
 
                 if steps > 0 && now.Share <= aim && change <= negligible * Unknowns.span space values then
                     solved 0.0
                 elif steps > 0 && (doubt <= Sparse.Vectors.Epsilon ** 2.0 || change < 1e-290) then
                     solved 0.0
                 elif steps = mostSteps || not (change < 0.5 * lastChange || now.Misfit < 0.5 * lastMisfit) then
-                    if doubt <= mostDoubt && (now.Share <= mostMisfit || doubt <= negligible) then solved doubt else None
+                    if doubt <= mostDoubt && (now.Share <= mostMisfit || doubt <= negligible) then
+                        solved doubt
+                    else
+                        None
                 else
-                    let next = Equations.require (Equations.evaluate equations (Field.plus setting.Workers 1.0 found.Values now.Field))
-                    let own = if linear.IsDirect then [ next.Share ] else [ for share in Array.rev found.History[1..] -> share * history.Head ]
+                    let next =
+                        Equations.require (
+                            Equations.evaluate equations (Field.plus setting.Workers 1.0 found.Values now.Field)
+                        )
+
+                    let own =
+                        if linear.IsDirect then
+                            [ next.Share ]
+                        else
+                            [ for share in Array.rev found.History[1..] -> share * history.Head ]
+
                     from next (steps + 1) (change, now.Misfit) (own @ history)
 
         from start 0 (infinity, infinity) [ 1.0 ]
 
-    /// Anderson's step: that of the blend of this iterate and some earlier ones whose correction is least. Each of those
-    /// comes as the step that left it, and the change of the correction over that step.
+    /// Anderson's step: that of the blend of this iterate and some earlier ones whose correction is least. Each of
+    /// those comes as the step that left it, and the change of the correction over that step.
     let private accelerated (space: Space) (past: (float[] * float[]) list) (correction: float[]) : float[] =
         if past.IsEmpty then
             correction
@@ -104,16 +124,33 @@ module internal Newton =
             let products = changes |> Array.map (fun change -> Array.map (Unknowns.dot space change) changes)
             let sizes = products |> Array.mapi (fun index row -> sqrt row[index] + Double.Epsilon)
             let build = MathNet.Numerics.LinearAlgebra.Matrix<float>.Build
-            let normal = build.Dense(sizes.Length, sizes.Length, fun i j -> products.[i].[j] / sizes[i] / sizes[j] + (if i = j then 1e-13 else 0.0))
-            let shares = normal.Solve(build.Dense(sizes.Length, 1, fun i _ -> Unknowns.dot space changes[i] correction / sizes[i]))
 
-            Unknowns.combine correction [ for index, (step, change) in List.indexed past do
-                                              let share = -shares[index, 0] / sizes[index]
-                                              yield! [ share, step; share, change ] ]
+            let normal =
+                build.Dense(
+                    sizes.Length,
+                    sizes.Length,
+                    fun i j -> products.[i].[j] / sizes[i] / sizes[j] + (if i = j then 1e-13 else 0.0)
+                )
+
+            let shares =
+                normal.Solve(
+                    build.Dense(sizes.Length, 1, fun i _ -> Unknowns.dot space changes[i] correction / sizes[i])
+                )
+
+            Unknowns.combine
+                correction
+                [ for index, (step, change) in List.indexed past do
+                      let share = -shares[index, 0] / sizes[index]
+                      yield! [ share, step; share, change ] ]
 
     /// Goes along a step until the misfit has fallen, or the residual's slope along it has. For a convex problem that
     /// slope is the energy's, so the search cannot fail. It gives the share of the step, and the iterate.
-    let private search (equations: Equations) (tries: int) (now: Iterate) (step: float[]) : Result<float * Iterate, Setback> =
+    let private search
+        (equations: Equations)
+        (tries: int)
+        (now: Iterate)
+        (step: float[])
+        : Result<float * Iterate, Setback> =
         let space = now.Field.Space
         let first = Unknowns.dot space step now.Rows
 
@@ -121,37 +158,82 @@ module internal Newton =
             let outcome = Equations.evaluate equations (Field.plus equations.Setting.Workers share step now.Field)
 
             match outcome |> Result.map (fun next -> next, Unknowns.dot space step next.Rows) with
-            | Ok(next, slope) when first < 0.0 && slope <= -flatEnough * first && (share >= 1.0 || slope >= flatEnough * first || left <= 1) -> Ok(share, next)
-            | Ok(next, slope) when next.Misfit < (1.0 - 0.25 * share) * now.Misfit && not (first < 0.0 && slope > -2.0 * first) -> Ok(share, next)
+            | Ok(next, slope) when
+                first < 0.0
+                && slope <= -flatEnough * first
+                && (share >= 1.0 || slope >= flatEnough * first || left <= 1)
+                ->
+                Ok(share, next)
+            | Ok(next, slope) when
+                next.Misfit < (1.0 - 0.25 * share) * now.Misfit && not (first < 0.0 && slope > -2.0 * first)
+                ->
+                Ok(share, next)
             | Error setback when left <= 1 -> Error setback
             | Ok _ when left <= 1 -> Error(Setback.Stalled(0, Unknowns.largest space step))
-            | Ok(_, slope) when first < 0.0 && slope < 0.0 -> within (share, slope) high (0.5 * (share + high)) (left - 1)
+            | Ok(_, slope) when first < 0.0 && slope < 0.0 ->
+                within (share, slope) high (0.5 * (share + high)) (left - 1)
             | Ok(_, slope) when first < 0.0 && Double.IsFinite slope ->
-                within (low, lowSlope) share (Double.Lerp(low, share, Math.Clamp(lowSlope / (lowSlope - slope), 0.1, 0.9))) (left - 1)
+                within
+                    (low, lowSlope)
+                    share
+                    (Double.Lerp(low, share, Math.Clamp(lowSlope / (lowSlope - slope), 0.1, 0.9)))
+                    (left - 1)
             | _ -> within (low, lowSlope) share (Double.Lerp(low, share, 0.25)) (left - 1)
 
         within (0.0, first) 1.0 1.0 tries
 
-    let private iterate (equations: Equations) (goal: Goal) (kept: Kept option) (start: Iterate) : Result<Solved, Setback> =
+    let private iterate
+        (equations: Equations)
+        (goal: Goal)
+        (kept: Kept option)
+        (start: Iterate)
+        : Result<Solved, Setback> =
         let setting, space, counts = equations.Setting, start.Field.Space, not (Model.isLinear equations.Setting.Model)
-        let correction (jacobian: Kept) (now: Iterate) = (correct setting (struct (roughly, true)) jacobian.Linear now).Values
+
+        let correction (jacobian: Kept) (now: Iterate) =
+            (correct setting (struct (roughly, true)) jacobian.Linear now).Values
 
         let rec afresh (now: Iterate) (sizes: float list) =
-            let jacobian = { Linear = Linear.create setting equations.Instant now.Field; Weight = equations.Instant.Weight; IsExact = false }
+            let jacobian =
+                { Linear = Linear.create setting equations.Instant now.Field
+                  Weight = equations.Instant.Weight
+                  IsExact = false }
+
             from (jacobian, true) now (correction jacobian now) [] (infinity, sizes)
 
-        and from (jacobian: Kept, isFresh: bool) (now: Iterate) (own: float[]) past (lastMisfit: float, earlier: float list) =
+        and from
+            (jacobian: Kept, isFresh: bool)
+            (now: Iterate)
+            (own: float[])
+            past
+            (lastMisfit: float, earlier: float list)
+            =
             let change = Unknowns.largest space own
-            let sizes, allowed = change :: earlier, goal.Change now.Field + 1e-14 * Unknowns.largest space now.Field.Values
+
+            let sizes, allowed =
+                change :: earlier, goal.Change now.Field + 1e-14 * Unknowns.largest space now.Field.Values
 
             let solved (at: Iterate) =
                 let history = sizes |> List.map (fun size -> size / (List.last sizes + Double.Epsilon))
-                Ok { At = at; Kept = Some jacobian; Iterations = (if counts then sizes.Length else 0); History = history; Doubt = 0.0 }
 
-            if change <= allowed && (now.Share <= goal.Share || now.Misfit > 0.7 * lastMisfit) && not (goal.IsThorough && earlier.IsEmpty) then
+                Ok
+                    { At = at
+                      Kept = Some jacobian
+                      Iterations = (if counts then sizes.Length else 0)
+                      History = history
+                      Doubt = 0.0 }
+
+            if
+                change <= allowed
+                && (now.Share <= goal.Share || now.Misfit > 0.7 * lastMisfit)
+                && not (goal.IsThorough && earlier.IsEmpty)
+            then
                 solved now
             elif sizes.Length > mostSteps || not (Double.IsFinite change) then
-                if isFresh || sizes.Length > mostSteps then Error(Setback.Stalled(sizes.Length, change)) else afresh now sizes
+                if isFresh || sizes.Length > mostSteps then
+                    Error(Setback.Stalled(sizes.Length, change))
+                else
+                    afresh now sizes
             elif lastMisfit < infinity && change > allowed && change > slowest * earlier.Head then
                 afresh now earlier
             else
@@ -160,10 +242,14 @@ module internal Newton =
                 match search equations (if isFresh then mostTries else 1) now step with
                 | Error _ when change <= allowed -> solved now
                 | Error _ when not isFresh -> afresh now earlier
-                | Error(Setback.Refused _ as refusal) when change <= wild * (1.0 + Unknowns.largest space now.Field.Values) -> Error refusal
+                | Error(Setback.Refused _ as refusal) when
+                    change <= wild * (1.0 + Unknowns.largest space now.Field.Values)
+                    ->
+                    Error refusal
                 | Error _ -> Error(Setback.Stalled(sizes.Length, change))
                 | Ok(share, next) when share < 1.0 -> afresh next sizes
-                | Ok(_, next) when next.Share <= goal.Share && change * next.Misfit <= 0.1 * allowed * now.Misfit -> solved next
+                | Ok(_, next) when next.Share <= goal.Share && change * next.Misfit <= 0.1 * allowed * now.Misfit ->
+                    solved next
                 | Ok(_, next) ->
                     let later = correction jacobian next
                     let recent = List.truncate memory ((step, Unknowns.combine later [ -1.0, own ]) :: past)
@@ -201,5 +287,14 @@ module internal Newton =
     /// What each of some changes of the residual does to a solution.
     let responses (equations: Equations) (solved: Solved) (changes: float[][]) : float[][] =
         let setting = equations.Setting
-        let linear = solved.Kept |> Option.map _.Linear |> Option.defaultWith (fun () -> Linear.create setting equations.Instant solved.At.Field)
-        Linear.solve setting (Options.solverSettings setting.Options).Tolerance linear (Array.map (Array.map (~-)) changes)
+
+        let linear =
+            solved.Kept
+            |> Option.map _.Linear
+            |> Option.defaultWith (fun () -> Linear.create setting equations.Instant solved.At.Field)
+
+        Linear.solve
+            setting
+            (Options.solverSettings setting.Options).Tolerance
+            linear
+            (Array.map (Array.map (~-)) changes)

@@ -22,7 +22,9 @@ type internal Spending() =
         result
 
     member this.Assembling(work: unit -> 'T) : 'T = Spending.Time(work, fun s -> this.Assembly <- this.Assembly + s)
-    member this.Factoring(work: unit -> 'T) : 'T = Spending.Time(work, fun s -> this.Preconditioner <- this.Preconditioner + s)
+
+    member this.Factoring(work: unit -> 'T) : 'T =
+        Spending.Time(work, fun s -> this.Preconditioner <- this.Preconditioner + s)
 
 /// What every solve of one model shares.
 [<NoEquality; NoComparison>]
@@ -67,7 +69,9 @@ module internal Setting =
             else
                 [| 15.0; 29.0; 48.0; 75.0 |]
 
-        float components * Numbering.count order topology * (20.0 * float components * entries[order - 1] + 250.0)
+        float components
+        * Numbering.count order topology
+        * (20.0 * float components * entries[order - 1] + 250.0)
 
     /// The same with any error bars, which hold a dozen vectors by cell and some sixty by unknown.
     let bytesAt (withBars: bool) (components: int) (order: int) (topology: Topology) : float =
@@ -80,9 +84,17 @@ module internal Setting =
         let available, bytesAt = min (memory ()) (20.0 * float Array.MaxLength), bytesAt (options.Bars = Some true)
 
         if bytesAt components order topology > available then
-            let fitting = [ order - 1 .. -1 .. 1 ] |> List.tryFind (fun lower -> bytesAt components lower topology <= available)
+            let fitting =
+                [ order - 1 .. -1 .. 1 ]
+                |> List.tryFind (fun lower -> bytesAt components lower topology <= available)
 
-            Diagnostic.OutOfMemory(order, float components * Numbering.count order topology, bytesAt components order topology, available, fitting)
+            Diagnostic.OutOfMemory(
+                order,
+                float components * Numbering.count order topology,
+                bytesAt components order topology,
+                available,
+                fitting
+            )
             |> Diagnostic.refuse
 
     /// The plan of the factors, if they take no more than these operations, and fit.
@@ -101,7 +113,8 @@ module internal Setting =
         if graph.Centres.Length > 20_000 && isHopeless () then
             None
         else
-            let tree = Sparse.CellTree.dissect workers (max 2 (leafFunctions / (space.Basis.Count * space.Components))) graph
+            let tree =
+                Sparse.CellTree.dissect workers (max 2 (leafFunctions / (space.Basis.Count * space.Components))) graph
 
             Some(Sparse.Fronts.plan workers tree (fun site -> Sites.cell site 0 sites) elements)
             |> Option.filter (fun fronts ->
@@ -116,11 +129,19 @@ module internal Setting =
             if space.Order = 1 && space.Components > 1 then
                 infinity
             else
-                flopsBudget * float (max 2 space.Order) ** 3.0 * float solves * float (space.Components * space.Components) * float free.Unknowns.Length
+                flopsBudget
+                * float (max 2 space.Order) ** 3.0
+                * float solves
+                * float (space.Components * space.Components)
+                * float free.Unknowns.Length
 
         let loads () =
             Residual.zero sites
-            |> Residual.add options.Workers (sites, Sites.select isKept sites) (Instant.steady nan) (Field.create [||] space)
+            |> Residual.add
+                options.Workers
+                (sites, Sites.select isKept sites)
+                (Instant.steady nan)
+                (Field.create [||] space)
 
         { Options = options
           Sites = sites

@@ -1,7 +1,7 @@
 /// Tells a steady state that lasts from one that exists only on paper.
 ///
-/// Let S hold the slopes of the nonlinear terms that feed a field the more, the higher it is, so that the Jacobian is
-/// J = A − S. If a rise of one everywhere feeds S 1, the field answers with z = J⁻¹ S 1. Where the loop's gain μ is below
+/// Let S hold the slopes of the nonlinear terms that feed a field the more, the higher it is, so that the Jacobian is J
+/// = A − S. If a rise of one everywhere feeds S 1, the field answers with z = J⁻¹ S 1. Where the loop's gain μ is below
 /// one, z is positive, by the maximum principle. Past one, z is about μ / (1 − μ), which is below −1. That holds with a
 /// velocity or a conductivity in u too, where J is not symmetric and Cholesky's method could not tell.
 module internal AesFem.Core.Cells.Stability
@@ -13,12 +13,25 @@ open AesFem.Core.Cells
 /// Ends a solve whose state is a runaway.
 let check (equations: Equations) (at: Iterate) : unit =
     let setting, space = equations.Setting, at.Field.Space
-    let feeding = Sites.select (fun term -> term.Linearity.IsNonlinear && term.IsSymmetric && not (term.Conserves || term.IsStorage)) setting.Sites
+
+    let feeding =
+        Sites.select
+            (fun term -> term.Linearity.IsNonlinear && term.IsSymmetric && not (term.Conserves || term.IsStorage))
+            setting.Sites
+
     let rise = 1e-6 * (Unknowns.largest space at.Field.Values + 1.0)
 
     let rowsAt (shift: float) =
         let field = Field.add setting.Workers (fun _ -> shift) at.Field
-        Equations.attempt space (fun () -> (Residual.add setting.Workers (setting.Sites, feeding) equations.Instant field (Residual.zero setting.Sites)).Rows)
+
+        Equations.attempt space (fun () ->
+            (Residual.add
+                setting.Workers
+                (setting.Sites, feeding)
+                equations.Instant
+                field
+                (Residual.zero setting.Sites))
+                .Rows)
 
     match rowsAt 0.0, rowsAt rise with
     | Ok level, Ok raised ->

@@ -2,7 +2,8 @@ namespace AesFem.Core
 
 [<RequireQualifiedAccess>]
 module Solver =
-    /// Solves in the nodal form as `state` models a problem, with the second solves that check that or estimate its error.
+    /// Solves in the nodal form as `state` models a problem, with the second solves that check that or estimate its
+    /// error.
     let private nodal (options: Options) (state: Problem -> Model) (problem: Problem) : Solution =
         let first, degree = NodalSteady.solve options (fun () -> state problem), Options.degree options
 
@@ -11,7 +12,11 @@ module Solver =
             NodalSteady.solve other (fun () -> Model.create other problem)
 
         let solution = if CrossCheck.isSuspect first then CrossCheck.sounder degree first (atDegree 2) else first
-        if options.Estimate then CrossCheck.withEstimate (atDegree (CrossCheck.neighbour degree)) solution else solution
+
+        if options.Estimate then
+            CrossCheck.withEstimate (atDegree (CrossCheck.neighbour degree)) solution
+        else
+            solution
 
     let internal onCells (options: Options) (problem: Problem) : Options option =
         Options.check options
@@ -19,13 +24,22 @@ module Solver =
         if (Levels.outline problem).Reads.HasFlag Dependence.Time then
             raise (ProblemException "the data depend on t, so there is no one steady state. Run the problem over time.")
 
-        if options.Accuracy.IsSome then Some(Options.onCells "a solve to an accuracy" options)
-        elif Levels.readsState problem then Some(Options.onCells "a problem that radiates or whose data depend on u" options)
-        elif Options.wantsNodal options then None
-        else Some options
+        if options.Accuracy.IsSome then
+            Some(Options.onCells "a solve to an accuracy" options)
+        elif Levels.readsState problem then
+            Some(Options.onCells "a problem that radiates or whose data depend on u" options)
+        elif Options.wantsNodal options then
+            None
+        else
+            Some options
 
-    let internal solveAfter (earlier: Earlier option) (options: Options) (problem: Problem) : Solution * Earlier option =
-        let once (earlier: Earlier option) (own: Options) (stated: Problem) = Problem.withHalo 2 stated (Steady.solve (fun _ -> []) earlier own)
+    let internal solveAfter
+        (earlier: Earlier option)
+        (options: Options)
+        (problem: Problem)
+        : Solution * Earlier option =
+        let once (earlier: Earlier option) (own: Options) (stated: Problem) =
+            Problem.withHalo 2 stated (Steady.solve (fun _ -> []) earlier own)
 
         match onCells options problem with
         | None -> Problem.withHalo (CrossCheck.highest options) problem (nodal options (Model.create options)), None
@@ -36,7 +50,12 @@ module Solver =
                 | None -> once earlier own problem |> fun (found, left) -> found, Some left
 
             let beside () =
-                let mesh = if own.Accuracy.IsSome || problem.Mesh.Subdomain.IsSome then solution.Statement.Joints.Whole else problem.Mesh
+                let mesh =
+                    if own.Accuracy.IsSome || problem.Mesh.Subdomain.IsSome then
+                        solution.Statement.Joints.Whole
+                    else
+                        problem.Mesh
+
                 fst (once None (CrossCheck.optionsBeside (Solution.order solution) own) (Problem.onMesh mesh problem))
 
             (if own.Estimate then CrossCheck.withEstimate (beside ()) solution else solution), next

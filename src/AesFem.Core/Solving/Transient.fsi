@@ -5,10 +5,16 @@ namespace AesFem.Core
 module Transient =
     /// A run on cells with options that are checked, and with more terms than the problem's own.
     val internal runOn:
-        more: (Cells.Space -> Cells.Term list) -> options: Options -> schedule: Schedule -> earlier: Solution option -> problem: Problem -> Solution seq
+        more: (Cells.Space -> Cells.Term list) ->
+        options: Options ->
+        schedule: Schedule ->
+        earlier: Solution option ->
+        problem: Problem ->
+            Solution seq
 
     /// A run, from an earlier solution if there is one.
-    val internal from: given: Options -> schedule: Schedule -> earlier: Solution option -> problem: Problem -> Solution seq
+    val internal from:
+        given: Options -> schedule: Schedule -> earlier: Solution option -> problem: Problem -> Solution seq
 
     /// The solutions from t = 0, where the problem's initial values or its steady state hold. Reading them raises
     /// `ProblemException` for an ill-posed problem, and `SolverException` if the step shrinks to nothing.

@@ -10,7 +10,8 @@ let private solveTo share problem = Solver.solveTo (Accuracy.create share) Optio
 let private barOf path solution = (Map(Solution.uncertainties solution))[path]
 
 /// `--coverage` tries the others too.
-let private quickFamilies = Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D")
+let private quickFamilies =
+    Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D")
 
 let private isCovered (family: Coverage.Family) (seed: int) =
     let verdicts = Coverage.attempt family seed
@@ -24,7 +25,11 @@ let tests =
     testList
         "accuracy"
         [ for family in quickFamilies do
-              Seeded.forAll $"each bar covers the true error: {family.Name}" 1 (Arb.fromGen (Gen.choose (0, 999_999))) (isCovered family)
+              Seeded.forAll
+                  $"each bar covers the true error: {family.Name}"
+                  1
+                  (Arb.fromGen (Gen.choose (0, 999_999)))
+                  (isCovered family)
 
           test "one thread and three give the same bits" {
               let on threads =

@@ -10,11 +10,19 @@ type Family = { Name: string; Create: int -> Trials.Trial; Loose: float; Tight: 
 
 let families =
     [ for dimension in [ 2; 3 ] do
-          let family name create loose tight = { Name = $"{name} {dimension}D"; Create = create; Loose = loose; Tight = tight }
+          let family name create loose tight =
+              { Name = $"{name} {dimension}D"; Create = create; Loose = loose; Tight = tight }
 
           for kind in ExactParts.kinds do
               let isThin = kind = ExactParts.Layer || kind = ExactParts.Spot
-              family $"{kind}" (Trials.exact kind dimension) 3e-2 (if dimension = 3 then (if isThin then 2e-2 else 3e-3) elif isThin then 1e-3 else 1e-5)
+
+              family
+                  $"{kind}"
+                  (Trials.exact kind dimension)
+                  3e-2
+                  (if dimension = 3 then (if isThin then 2e-2 else 3e-3)
+                   elif isThin then 1e-3
+                   else 1e-5)
 
           family "Assembly" (Trials.assembly dimension) 5e-2 (if dimension = 2 then 3e-4 else 2e-2)
           family "Beam" (Trials.beam dimension) 0.1 (if dimension = 2 then 3e-3 else 0.1)
@@ -39,7 +47,10 @@ let private judge (part: string) (truth: Trials.Numbers) (numbers: Trials.Number
           let error = List.map2 (fun (_, value, _) (_, right, _) -> abs (value - right)) own known[path] |> List.max
 
           if bar < infinity && closer * doubt < max bar error then
-              { Part = part; Path = path; Margin = bar / max error doubt; IsCovered = error <= bar + doubt } ]
+              { Part = part
+                Path = path
+                Margin = bar / max error doubt
+                IsCovered = error <= bar + doubt } ]
 
 /// A part on its own mesh at an order, and then to an accuracy. The seed chooses both.
 let attempt (family: Family) (seed: int) : Verdict list =
@@ -47,8 +58,14 @@ let attempt (family: Family) (seed: int) : Verdict list =
     let order, share = random.Next(2, 5), ExactParts.logUniform random family.Loose family.Tight
     let accuracy = Accuracy.create share |> Accuracy.withMaxNodes mostNodes
 
-    [ for how, options in [ $"order {order}", Options.ofOrder order; $"accuracy %.1e{share}", { Options.standard with Accuracy = Some accuracy } ] do
-          yield! judge $"{family.Name}, seed {seed}, {how}" trial.Truth.Value (trial.Solve { options with Bars = Some true }) ]
+    [ for how, options in
+          [ $"order {order}", Options.ofOrder order
+            $"accuracy %.1e{share}", { Options.standard with Accuracy = Some accuracy } ] do
+          yield!
+              judge
+                  $"{family.Name}, seed {seed}, {how}"
+                  trial.Truth.Value
+                  (trial.Solve { options with Bars = Some true }) ]
 
 let private kindOf (path: string list) : string =
     match path, List.last path with
@@ -73,7 +90,9 @@ let run (first: int, last: int) (filter: string) : int =
               yield! own ]
 
     let missed = verdicts |> List.filter (_.IsCovered >> not)
-    printfn "| kind | numbers | covered | bar over error: least | median | nine in ten below |\n|---|---|---|---|---|---|"
+
+    printfn
+        "| kind | numbers | covered | bar over error: least | median | nine in ten below |\n|---|---|---|---|---|---|"
 
     for kind, own in (List.groupBy (_.Path >> kindOf) verdicts |> List.sortBy fst) @ [ "all", verdicts ] do
         let margins, covered = own |> List.map _.Margin |> List.sort, own |> List.filter _.IsCovered

@@ -229,6 +229,7 @@ let create (seed: int) (dimension: int) (kind: Kind) : Part =
       Truth =
         [ for name, p in probes do
               [ "probes"; name ], u.Value p
-          [ "boundaries"; "cooled"; "mean" ], overSide (fun y z -> u.Value(Point.create -1.0 y z)) / overSide (fun _ _ -> 1.0)
+          [ "boundaries"; "cooled"; "mean" ],
+          overSide (fun y z -> u.Value(Point.create -1.0 y z)) / overSide (fun _ _ -> 1.0)
           [ "flows"; "cooled" ], overSide (fun y z -> derivative left (Point.create -1.0 y z))
           [ "flows"; "heated" ], overSide (fun x z -> derivative down (Point.create x -1.0 z)) ] }

@@ -19,7 +19,9 @@ let private known truth = lazy [ for path, value in truth -> path, value, 1e-10 
 /// A part with no exact solution is judged by cells of order 4 that are refined far beyond it.
 let private converged (share, nodes) solve =
     let accuracy = Accuracy.create share |> Accuracy.withMaxNodes nodes
-    { Solve = solve; Truth = lazy (solve { Options.ofOrder 4 with Accuracy = Some accuracy }) }
+
+    { Solve = solve
+      Truth = lazy (solve { Options.ofOrder 4 with Accuracy = Some accuracy }) }
 
 let exact kind dimension seed =
     let part = create seed dimension kind
@@ -32,7 +34,11 @@ let private stepped (random: Random) dimension =
     let side = if dimension = 2 then random.Next(3, 7) else 3
     let grid, blockOf = gridOf dimension side, fun (x: float) -> min (side - 1) (int (x * float side))
     let edges = Array.init 3 (fun _ -> Array.init side (fun _ -> logUniform random 0.3 1.0) |> Array.scan (+) 0.0)
-    let along, across = Array.init side (fun _ -> random.Next(2, side + 1)), Array.init side (fun row -> if row = 0 then 0 else random.Next 2)
+
+    let along, across =
+        Array.init side (fun _ -> random.Next(2, side + 1)),
+        Array.init side (fun row -> if row = 0 then 0 else random.Next 2)
+
     let isSolid (p: Point) = blockOf p.Y < along[blockOf p.X] - (if dimension = 3 then across[blockOf p.Z] else 0)
 
     let stretch axis (x: float) =
@@ -45,11 +51,20 @@ let private stepped (random: Random) dimension =
     let used = Array.distinct (Array.concat cells)
 
     let mesh =
-        Mesh.create dimension (used |> Array.map (Array.get nodes >> place)) (Array.concat cells |> Array.map (fun node -> Array.IndexOf(used, node)))
+        Mesh.create
+            dimension
+            (used |> Array.map (Array.get nodes >> place))
+            (Array.concat cells |> Array.map (fun node -> Array.IndexOf(used, node)))
         |> Groups.withRegion "base" (fun p -> p.Y < edges.[1].[1])
-        |> Groups.withRegion "block" (fun p -> p.Y > edges.[1].[1] && p.Y < edges.[1].[2] && p.X > edges.[0].[column] && p.X < edges.[0].[column + 1])
+        |> Groups.withRegion "block" (fun p ->
+            p.Y > edges.[1].[1]
+            && p.Y < edges.[1].[2]
+            && p.X > edges.[0].[column]
+            && p.X < edges.[0].[column + 1])
 
-    mesh, [ for name in [ "a"; "b"; "c" ] -> name, place (centre cells[random.Next cells.Length] + within random dimension (0.1 / float side)) ]
+    mesh,
+    [ for name in [ "a"; "b"; "c" ] ->
+          name, place (centre cells[random.Next cells.Length] + within random dimension (0.1 / float side)) ]
 
 /// A heated block on a base, which conduct up to 300 times better or worse than the rest.
 let assembly dimension seed =
@@ -98,7 +113,9 @@ let hole seed =
             YY = -a * (0.5 * c2 - c4) - 1.5 * a * a * c4
             XY = -a * (0.5 * s2 + s4) + 1.5 * a * a * s4 }
 
-    let polar (p: Point) = outer ** p.X * Point.create (sin (0.5 * Math.PI * (1.0 - p.Y))) (sin (0.5 * Math.PI * p.Y)) 0.0
+    let polar (p: Point) =
+        outer ** p.X * Point.create (sin (0.5 * Math.PI * (1.0 - p.Y))) (sin (0.5 * Math.PI * p.Y)) 0.0
+
     let probes = [ for name in [ "a"; "b"; "c" ] -> name, polar (Point.create 0.45 0.5 0.0 + within random 2 0.4) ]
     let rim = (Array.map polar (Mesh.nodes grid), Mesh.cells grid) ||> Mesh.create 2
     let isRim (p: Point) = Point.length p > 0.97 * outer && min p.X p.Y > 1e-9
@@ -110,7 +127,9 @@ let hole seed =
         |> StressProblem.withPlane Plane.Stress
         |> StressProblem.withSupport "xmin" Support.Slide
         |> StressProblem.withSupport "ymin" Support.Slide
-        |> StressProblem.withLoad "rim" (Load.Traction(Varying(fun p -> Tensor.apply (stress p) ((1.0 / Point.length p) * p))))
+        |> StressProblem.withLoad
+            "rim"
+            (Load.Traction(Varying(fun p -> Tensor.apply (stress p) ((1.0 / Point.length p) * p))))
 
     { Solve = ofStress problem
       Truth =
@@ -124,19 +143,25 @@ let hole seed =
 
 /// A slab of unit thickness that starts at 1, and is cooled at x = 1: its value, its mean, and what enters it.
 let private slab (biot: float) =
-    let roots = [ for n in 0..200 -> root (fun l -> l * sin l - biot * cos l) (float n * Math.PI) ((float n + 0.5) * Math.PI) ]
+    let roots =
+        [ for n in 0..200 -> root (fun l -> l * sin l - biot * cos l) (float n * Math.PI) ((float n + 0.5) * Math.PI) ]
 
     let series (shape: float -> float) (time: float) =
-        roots |> List.sumBy (fun l -> 4.0 * sin l / (2.0 * l + sin (2.0 * l)) * exp (-l * l * time) * shape l)
+        roots
+        |> List.sumBy (fun l -> 4.0 * sin l / (2.0 * l + sin (2.0 * l)) * exp (-l * l * time) * shape l)
 
     (fun x -> series (fun l -> cos (l * x))), series (fun l -> sin l / l), series (fun l -> -l * sin l)
 
-/// A block that is quenched on two faces, with Biot numbers up to 1,000, from when the heat has barely entered its cells.
+/// A block that is quenched on two faces, with Biot numbers up to 1,000, from when the heat has barely entered its
+/// cells.
 let quench dimension seed =
     let random = Random seed
     let first, second, finish = logUniform random 0.3 1e3, logUniform random 0.3 1e3, logUniform random 0.01 1.0
     let (alongX, meanX, flowX), (alongY, meanY, flowY) = slab first, slab second
-    let probes = [ for name in [ "a"; "b" ] -> name, Point.create 0.5 0.5 (0.5 * float (dimension - 2)) + within random dimension 0.5 ]
+
+    let probes =
+        [ for name in [ "a"; "b" ] ->
+              name, Point.create 0.5 0.5 (0.5 * float (dimension - 2)) + within random dimension 0.5 ]
 
     let problem =
         (Problem.create (gridOf dimension (if dimension = 2 then random.Next(3, 9) else random.Next(2, 4))), probes)
@@ -158,16 +183,24 @@ let quench dimension seed =
     let times = [ for part in 1..6 -> finish * float part / 6.0 ]
 
     let solve (options: Options) =
-        let frames = Transient.runWith options (Schedule.until finish |> Schedule.at (List.take 5 times)) problem |> List.ofSeq |> List.tail
+        let frames =
+            Transient.runWith options (Schedule.until finish |> Schedule.at (List.take 5 times)) problem
+            |> List.ofSeq
+            |> List.tail
+
         let bars = Map(Solution.uncertainties (List.last frames))
 
         [ for path, read, _ in curves do
               path, read (List.last frames), bars[path]
-              for frame in frames do "history" :: path, read frame, bars["history" :: path] ]
+
+              for frame in frames do
+                  "history" :: path, read frame, bars["history" :: path] ]
 
     { Solve = solve
       Truth =
         known
             [ for path, _, exact in curves do
                   path, exact finish
-                  for time in times do "history" :: path, exact time ] }
+
+                  for time in times do
+                      "history" :: path, exact time ] }

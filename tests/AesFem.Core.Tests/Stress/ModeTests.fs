@@ -148,10 +148,7 @@ let private accuracy =
       test "a rough temperature widens the bars, and says so" {
           let exact (p: Point) = exp (4.0 * p.X) * cos (4.0 * p.Y)
 
-          let heat =
-              Grid.square 4
-              |> fixedTo exact (fun _ -> 0.0)
-              |> Solver.solveWith (Options.ofOrder 2)
+          let heat = Grid.square 4 |> fixedTo exact (fun _ -> 0.0) |> Solver.solveWith (Options.ofOrder 2)
 
           let sheet =
               Grid.square 8 |> body 0.3 |> StressProblem.withPlane Plane.Stress |> having Property.Expansion 1e-5

@@ -94,16 +94,25 @@ module Walls =
         |> Seq.filter (fun (KeyValue(struct (a, b, c), _)) -> agrees a b && (c < 0 || (agrees a c && agrees b c)))
         |> Guides
 
-    /// In the plane, the circles of the curved edges that meet a neighbour at a tangent, as a fillet or the end of a slot
-    /// does. A mid-side node tells an arc that has too few corners to be recognised by.
+    /// In the plane, the circles of the curved edges that meet a neighbour at a tangent, as a fillet or the end of a
+    /// slot does. A mid-side node tells an arc that has too few corners to be recognised by.
     let private tangentArcs (offsets: Dictionary<Chord, Point>) (skin: Skin) : (Chord * Surface[]) list =
         let points, edges = skin.Topology.Points, (if skin.Topology.Dimension = 2 then skin.Edges else [||])
-        let atNode = edges |> Array.collect (fun (struct (a, b) as edge) -> [| a, edge; b, edge |]) |> Array.groupBy fst |> dict
+
+        let atNode =
+            edges
+            |> Array.collect (fun (struct (a, b) as edge) -> [| a, edge; b, edge |])
+            |> Array.groupBy fst
+            |> dict
 
         let arcOf (struct (a, b) as edge: Chord) =
             let offset = offsets.GetValueOrDefault edge
             let isBent = Point.length offset > 1e-3 * Point.length (Chord.vector points edge)
-            if isBent then Chains.circle points[a] (Chord.middle points edge + offset) points[b] else [||]
+
+            if isBent then
+                Chains.circle points[a] (Chord.middle points edge + offset) points[b]
+            else
+                [||]
 
         let normalAt (node: int) (edge: Chord) =
             match arcOf edge |> Array.tryFind _.IsSphere with
@@ -111,10 +120,13 @@ module Walls =
             | None -> Point.unit (Point.cross (Point.axis 2) (Chord.vector points edge))
 
         let isTangent (edge: Chord) (node: int) =
-            atNode[node] |> Array.exists (fun (_, other) -> other <> edge && Point.length (Point.cross (normalAt node edge) (normalAt node other)) < 1e-6)
+            atNode[node]
+            |> Array.exists (fun (_, other) ->
+                other <> edge && Point.length (Point.cross (normalAt node edge) (normalAt node other)) < 1e-6)
 
         [ for struct (a, b) as edge in edges do
-              if (arcOf edge).Length > 0 && (isTangent edge a || isTangent edge b) then edge, arcOf edge ]
+              if (arcOf edge).Length > 0 && (isTangent edge a || isTangent edge b) then
+                  edge, arcOf edge ]
 
     let internal withOffsets (ends: int[]) (offsets: Point[]) (mesh: Mesh) : Mesh =
         let given, skin = Dictionary<Chord, Point>(), wholeSkin mesh
@@ -128,7 +140,10 @@ module Walls =
 
         let guides () =
             let found = confirmedGuides given skin
-            tangentArcs given skin |> List.iter (fun (edge, circle) -> found.TryAdd(Guides.ofEdge edge, circle) |> ignore)
+
+            tangentArcs given skin
+            |> List.iter (fun (edge, circle) -> found.TryAdd(Guides.ofEdge edge, circle) |> ignore)
+
             found
 
         { Mesh.reshape (Bending.curve given skin) mesh with Guides = lazy (guides ()) }

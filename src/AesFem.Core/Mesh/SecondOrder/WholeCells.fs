@@ -75,8 +75,8 @@ module internal WholeCells =
 
                 if Point.largest offset > 0.0 then found[edge] <- offset
 
-    /// The exact surfaces of the pieces' edges and facets, by the split mesh's nodes. They are those of the children's that
-    /// lie on the same edge or face of the parent.
+    /// The exact surfaces of the pieces' edges and facets, by the split mesh's nodes. They are those of the children's
+    /// that lie on the same edge or face of the parent.
     let private guidesOf (split: Mesh) (parents: Parent[]) (pieces: int[][][]) : Guides =
         let found, topology, size = Guides(), split.Topology, Mesh.dimension split + 1
         let nodesOf (cell: int) = Array.sub topology.Cells (cell * size) size
@@ -94,11 +94,15 @@ module internal WholeCells =
 
                 for side in Seq.collect (nodesOf >> sidesOf) parent.Children do
                     let span, surfaces = Parents.spanOf side parent, Guides.find (keyOf side) split.Guides.Value
-                    if System.Int32.PopCount span = side.Length && surfaces.Length > 0 then bySpan[span] <- surfaces
+
+                    if System.Int32.PopCount span = side.Length && surfaces.Length > 0 then
+                        bySpan[span] <- surfaces
 
                 for side in Seq.collect sidesOf own do
                     let span = Parents.spanOf side parent
-                    if bySpan.ContainsKey span then found[keyOf side] <- bySpan[span]
+
+                    if bySpan.ContainsKey span then
+                        found[keyOf side] <- bySpan[span]
 
         found
 

@@ -23,14 +23,24 @@ module internal Restraints =
     let private aligned = 1e-5
 
     /// The normal that each vertex of a flat sliding facet has on the smooth wall that it stands for.
-    let private wallNormals (holds: IReadOnlyDictionary<int, Hold>) (owner: int) (facet: int) (topology: Topology) : Point[] =
+    let private wallNormals
+        (holds: IReadOnlyDictionary<int, Hold>)
+        (owner: int)
+        (facet: int)
+        (topology: Topology)
+        : Point[] =
         let own = Point.unit (Topology.facetVector facet topology)
 
         Topology.facetNodes facet topology
         |> Array.map (fun node ->
             match holds.TryGetValue node with
             | true, hold ->
-                let nearest = hold.Restraints |> Array.filter (fun restraint -> restraint.Owner = owner) |> Array.map _.Direction |> Array.sortBy (fun normal -> -Point.dot normal own)
+                let nearest =
+                    hold.Restraints
+                    |> Array.filter (fun restraint -> restraint.Owner = owner)
+                    |> Array.map _.Direction
+                    |> Array.sortBy (fun normal -> -Point.dot normal own)
+
                 if nearest.Length > 0 && Point.dot nearest[0] own > 0.5 then nearest[0] else own
             | _ -> own)
 
@@ -38,13 +48,31 @@ module internal Restraints =
         let topology = space.Topology
 
         let axisOf (facet: int) =
-            let middles = if Topology.isCurvedFacet facet topology then Array.init space.Dimension (fun step -> Topology.wallVectorAt (Topology.turn space.Dimension facet (step + 1)) facet topology) else [||]
-            let normals = Array.append (wallNormals holds owner facet topology) (Array.map Point.unit middles)
-            List.tryFind (fun axis -> normals |> Array.forall (fun normal -> Point.length (Point.cross normal (Point.axis axis)) < aligned)) [ 0 .. space.Dimension - 1 ]
+            let middles =
+                if Topology.isCurvedFacet facet topology then
+                    Array.init space.Dimension (fun step ->
+                        Topology.wallVectorAt (Topology.turn space.Dimension facet (step + 1)) facet topology)
+                else
+                    [||]
 
-        let found = facets |> Array.filter (fun facet -> Topology.facetArea facet topology > 0.0) |> Array.map (fun facet -> facet, axisOf facet)
+            let normals = Array.append (wallNormals holds owner facet topology) (Array.map Point.unit middles)
+
+            List.tryFind
+                (fun axis ->
+                    normals
+                    |> Array.forall (fun normal -> Point.length (Point.cross normal (Point.axis axis)) < aligned))
+                [ 0 .. space.Dimension - 1 ]
+
+        let found =
+            facets
+            |> Array.filter (fun facet -> Topology.facetArea facet topology > 0.0)
+            |> Array.map (fun facet -> facet, axisOf facet)
+
         let along (axis: int option) = found |> Array.filter (snd >> (=) axis) |> Array.map fst
-        { Facets = Array.init space.Dimension (Some >> along); Marked = [||]; Slanted = along None }
+
+        { Facets = Array.init space.Dimension (Some >> along)
+          Marked = [||]
+          Slanted = along None }
 
     /// The coefficients that a support at points or on lines holds, each with the coefficient of a datum there.
     let private atMark (site: Site) (space: Space) (datum: Datum<float>) : (int * float)[] =
@@ -53,14 +81,32 @@ module internal Restraints =
         [| for node in Site.markedNodes site space.Mesh do
                space.Numbering.FirstAt[node], Datum.at space.Topology.Points[node] datum
            for piece in (if site.Mark |> Option.exists _.IsLine then Pieces.ofMark site.Mark.Value space else [||]) do
-               let positionAt (along: Point) = (Shape.at piece.Cell (Pieces.placeOn piece along) space.Topology).Position
-               yield! Array.zip (Pieces.coefficients piece space) (FixedValues.interpolate (basis, lazy (Bernstein.interpolation basis)) positionAt nan datum) |]
+               let positionAt (along: Point) =
+                   (Shape.at piece.Cell (Pieces.placeOn piece along) space.Topology).Position
+
+               yield!
+                   Array.zip
+                       (Pieces.coefficients piece space)
+                       (FixedValues.interpolate (basis, lazy (Bernstein.interpolation basis)) positionAt nan datum) |]
 
     /// The value of each unknown, or NaN where it is free; and what each support holds.
-    let resolve (workers: Workers) (statement: StressStatement) (holds: IReadOnlyDictionary<int, Hold>) (space: Space) : float[] * Holding[] =
+    let resolve
+        (workers: Workers)
+        (statement: StressStatement)
+        (holds: IReadOnlyDictionary<int, Hold>)
+        (space: Space)
+        : float[] * Holding[] =
         let d, known = space.Dimension, Array.create space.Unknowns nan
-        let given = statement.Supports |> Array.map (fun (site, support) -> Map(Supports.prescribed site.Title space.Mesh support))
-        let onAxis = if space.Measure.Axisymmetric then Topology.outerFacets space.Topology |> Array.filter (Boundaries.isOnAxis space.Measure) else [||]
+
+        let given =
+            statement.Supports
+            |> Array.map (fun (site, support) -> Map(Supports.prescribed site.Title space.Mesh support))
+
+        let onAxis =
+            if space.Measure.Axisymmetric then
+                Topology.outerFacets space.Topology |> Array.filter (Boundaries.isOnAxis space.Measure)
+            else
+                [||]
 
         let holdings =
             statement.Supports
@@ -68,15 +114,28 @@ module internal Restraints =
                 if support.IsSlide then
                     sliding holds owner site.Facets space
                 else
-                    { Facets = Array.init d (fun axis -> if given[owner].ContainsKey axis then site.Facets else [||]); Marked = [||]; Slanted = [||] })
+                    { Facets = Array.init d (fun axis -> if given[owner].ContainsKey axis then site.Facets else [||])
+                      Marked = [||]
+                      Slanted = [||] })
 
         for axis in 0 .. d - 1 do
-            let values = Array.map2 (fun (holding: Holding) (data: Map<int, _>) -> holding.Facets[axis], defaultArg (data.TryFind axis) (Constant 0.0)) holdings given
+            let values =
+                Array.map2
+                    (fun (holding: Holding) (data: Map<int, _>) ->
+                        holding.Facets[axis], defaultArg (data.TryFind axis) (Constant 0.0))
+                    holdings
+                    given
 
-            FixedValues.ofFacets workers nan (if axis = 0 then Array.append values [| onAxis, Constant 0.0 |] else values) space
+            FixedValues.ofFacets
+                workers
+                nan
+                (if axis = 0 then Array.append values [| onAxis, Constant 0.0 |] else values)
+                space
             |> Array.iteri (fun coefficient value -> known[d * coefficient + axis] <- value)
 
-        for hold in holds.Values |> Seq.filter (fun hold -> hold.Restraints |> Array.exists (fun own -> own.Owner < 0)) do
+        let isOnAxis (hold: Hold) = hold.Restraints |> Array.exists (fun own -> own.Owner < 0)
+
+        for hold in Seq.filter isOnAxis holds.Values do
             known[d * space.Numbering.FirstAt[hold.At]] <- 0.0
 
         let withMarks (owner: int) (holding: Holding) =
@@ -100,41 +159,68 @@ module internal Restraints =
         (space: Space)
         : Term[] * Term[] =
         let topology, d, size = space.Topology, space.Dimension, space.Components * space.Basis.Count
-        let shares, isRelative = Nitsche.shares statement.Joints.All (Array.collect _.Slanted holdings) space, not space.Measure.Axisymmetric
+
+        let shares, isRelative =
+            Nitsche.shares statement.Joints.All (Array.collect _.Slanted holdings) space, not space.Measure.Axisymmetric
 
         let traces (directions: Point[]) (side: JointSide) =
             let law (cell: int) (place: Point) (values: float[]) (gradients: Point[]) =
                 let moduli = Hooke.moduliIn statement.Solids topology cell side.Position
                 let pulls = Hooke.tractions statement.Solids space moduli side values gradients
-                let push = warming |> Option.fold (fun _ rise -> moduli.Thermal * rise.Invoke(cell, place, Point.nudged (Topology.centroid cell topology) side.Position)) 0.0
+
+                let push =
+                    warming
+                    |> Option.fold
+                        (fun _ rise ->
+                            moduli.Thermal
+                            * rise.Invoke(cell, place, Point.nudged (Topology.centroid cell topology) side.Position))
+                        0.0
 
                 max moduli.Lambda 0.0 + 2.0 * moduli.Mu,
                 directions
-                |> Array.map (fun way -> Array.init size (fun own -> values[own / d] * Point.along (own % d) way), pulls |> Array.map (fun pull -> Point.dot way pull), -push * Point.dot way side.Normal)
+                |> Array.map (fun way ->
+                    Array.init size (fun own -> values[own / d] * Point.along (own % d) way),
+                    pulls |> Array.map (fun pull -> Point.dot way pull),
+                    -push * Point.dot way side.Normal)
 
             Nitsche.traces shares space law side
 
         let slide (owner: int) (facet: int) =
-            let products, normals, hats = ResizeArray<Product>(), wallNormals holds owner facet topology, space.Measure.FacetRule.Hats
+            let products, normals, hats =
+                ResizeArray<Product>(), wallNormals holds owner facet topology, space.Measure.FacetRule.Hats
 
             Measure.overNormals facet space.Measure (fun q position normal weight ->
                 let own = Point.create hats[4 * q] hats[4 * q + 1] hats[4 * q + 2]
-                let smooth = if Topology.isCurvedFacet facet topology then normal else Point.unit (own.X * normals[0] + own.Y * normals[1] + own.Z * Array.last normals)
+
+                let smooth =
+                    if Topology.isCurvedFacet facet topology then
+                        normal
+                    else
+                        Point.unit (own.X * normals[0] + own.Y * normals[1] + own.Z * Array.last normals)
 
                 if weight > 0.0 then
-                    products.AddRange(Nitsche.products (0.0, 0.0) (traces [| smooth |] { Facet = facet; Hats = own; Position = position; Normal = normal; Weight = weight }).[0] Nitsche.wall))
+                    let side = { Facet = facet; Hats = own; Position = position; Normal = normal; Weight = weight }
+                    products.AddRange(Nitsche.products (0.0, 0.0) (traces [| smooth |] side).[0] Nitsche.wall))
 
             Nitsche.sum size (products.ToArray())
 
         let bond (joint: Joint) (group: int[]) =
             [| for struct (here, there) in Nitsche.points space joint group do
-                   yield! Array.map2 (Nitsche.products (0.0, 0.0)) (traces (Array.init d Point.axis) here) (traces (Array.init d Point.axis) there) |> Array.concat |]
+                   yield!
+                       Array.map2
+                           (Nitsche.products (0.0, 0.0))
+                           (traces (Array.init d Point.axis) here)
+                           (traces (Array.init d Point.axis) there)
+                       |> Array.concat |]
             |> Nitsche.sum (2 * size)
 
         holdings
         |> Array.mapi (fun owner holding ->
-            Workers.map workers (slide owner) holding.Slanted |> Nitsche.term (size, false) (holding.Slanted |> Array.map (fun facet -> Topology.cellOf d facet), [||])),
+            Workers.map workers (slide owner) holding.Slanted
+            |> Nitsche.term (size, false) (holding.Slanted |> Array.map (fun facet -> Topology.cellOf d facet), [||])),
         statement.Joints.All
         |> Array.map (fun joint ->
             let groups = Nitsche.pieces joint
-            Workers.map workers (bond joint) groups |> Nitsche.term (2 * size, isRelative) (Nitsche.cellsOf space joint groups))
+
+            Workers.map workers (bond joint) groups
+            |> Nitsche.term (2 * size, isRelative) (Nitsche.cellsOf space joint groups))

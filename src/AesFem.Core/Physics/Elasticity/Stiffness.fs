@@ -11,9 +11,22 @@ let private integrand (solids: Solids) (space: Space) : Integrand =
     let d, axisymmetric = space.Dimension, space.Measure.Axisymmetric
 
     let residual (at: Sample) =
-        let inline gradient (own: int) = if own < d then Point.create (at.Field(slot own 0)) (at.Field(slot own 1)) (at.Field(slot own 2)) else Point.origin ()
+        let inline gradient (own: int) =
+            if own < d then
+                Point.create (at.Field(slot own 0)) (at.Field(slot own 1)) (at.Field(slot own 2))
+            else
+                Point.origin ()
+
         let g, radius = { A = gradient 0; B = gradient 1; C = gradient 2; D = Point.origin () }, at.Position.X
-        let s = Hooke.stress solids (Solids.moduli at.Points.Cell at.Position solids) g (if axisymmetric then at.Value / radius else g.C.Z) 0.0
+
+        let s =
+            Hooke.stress
+                solids
+                (Solids.moduli at.Points.Cell at.Position solids)
+                g
+                (if axisymmetric then at.Value / radius else g.C.Z)
+                0.0
+
         if axisymmetric then at.Add(Slot.Value, s.ZZ / radius)
 
         for own in 0 .. d - 1 do
@@ -24,7 +37,9 @@ let private integrand (solids: Solids) (space: Space) : Integrand =
 
     let jacobian (at: Sample) =
         let moduli, radius = Solids.moduli at.Points.Cell at.Position solids, at.Position.X
-        if axisymmetric then at.AddSlope(Slot.Value, Slot.Value, (moduli.Lambda + 2.0 * moduli.Mu) / (radius * radius))
+
+        if axisymmetric then
+            at.AddSlope(Slot.Value, Slot.Value, (moduli.Lambda + 2.0 * moduli.Mu) / (radius * radius))
 
         for a in 0 .. d - 1 do
             if axisymmetric then
@@ -59,10 +74,17 @@ let private exactly (solids: Solids) (cells: int[]) (local: Local) : Kernel =
                     for y in 0 .. d - 1 do
                         factors[((x * d + y) * d + a) * d + b] <-
                             moduli.Lambda * Point.along x first * Point.along y second
-                            + moduli.Mu * (Point.along y first * Point.along x second + (if x = y then Point.dot first second else 0.0))
+                            + moduli.Mu
+                              * (Point.along y first * Point.along x second
+                                 + (if x = y then Point.dot first second else 0.0))
 
         Array.Clear blocks
-        SmallMatrix.addProduct (SmallMatrix.rows factors 0 (d * d), 1) (SmallMatrix.rows means 0 size) (d * d, d * d, size) (SmallMatrix.rows blocks 0 size)
+
+        SmallMatrix.addProduct
+            (SmallMatrix.rows factors 0 (d * d), 1)
+            (SmallMatrix.rows means 0 size)
+            (d * d, d * d, size)
+            (SmallMatrix.rows blocks 0 size)
 
     let residual (item: int) =
         Jit.optimise ()
@@ -73,7 +95,11 @@ let private exactly (solids: Solids) (cells: int[]) (local: Local) : Kernel =
                 rises[index] <- local.Rises[d * index + y]
 
             for x in 0 .. d - 1 do
-                SmallMatrix.multiply (SmallMatrix.rows blocks ((x * d + y) * size) width) rises (count, width) (product, 0)
+                SmallMatrix.multiply
+                    (SmallMatrix.rows blocks ((x * d + y) * size) width)
+                    rises
+                    (count, width)
+                    (product, 0)
 
                 for index in 0 .. count - 1 do
                     local.Residual[d * index + x] <- local.Residual[d * index + x] + product[index]
@@ -91,42 +117,76 @@ let private exactly (solids: Solids) (cells: int[]) (local: Local) : Kernel =
                     for j in 0 .. count - 1 do
                         target[start + d * j] <- target[start + d * j] + blocks[from + j]
 
-    { Residual = fun item -> if not local.IsLevel then residual item
-      Jacobian = jacobian }
+    { Residual = fun item -> if not local.IsLevel then residual item; Jacobian = jacobian }
 
-/// The form of `FlatCells`, (J + s) ε̂:Cε̂ − s ε_fit:Cε_fit, over the cell's own unknowns and then the fit's coefficients.
+/// The form of `FlatCells`, (J + s) ε̂:Cε̂ − s ε_fit:Cε_fit, over the cell's own unknowns and then the fit's
+/// coefficients.
 let private borrowed (energy: FlatCells.Energy) (space: Space) (cell: int) (loan: Loan) : Coupled =
     let rule, size, monomials = space.Rule, Shape.size cell space.Topology, loan.Monomials
-    let squared (weight: float) (row: float[]) = { Test = row |> Array.map (fun own -> weight * own); Trial = row; Jump = 0.0 }
+
+    let squared (weight: float) (row: float[]) =
+        { Test = row |> Array.map (fun own -> weight * own); Trial = row; Jump = 0.0 }
+
     let places = Array.init rule.Weights.Length (fun q -> Quadrature.place q rule)
     let maps = places |> Array.map (fun place -> Shape.at cell place space.Topology)
 
     let strains (q: int) =
         let at, weight = maps[q], rule.Weights[q] * Measure.weightAt maps[q].Position space.Measure
-        let own = energy.Roots cell at.Position (Bernstein.valuesAt places[q] space.Basis |> Array.map ((*) at.Volume)) (Bernstein.gradientsAt places[q] at.Vectors space.Basis)
-        let fitted = if loan.Fit.Length = 0 then own |> Array.map (fun _ -> [||]) else energy.Roots cell at.Position (LocalMonomials.valuesAt at.Position monomials) (LocalMonomials.gradientsAt at.Position monomials)
+
+        let own =
+            energy.Roots
+                cell
+                at.Position
+                (Bernstein.valuesAt places[q] space.Basis |> Array.map ((*) at.Volume))
+                (Bernstein.gradientsAt places[q] at.Vectors space.Basis)
+
+        let fitted =
+            if loan.Fit.Length = 0 then
+                own |> Array.map (fun _ -> [||])
+            else
+                energy.Roots
+                    cell
+                    at.Position
+                    (LocalMonomials.valuesAt at.Position monomials)
+                    (LocalMonomials.gradientsAt at.Position monomials)
 
         (own, fitted)
-        ||> Array.map2 (fun moment fit -> [| squared (weight / (at.Volume + loan.Volume)) (Nitsche.both 1.0 moment loan.Volume fit); squared (-weight * loan.Volume) (Nitsche.both 0.0 moment 1.0 fit) |])
+        ||> Array.map2 (fun moment fit ->
+            [| squared (weight / (at.Volume + loan.Volume)) (Nitsche.both 1.0 moment loan.Volume fit)
+               squared (-weight * loan.Volume) (Nitsche.both 0.0 moment 1.0 fit) |])
         |> Array.concat
 
     // A cell that has collapsed to a line has no area to carry a strain. It holds how u departs from the fit along its
     // edges, less the mean of that, which a rigid turn would change.
     let departures (axis: int) =
-        let stiffness = (energy.Roots cell (Point.create size 0.0 0.0 + maps[0].Position) [| 0.0 |] [| Point.axis 1 |]).[2].[0] ** 2.0
+        let stiffness =
+            (energy.Roots cell (Point.create size 0.0 0.0 + maps[0].Position) [| 0.0 |] [| Point.axis 1 |]).[2].[0]
+            ** 2.0
+
         let turn = Measure.weightAt { maps[0].Position with X = max size maps[0].Position.X } space.Measure
 
         let rows =
             (places, maps)
             ||> Array.map2 (fun place at ->
-                let own = Bernstein.gradientsAt place Bernstein.referenceVectors space.Basis |> Array.map (Point.along axis)
-                Nitsche.both 1.0 own -1.0 (LocalMonomials.gradientsAt at.Position monomials |> Array.map (fun slope -> Point.dot slope (Simplex.item (axis + 1) at.Tangent - at.Tangent.A))))
+                let own =
+                    Bernstein.gradientsAt place Bernstein.referenceVectors space.Basis |> Array.map (Point.along axis)
+
+                Nitsche.both
+                    1.0
+                    own
+                    -1.0
+                    (LocalMonomials.gradientsAt at.Position monomials
+                     |> Array.map (fun slope -> Point.dot slope (Simplex.item (axis + 1) at.Tangent - at.Tangent.A))))
 
         let mean = Unknowns.combine (Array.zeroCreate rows[0].Length) (List.ofArray (Array.zip rule.Weights rows))
 
         [| for weight, row in Array.zip rule.Weights rows do
                for own in 0 .. space.Components - 1 ->
-                   Array.init (space.Components * row.Length) (fun k -> if k % space.Components = own then row[k / space.Components] - mean[k / space.Components] else 0.0)
+                   Array.init (space.Components * row.Length) (fun k ->
+                       if k % space.Components = own then
+                           row[k / space.Components] - mean[k / space.Components]
+                       else
+                           0.0)
                    |> squared (weight * turn * stiffness * loan.Volume / (size * size)) |]
 
     Array.init places.Length strains
@@ -142,27 +202,56 @@ let private flat (workers: Workers) (solids: Solids) (space: Space) (cells: int[
     let kernel (local: Local) =
         let residual (item: int) =
             let fit, own = space.Loans[cells[item]].Value.Fit, matrices[item].Matrix
-            let whole = Array.init local.Count (fun index -> local.Rises[index] + (if space.Measure.Axisymmetric then local.Levels[index % 2] else 0.0))
-            let reduced, width = Array.append whole[.. size - 1] (fit |> Array.map (Simd.dotOf whole[size..])), Elements.stride (size + fit.Length)
+
+            let whole =
+                Array.init local.Count (fun index ->
+                    local.Rises[index] + (if space.Measure.Axisymmetric then local.Levels[index % 2] else 0.0))
+
+            let reduced, width =
+                Array.append whole[.. size - 1] (fit |> Array.map (Simd.dotOf whole[size..])),
+                Elements.stride (size + fit.Length)
 
             for row in 0 .. reduced.Length - 1 do
                 let force = Simd.dotOf reduced (Array.sub own (row * width) reduced.Length)
 
-                if row < size then local.Residual[row] <- force
-                else fit[row - size] |> Array.iteri (fun index weight -> local.Residual[size + index] <- local.Residual[size + index] + weight * force)
+                if row < size then
+                    local.Residual[row] <- force
+                else
+                    fit[row - size]
+                    |> Array.iteri (fun index weight ->
+                        local.Residual[size + index] <- local.Residual[size + index] + weight * force)
 
         let jacobian (item: int) =
             let fit, stride = space.Loans[cells[item]].Value.Fit, local.Stride
             let inner = size + fit.Length
-            let t, half, rows = Array.zeroCreate<float> (inner * stride), Array.zeroCreate<float> (inner * stride), fun (data: float[]) -> SmallMatrix.rows data 0 stride
+
+            let t, half, rows =
+                Array.zeroCreate<float> (inner * stride),
+                Array.zeroCreate<float> (inner * stride),
+                fun (data: float[]) -> SmallMatrix.rows data 0 stride
 
             for row in 0 .. inner - 1 do
-                if row < size then t[row * stride + row] <- 1.0 else fit[row - size].CopyTo(t, row * stride + size)
+                if row < size then
+                    t[row * stride + row] <- 1.0
+                else
+                    fit[row - size].CopyTo(t, row * stride + size)
 
-            SmallMatrix.addProduct (SmallMatrix.rows matrices[item].Matrix 0 (Elements.stride inner), 1) (rows t) (inner, inner, stride) (rows half)
-            SmallMatrix.addProduct (SmallMatrix.rows t 0 1, stride) (rows half) (local.Count, inner, stride) (rows local.Jacobian)
+            SmallMatrix.addProduct
+                (SmallMatrix.rows matrices[item].Matrix 0 (Elements.stride inner), 1)
+                (rows t)
+                (inner, inner, stride)
+                (rows half)
 
-        { Residual = fun item -> if space.Measure.Axisymmetric || not local.IsLevel then residual item
+            SmallMatrix.addProduct
+                (SmallMatrix.rows t 0 1, stride)
+                (rows half)
+                (local.Count, inner, stride)
+                (rows local.Jacobian)
+
+        { Residual =
+            fun item ->
+                if space.Measure.Axisymmetric || not local.IsLevel then
+                    residual item
           Jacobian = jacobian }
 
     Term.create Linearity.Linear cells kernel
@@ -171,6 +260,12 @@ let terms (workers: Workers) (solids: Solids) (space: Space) : Term list =
     [ for solid, all in Array.zip solids.Kinds (Mesh.cellsByLabel solids.Kinds.Length solids.KindOf space.Mesh) do
           let borrowing, cells = all |> Array.partition (fun cell -> (Space.loan cell space).IsSome)
           let general = Integral.overCells cells (integrand solids space)
-          if Solids.isUniform solid && solid.Expansion.IsConstant then Term.whereStraight space (exactly solids cells) general else general
-          if borrowing.Length > 0 then flat workers solids space borrowing ]
+
+          if Solids.isUniform solid && solid.Expansion.IsConstant then
+              Term.whereStraight space (exactly solids cells) general
+          else
+              general
+
+          if borrowing.Length > 0 then
+              flat workers solids space borrowing ]
     |> List.map (fun term -> { term with Conserves = true })

@@ -1,5 +1,5 @@
-/// Natural frequencies and mode shapes. The rigid motions that supports allow are known, and the rest are sought among the
-/// displacements that have none.
+/// Natural frequencies and mode shapes. The rigid motions that supports allow are known, and the rest are sought among
+/// the displacements that have none.
 module internal AesFem.Core.Cells.Vibration
 
 open System
@@ -9,8 +9,18 @@ open AesFem.Core.Cells
 /// A mode whose longest displacement is one, with that displacement's largest component positive.
 let private normalised (points: StressPoints) (mass: float[] -> float[]) (eigenvalue: float, values: float[]) : Mode =
     let space = points.Body.Space
-    let longest = Array.init (Mesh.nodeCount space.Mesh) (fun node -> Vector.at space.Components space.Numbering.FirstAt[node] values) |> Array.maxBy Point.length
-    let scale = Double.CopySign(1.0 / max (Point.length longest) (1e-3 * Sparse.Vectors.largest values), List.maxBy abs [ longest.X; longest.Y; longest.Z ])
+
+    let longest =
+        Array.init (Mesh.nodeCount space.Mesh) (fun node ->
+            Vector.at space.Components space.Numbering.FirstAt[node] values)
+        |> Array.maxBy Point.length
+
+    let scale =
+        Double.CopySign(
+            1.0 / max (Point.length longest) (1e-3 * Sparse.Vectors.largest values),
+            List.maxBy abs [ longest.X; longest.Y; longest.Z ]
+        )
+
     let shape = values |> Array.map (fun value -> scale * value)
 
     { Frequency = sqrt eigenvalue / (2.0 * Math.PI)
@@ -35,7 +45,8 @@ let modes (count: int) (points: StressPoints) (state: State) : Mode[] =
         if rigid = 0 then
             Linear.solve setting 1e-8 linear.Value loads
         else
-            Linear.solve setting 1e-8 linear.Value (Array.map free.Balanced loads) |> Array.map (fun moved -> Unknowns.combine moved [ 1.0, free.Centring moved ])
+            Linear.solve setting 1e-8 linear.Value (Array.map free.Balanced loads)
+            |> Array.map (fun moved -> Unknowns.combine moved [ 1.0, free.Centring moved ])
 
     let still =
         [| for part in parts do
@@ -44,5 +55,13 @@ let modes (count: int) (points: StressPoints) (state: State) : Mode[] =
                    Array.iter2 (fun unknown value -> whole[unknown] <- value) part.Unknowns shape
                    0.0, whole |]
 
-    let elastic = if count > rigid then Eigen.lowest (setting.Options.Progress Stage.Solving) (count - rigid) { Size = space.Unknowns; Mass = mass; Invert = invert } else [||]
+    let elastic =
+        if count > rigid then
+            Eigen.lowest
+                (setting.Options.Progress Stage.Solving)
+                (count - rigid)
+                { Size = space.Unknowns; Mass = mass; Invert = invert }
+        else
+            [||]
+
     Array.append (Array.truncate count still) elastic |> Array.map (normalised points mass)

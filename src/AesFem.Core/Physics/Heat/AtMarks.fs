@@ -23,7 +23,13 @@ module internal AtMarks =
 
     /// Fixes what is still free on the nodes and edges, and for a point between the nodes the free function that has
     /// the most say there.
-    let private hold (time: float) (datum: Datum<float>) (known: float[]) (space: Space) (piece: Piece) : (Piece * int)[] * Target[] =
+    let private hold
+        (time: float)
+        (datum: Datum<float>)
+        (known: float[])
+        (space: Space)
+        (piece: Piece)
+        : (Piece * int)[] * Target[] =
         let numbers = Pieces.coefficients piece space
         let positionAt (along: Point) = (Shape.at piece.Cell (Pieces.placeOn piece along) space.Topology).Position
 
@@ -61,7 +67,10 @@ module internal AtMarks =
             { marked with Held = Array.concat held; Targets = Array.concat targets }
         | conditions ->
             let loads (now: float) (condition: BoundaryCondition) =
-                let amount = check (if condition.IsFlow then DatumKind.Flow else DatumKind.Flux) (Conditions.data condition).Head
+                let amount =
+                    check (if condition.IsFlow then DatumKind.Flow else DatumKind.Flux) (Conditions.data condition).Head
+
                 Pieces.loads condition.IsFlow (fun position -> Datum.atState position now nan amount) pieces space
 
-            { marked with Loads = fun now -> conditions |> List.map (loads now) |> List.reduce (Array.map2 (Array.map2 (+))) }
+            { marked with
+                Loads = fun now -> conditions |> List.map (loads now) |> List.reduce (Array.map2 (Array.map2 (+))) }

@@ -14,7 +14,11 @@ let private integrand (diffusion: Datum<Tensor>) : Integrand =
         for x in 0 .. at.Dimension - 1 do
             at.AddFluxSlope(Slot.Gradient + x, Tensor.apply tensor (Point.axis x))
 
-    { Integral.create Reads.Gradients ([ Dependent.outline diffusion ], []) (fun at -> at.AddFlux(Tensor.apply (at.Of diffusion) at.Gradient)) jacobian with
+    { Integral.create
+          Reads.Gradients
+          ([ Dependent.outline diffusion ], [])
+          (fun at -> at.AddFlux(Tensor.apply (at.Of diffusion) at.Gradient))
+          jacobian with
         IsSymmetric = not (Dependent.reads Dependence.Value diffusion) }
 
 /// With a constant κ, a straight cell that has no loan needs no quadrature.
@@ -58,11 +62,21 @@ let private exactly (tensor: Tensor) (cells: int[]) (local: Local) : Kernel =
 
         for j in 0 .. lower.Count - 1 do
             let first = rises[raised[4 * j]]
-            let flux = b * (rises[raised[4 * j + 1]] - first) + c * (rises[raised[4 * j + 2]] - first) + d * (rises[raised[4 * j + vertices]] - first)
+
+            let flux =
+                b * (rises[raised[4 * j + 1]] - first)
+                + c * (rises[raised[4 * j + 2]] - first)
+                + d * (rises[raised[4 * j + vertices]] - first)
+
             Vector256.CopyTo(flux, fluxes, 4 * j)
 
         Array.Clear tested
-        SmallMatrix.addProduct (SmallMatrix.rows means 0 width, 1) (SmallMatrix.rows fluxes 0 4) (lower.Count, lower.Count, 4) (SmallMatrix.rows tested 0 4)
+
+        SmallMatrix.addProduct
+            (SmallMatrix.rows means 0 width, 1)
+            (SmallMatrix.rows fluxes 0 4)
+            (lower.Count, lower.Count, 4)
+            (SmallMatrix.rows tested 0 4)
 
         for j in 0 .. lower.Count - 1 do
             for slot in 4 * j .. 4 * j + vertices do

@@ -10,7 +10,8 @@ let net (unit: TemperatureUnit) (value: float) (surroundings: float) : float =
     Temperatures.emitted zero value - Temperatures.emitted zero surroundings
 
 let integrand (unit: TemperatureUnit) (emissivity: Datum<float>) (surroundings: Datum<float>) : Integrand =
-    let slope (value: float) = 4.0 * Temperatures.StefanBoltzmann * pown (abs (value - Temperatures.absoluteZero unit)) 3
+    let slope (value: float) =
+        4.0 * Temperatures.StefanBoltzmann * pown (abs (value - Temperatures.absoluteZero unit)) 3
 
     let jacobian (at: Sample) =
         let outside = at.Of surroundings

@@ -43,17 +43,27 @@ module internal HeatModel =
     let diffusionAt (statement: Statement) (cell: int) (position: Point) (time: float, value: float) : Tensor =
         match (Materials.ofCell cell statement.Materials).Diffusion with
         | Constant tensor -> tensor
-        | varying -> Datum.atState (Point.nudged (Topology.centroid cell statement.Mesh.Topology) position) time value varying
+        | varying ->
+            Datum.atState (Point.nudged (Topology.centroid cell statement.Mesh.Topology) position) time value varying
 
     /// The same at the start, for a typical value.
     let diffusionIn (statement: Statement) (cell: int) (position: Point) : Tensor =
         diffusionAt statement cell position (statement.Start, statement.Levels.Typical)
 
-    let private inCells (space: Space) (capacity: int -> Sample -> float) (material: Material) (cells: int[]) : (Term * Role) list =
+    let private inCells
+        (space: Space)
+        (capacity: int -> Sample -> float)
+        (material: Material)
+        (cells: int[])
+        : (Term * Role) list =
         [ Diffusion.term space cells material.Diffusion, Role.Conduction
           if material.HasVelocity then
               let equation: Convection.Equation =
-                  { Velocity = material.Velocity; Diffusion = material.Diffusion; Reaction = material.Reaction; Source = material.Source; Capacity = capacity }
+                  { Velocity = material.Velocity
+                    Diffusion = material.Diffusion
+                    Reaction = material.Reaction
+                    Source = material.Source
+                    Capacity = capacity }
 
               Convection.term space cells equation, Role.Sink
           if material.HasReaction then
@@ -73,19 +83,29 @@ module internal HeatModel =
         match boundary.Condition with
         | Flux(Constant 0.0) -> []
         | Flux flux -> term (Supply.given flux)
-        | Transfer(coefficient, ambient) -> [ Supply.transfer space halves coefficient ambient, Role.Wall(boundary, halves) ]
+        | Transfer(coefficient, ambient) ->
+            [ Supply.transfer space halves coefficient ambient, Role.Wall(boundary, halves) ]
         | Radiation(emissivity, surroundings) -> term (GreyBody.integrand statement.Unit.Value emissivity surroundings)
         | Value _
         | Flow _ -> []
 
-    let private termsOf (workers: Workers) (statement: Statement) (enthalpies: Enthalpy[]) (space: Space) : (Term * Role) list =
-        let materials, kindOf = statement.Materials, (if enthalpies.Length = 0 then [||] else statement.Stores.Value.KindOf)
+    let private termsOf
+        (workers: Workers)
+        (statement: Statement)
+        (enthalpies: Enthalpy[])
+        (space: Space)
+        : (Term * Role) list =
+        let materials, kindOf =
+            statement.Materials, (if enthalpies.Length = 0 then [||] else statement.Stores.Value.KindOf)
+
         let capacity (cell: int) (at: Sample) = enthalpies[kindOf[cell]].Slope.Invoke(at.Position, at.Value)
 
         [ for enthalpy, cells in Array.zip enthalpies (Mesh.cellsByLabel enthalpies.Length kindOf space.Mesh) do
               Enthalpy.term space cells enthalpy, Role.Storage
           if enthalpies.Length > 0 && Across.any space.Subdomain ((Ballast.inverted space).Length > 0) then
-              let typical (cell: int) = enthalpies[kindOf[cell]].Slope.Invoke(Topology.centroid cell space.Topology, statement.Levels.Typical)
+              let typical (cell: int) =
+                  enthalpies[kindOf[cell]].Slope.Invoke(Topology.centroid cell space.Topology, statement.Levels.Typical)
+
               Ballast.term space typical, Role.Storage
           for material, cells in Array.zip materials.All (Materials.cells space.Mesh materials) do
               yield! inCells space capacity material cells
@@ -97,7 +117,10 @@ module internal HeatModel =
 
     let private anchors (statement: Statement) (partOf: int[]) (known: float[]) (space: Space) : float[] =
         let mesh, typical = space.Mesh, statement.Levels.Typical
-        let levels, points = Array.create (Mesh.partCount { mesh with PartOf = statement.Joints.PartOf }) nan, Points space
+
+        let levels, points =
+            Array.create (Mesh.partCount { mesh with PartOf = statement.Joints.PartOf }) nan, Points space
+
         let partOfCell (cell: int) = partOf[Space.coefficient cell 0 space]
 
         let anchor (cell: int) (load: unit -> unit) (strength: Datum<float>) (level: Datum<float>) =
@@ -111,12 +134,17 @@ module internal HeatModel =
                         levels[partOfCell cell] <- at level
 
         for coefficient in space.Own.First .. space.Own.Limit - 1 do
-            if not (Double.IsNaN known[coefficient]) then levels[partOf[coefficient]] <- known[coefficient]
+            if not (Double.IsNaN known[coefficient]) then
+                levels[partOf[coefficient]] <- known[coefficient]
 
         for boundary in statement.Boundaries do
             let onFacets (strength: Datum<float>) (level: Datum<float>) =
                 for facet in boundary.Facets do
-                    anchor (Topology.cellOf space.Dimension facet) (fun () -> points.LoadFacet(facet, 1.0)) strength level
+                    anchor
+                        (Topology.cellOf space.Dimension facet)
+                        (fun () -> points.LoadFacet(facet, 1.0))
+                        strength
+                        level
 
             match boundary.Condition with
             | Transfer(strength, level)
@@ -129,9 +157,15 @@ module internal HeatModel =
         if statement.Materials.All |> Array.exists (fun material -> material.HasReaction || feedsBack material) then
             for cell in 0 .. Mesh.cellCount mesh - 1 do
                 let material = Materials.ofCell cell statement.Materials
-                anchor cell (fun () -> points.LoadCell(cell, false)) (if feedsBack material then material.Source else material.Reaction) (Constant 0.0)
 
-        Across.all mesh.Subdomain levels |> Array.reduce (Array.map2 (fun first next -> if Double.IsNaN first then next else first))
+                anchor
+                    cell
+                    (fun () -> points.LoadCell(cell, false))
+                    (if feedsBack material then material.Source else material.Reaction)
+                    (Constant 0.0)
+
+        Across.all mesh.Subdomain levels
+        |> Array.reduce (Array.map2 (fun first next -> if Double.IsNaN first then next else first))
 
     /// The fixed values at a time, and what the points and lines then do.
     let private held (workers: Workers) (statement: Statement) (space: Space) (time: float) : float[] * Marked[] =
@@ -148,21 +182,31 @@ module internal HeatModel =
     /// The statement's measure must be the discretisation's. In a run the cells hold heat.
     let create (workers: Workers) (how: Discretisation) (isRun: bool) (statement: Statement) : HeatModel =
         let kinks, rough = Statement.kinks workers statement
-        let isUniform = statement.Materials.All |> Array.forall (_.Diffusion >> Dependent.reads Dependence.Position >> not)
+
+        let isUniform =
+            statement.Materials.All |> Array.forall (_.Diffusion >> Dependent.reads Dependence.Position >> not)
 
         let space =
             Discretisation.space workers how 1 (statement.Measure, statement.Joints) statement.Mesh
-            |> FlatCells.lend workers kinks (FlatCells.diffusion (Mesh.dimension statement.Mesh) (diffusionIn statement, isUniform))
+            |> FlatCells.lend
+                workers
+                kinks
+                (FlatCells.diffusion (Mesh.dimension statement.Mesh) (diffusionIn statement, isUniform))
 
         let known, marks = held workers statement space statement.Start
         let enthalpies = if isRun then Enthalpy.ofStores statement else [||]
         let readsTime = List.collect Conditions.data >> List.exists _.IsOfState
-        let marksReadTime = readsTime [ for spot in statement.Spots do yield! spot.Conditions ]
+
+        let marksReadTime =
+            readsTime
+                [ for spot in statement.Spots do
+                      yield! spot.Conditions ]
 
         let loadsAt (isBetween: bool) (time: float) =
             [| for mark in marks do
                    for piece, loads in Seq.zip mark.Pieces (mark.Loads time) do
-                       if Pieces.isBetween piece space = isBetween then piece, loads |]
+                       if Pieces.isBetween piece space = isBetween then
+                           piece, loads |]
 
         let atPoints =
             [ match loadsAt true statement.Start with
@@ -171,14 +215,28 @@ module internal HeatModel =
                   let at (time: float) (item: int) = snd (if marksReadTime then loadsAt true time else first).[item]
                   Term.ofLoads marksReadTime (first |> Array.map (fun (piece, _) -> piece.Cell)) at, Role.Points ]
 
-        let terms, roles = termsOf workers statement enthalpies space @ atPoints @ [ for term in how.More space -> term, Role.Sink ] |> Array.ofList |> Array.unzip
-        let moves = marksReadTime || readsTime [ for own in statement.Boundaries do if own.Condition.IsValue then own.Condition ]
+        let terms, roles =
+            termsOf workers statement enthalpies space
+            @ atPoints
+            @ [ for term in how.More space -> term, Role.Sink ]
+            |> Array.ofList
+            |> Array.unzip
+
+        let moves =
+            marksReadTime
+            || readsTime
+                [ for own in statement.Boundaries do
+                      if own.Condition.IsValue then own.Condition ]
+
         let partOf = Space.byNode statement.Joints.PartOf space
 
         { Statement = statement
           Model =
             { Model.create space terms with
-                Loads = fun time -> loadsAt false time |> Array.collect (fun (piece, loads) -> Array.zip (Pieces.coefficients piece space) loads)
+                Loads =
+                    fun time ->
+                        loadsAt false time
+                        |> Array.collect (fun (piece, loads) -> Array.zip (Pieces.coefficients piece space) loads)
                 Fixed = known
                 FixedAt = if moves then Some(held workers statement space >> fst) else None
                 Targets = marks |> Array.collect _.Targets }
@@ -189,8 +247,8 @@ module internal HeatModel =
           Anchors = anchors statement partOf known space
           Warnings = rough }
 
-    /// The model of its steady state, in which a part that nothing anchors is free. Where the data depend on u the level
-    /// matters, so that is refused.
+    /// The model of its steady state, in which a part that nothing anchors is free. Where the data depend on u the
+    /// level matters, so that is refused.
     let steady (heat: HeatModel) : HeatModel =
         let byPart = lazy (Table.invert heat.Anchors.Length heat.PartOf)
 
@@ -221,11 +279,17 @@ module internal HeatModel =
                     material.Source ] do
                   { Datum = datum; Places = places }
           for boundary in statement.Boundaries do
-              let places = lazy (Mesh.ownFacets boundary.Facets mesh |> spaced (fun facet -> Topology.facetCentroid facet mesh.Topology))
+              let places =
+                  lazy
+                      (Mesh.ownFacets boundary.Facets mesh
+                       |> spaced (fun facet -> Topology.facetCentroid facet mesh.Topology))
+
               yield! [ for datum in Conditions.data boundary.Condition -> { Datum = datum; Places = places } ]
           for spot in statement.Spots do
               let places = lazy (Spots.quadrature spot.Mark mesh |> Array.map (snd >> Frame.toSpace mesh.Frame))
-              for datum in List.collect Conditions.data spot.Conditions do { Datum = datum; Places = places } ]
+
+              for datum in List.collect Conditions.data spot.Conditions do
+                  { Datum = datum; Places = places } ]
 
     /// The model's conduction alone, in the cells and across the joints, with one unknown of each part held.
     let conduction (heat: HeatModel) : Model =
@@ -234,4 +298,7 @@ module internal HeatModel =
         firsts |> Array.iter (fun (node, _) -> known[model.Space.Numbering.FirstAt[node]] <- 0.0)
         let conducts (index: int) = heat.Roles[index].IsConduction || heat.Roles[index].IsJoint
 
-        { Model.create model.Space (Array.init model.Terms.Length id |> Array.filter conducts |> Array.map (Array.get model.Terms)) with Fixed = known }
+        { Model.create
+              model.Space
+              (Array.init model.Terms.Length id |> Array.filter conducts |> Array.map (Array.get model.Terms)) with
+            Fixed = known }

@@ -12,7 +12,8 @@ let given (supply: Datum<float>) : Integrand =
         (fun at -> at.Add(Slot.Value, -at.Of supply))
         (fun at -> at.AddSlope(Slot.Value, Slot.Value, -at.SlopeOf supply))
 
-/// A source in some cells. All the functions of a straight cell have the same integral, so a constant needs no quadrature.
+/// A source in some cells. All the functions of a straight cell have the same integral, so a constant needs no
+/// quadrature.
 let source (space: Space) (cells: int[]) (supply: Datum<float>) : Term =
     let general = Integral.overCells cells (given supply)
 
@@ -21,7 +22,9 @@ let source (space: Space) (cells: int[]) (supply: Datum<float>) : Term =
         System.Array.Fill(local.Residual, -load, 0, space.Basis.Count)
 
     match supply with
-    | Constant amount -> general |> Term.whereStraight space (fun local -> { Residual = evenly amount local; Jacobian = ignore })
+    | Constant amount ->
+        general
+        |> Term.whereStraight space (fun local -> { Residual = evenly amount local; Jacobian = ignore })
     | _ -> general
 
 /// A Robin condition, ∫ v h (u − ambient); or with an ambient of zero, a reaction.
@@ -41,7 +44,9 @@ let private exactly (coefficient: float, ambient: float) (halves: int[]) (local:
     let excesses, product = Array.zeroCreate<float> width, Array.zeroCreate<float> basis.Count
 
     let conductance (half: int) =
-        coefficient * Topology.facetArea half space.Topology * (if space.Topology.Siblings[half] < 0 then 1.0 else 0.5)
+        coefficient
+        * Topology.facetArea half space.Topology
+        * (if space.Topology.Siblings[half] < 0 then 1.0 else 0.5)
 
     { Residual =
         fun item ->
@@ -70,5 +75,6 @@ let transfer (space: Space) (halves: int[]) (coefficient: Datum<float>) (ambient
     let general = Integral.overFacets space halves (exchanged coefficient ambient)
 
     match coefficient, ambient with
-    | Constant own, Constant level when space.Covered.Count = 0 -> Term.whereStraight space (exactly (own, level) halves) general
+    | Constant own, Constant level when space.Covered.Count = 0 ->
+        Term.whereStraight space (exactly (own, level) halves) general
     | _ -> general

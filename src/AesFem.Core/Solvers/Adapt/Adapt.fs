@@ -54,7 +54,12 @@ module internal Adapt =
     let private stepShare = 0.3
 
     [<NoEquality; NoComparison>]
-    type private Stand<'Answer> = { Request: Request; Answer: 'Answer; Quantities: Quantity list; Records: Map<string list, Growth>; Passes: Pass list }
+    type private Stand<'Answer> =
+        { Request: Request
+          Answer: 'Answer
+          Quantities: Quantity list
+          Records: Map<string list, Growth>
+          Passes: Pass list }
 
     /// The nodes that a mesh is shown with.
     let private shownNodes (isSplit: bool) (mesh: Mesh) : int =
@@ -66,29 +71,40 @@ module internal Adapt =
         ||> List.mapFold (fun records own ->
             match own.Corner with
             | Some(size, value, reason) when own.Singular.IsNone ->
-                let record = Growth.extend (max accuracy.Share leastGrowth * abs value) (size, value) (defaultArg (records.TryFind own.Path) Growth.none)
+                let record =
+                    Growth.extend
+                        (max accuracy.Share leastGrowth * abs value)
+                        (size, value)
+                        (defaultArg (records.TryFind own.Path) Growth.none)
+
                 { own with Singular = if record.IsEndless then Some reason else None }, records.Add(own.Path, record)
             | _ -> own, records)
+
+    let notReached (accuracy: Accuracy) (reached: float) (cause: string) : Warning =
+        let lead = FormattableString.Invariant $"the accuracy reached is {reached:g2}, not {accuracy.Share:g3}"
+
+        { Code = "accuracy-not-reached"
+          Message = $"{lead}: {cause} The error bars are those of the answer given." }
 
     let private warnings (accuracy: Accuracy) (obstacle: string option) (stand: Stand<'Answer>) : Warning list =
         let singular = stand.Quantities |> List.filter _.Singular.IsSome |> List.groupBy _.Singular.Value
 
         [ for reason, quantities in singular do
-              let names = quantities |> List.map (fun quantity -> String.Join(".", quantity.Path)) |> String.concat ", "
-              { Code = "singular"; Message = $"no mesh gives a finite answer for {names}, so there is no error bar: {reason}" }
-          for cause in Option.toList obstacle do
-              let message =
-                  FormattableString.Invariant $"the accuracy reached is {stand.Passes.Head.Worst:g2}, not {accuracy.Share:g3}: "
-                  + cause
-                  + " The error bars are those of the answer given."
+              let names = quantities |> List.map (fun quantity -> Quantity.dotted quantity.Path) |> String.concat ", "
 
-              { Code = "accuracy-not-reached"; Message = message } ]
+              { Code = "singular"
+                Message = $"no mesh gives a finite answer for {names}, so there is no error bar: {reason}" }
+          for cause in Option.toList obstacle do
+              notReached accuracy stand.Passes.Head.Worst cause ]
 
     /// The most nodes that the next pass may add to the mesh that is solved on, and what sets that limit.
     let private room (accuracy: Accuracy) (isSplit: bool) (space: Space) (mesh: Mesh) : int * string =
         let nodes, shown = float (Mesh.nodeCount mesh), float (shownNodes isSplit mesh)
         let byLimit = (float accuracy.MaxNodes / shown - 1.0) * nodes * (if isSplit then 0.7 else 1.0)
-        let byMemory = (Setting.memory () / (4.0 * Setting.bytesAt true space.Components space.Order mesh.Topology) - 1.0) * nodes
+
+        let byMemory =
+            (Setting.memory () / (4.0 * Setting.bytesAt true space.Components space.Order mesh.Topology) - 1.0)
+            * nodes
 
         if byLimit <= byMemory then
             int (byLimit + 0.01), $"the mesh came to the limit of {accuracy.MaxNodes} nodes. Raise max_nodes."
@@ -99,21 +115,50 @@ module internal Adapt =
         "the rest lies in rounding, the solver's tolerance, or a temperature that was solved less accurately."
 
     /// What to solve on next, or what stands in the way.
-    let private next (accuracy: Accuracy) (options: Options) (isSplit: bool) (guidance: Guidance) (stand: Stand<'Answer>) : Result<Request, string> =
+    let private next
+        (accuracy: Accuracy)
+        (options: Options)
+        (isSplit: bool)
+        (guidance: Guidance)
+        (stand: Stand<'Answer>)
+        : Result<Request, string> =
         let request = stand.Request
         let aimed, space = Aims.allowed accuracy stand.Quantities, guidance.Fields.Head.Space
         let failing = aimed |> List.filter (fun (own, allowed) -> own.Bar > 0.8 * allowed)
-        let bySteps = failing |> List.fold (fun most (own, allowed) -> max most (own.Errors |> List.sumBy (fun (amount, cause) -> if cause.IsTolerance then amount / allowed else 0.0))) 0.0
-        let tighter = if bySteps > stepShare then { request with Tightening = request.Tightening * max 0.01 (0.5 * stepShare / bySteps) } else request
-        let needs, (most, limit) = Marking.needs options.Workers guidance failing, room accuracy isSplit space request.Mesh
+
+        let bySteps =
+            failing
+            |> List.fold
+                (fun most (own, allowed) ->
+                    max
+                        most
+                        (own.Errors
+                         |> List.sumBy (fun (amount, cause) -> if cause.IsTolerance then amount / allowed else 0.0)))
+                0.0
+
+        let tighter =
+            if bySteps > stepShare then
+                { request with Tightening = request.Tightening * max 0.01 (0.5 * stepShare / bySteps) }
+            else
+                request
+
+        let needs, (most, limit) =
+            Marking.needs options.Workers guidance failing, room accuracy isSplit space request.Mesh
+
         let share = 2.0 * float (needs |> Array.sumBy (fun own -> if own >= 1.0 then 1 else 0)) / float needs.Length
         let best = List.map _.Worst >> List.fold min infinity
 
         let raises =
-            accuracy.ChoosesOrder && options.Order.IsNone && request.Order < Bernstein.MaxOrder && most > 0
+            accuracy.ChoosesOrder
+            && options.Order.IsNone
+            && request.Order < Bernstein.MaxOrder
+            && most > 0
             && (share > spread || stand.Passes.Head.Worst > farOff * accuracy.Share)
 
-        if stand.Passes.Length > patience && best (List.take patience stand.Passes) > 0.9 * best (List.skip patience stand.Passes) then
+        if
+            stand.Passes.Length > patience
+            && best (List.take patience stand.Passes) > 0.9 * best (List.skip patience stand.Passes)
+        then
             Error "finer cells no longer narrow the bars."
         elif raises && share > spread then
             Ok { tighter with Order = request.Order + 1 }
@@ -122,11 +167,20 @@ module internal Adapt =
         elif 20 * most < Mesh.nodeCount request.Mesh then
             Error limit
         else
-            let fine = Marking.refine options.Workers (min most (mostGrowth * Mesh.nodeCount request.Mesh)) guidance needs request.Mesh
+            let fine =
+                Marking.refine
+                    options.Workers
+                    (min most (mostGrowth * Mesh.nodeCount request.Mesh))
+                    guidance
+                    needs
+                    request.Mesh
 
-            if Mesh.nodeCount fine = Mesh.nodeCount request.Mesh then Error "the cells are as small as rounding allows."
-            elif shownNodes isSplit fine > accuracy.MaxNodes then Error limit
-            else Ok { tighter with Mesh = fine; Order = request.Order + (if raises then 1 else 0) }
+            if Mesh.nodeCount fine = Mesh.nodeCount request.Mesh then
+                Error "the cells are as small as rounding allows."
+            elif shownNodes isSplit fine > accuracy.MaxNodes then
+                Error limit
+            else
+                Ok { tighter with Mesh = fine; Order = request.Order + (if raises then 1 else 0) }
 
     /// Some work after the first pass, or why the answer so far has to do.
     let private unlessStopped (accuracy: Accuracy) (work: unit -> 'T) : Result<'T, string> =
@@ -137,13 +191,21 @@ module internal Adapt =
         | :? SolverException as fault -> Error $"on a finer mesh, {fault.Message}"
         | :? OperationCanceledException when accuracy.StopsGently -> Error "the solve was stopped."
 
-    /// Refines a mesh until every number that is aimed at has the accuracy. `prepare` may refine it first, to what the data
-    /// need. Where it is split, its whole cells are refined.
-    let run (accuracy: Accuracy) (options: Options) (components: int) (prepare: Mesh -> Mesh) (attempt: Request -> Trial<'Answer>) (given: Mesh) : Adapted<'Answer> =
+    /// Refines a mesh until every number that is aimed at has the accuracy. `prepare` may refine it first, to what the
+    /// data need. Where it is split, its whole cells are refined.
+    let run
+        (accuracy: Accuracy)
+        (options: Options)
+        (components: int)
+        (prepare: Mesh -> Mesh)
+        (attempt: Request -> Trial<'Answer>)
+        (given: Mesh)
+        : Adapted<'Answer> =
         Across.refuse given.Subdomain "an accuracy"
 
         if accuracy.MaxNodes < Mesh.nodeCount given then
-            $"max_nodes is {accuracy.MaxNodes}, but the mesh already has {Mesh.nodeCount given} nodes." + " Raise it, or give a coarser mesh."
+            $"max_nodes is {accuracy.MaxNodes}, but the mesh already has {Mesh.nodeCount given} nodes."
+            + " Raise it, or give a coarser mesh."
             |> ProblemException
             |> raise
 
@@ -161,24 +223,51 @@ module internal Adapt =
                   UnknownCount = trial.Guidance.Fields.Head.Space.Unknowns
                   Order = request.Order
                   Time = clock.Elapsed.TotalSeconds - List.sumBy (fun (own: Pass) -> own.Time) passes
-                  Worst = Aims.allowed accuracy quantities |> List.fold (fun most (own, allowed) -> max most (accuracy.Share * own.Bar / allowed)) 0.0
+                  Worst = Aims.reached accuracy quantities
                   Numbers = quantities |> List.map (fun own -> own.Path, own.Value) |> Map.ofList }
 
             accuracy.AfterPass pass
-            let stand = { Request = request; Answer = trial.Answer; Quantities = quantities; Records = records; Passes = pass :: passes }
-            stand, (if pass.Worst <= accuracy.Share then Error None else unlessStopped accuracy (fun () -> next accuracy options whole.IsSome trial.Guidance stand) |> Result.bind id |> Result.mapError Some)
+
+            let stand =
+                { Request = request
+                  Answer = trial.Answer
+                  Quantities = quantities
+                  Records = records
+                  Passes = pass :: passes }
+
+            stand,
+            (if pass.Worst <= accuracy.Share then
+                 Error None
+             else
+                 unlessStopped accuracy (fun () -> next accuracy options whole.IsSome trial.Guidance stand)
+                 |> Result.bind id
+                 |> Result.mapError Some)
 
         let rec from (stand: Stand<'Answer>, onwards: Result<Request, string option>) =
             // Growth at one order cannot be compared with that at another, but what is singular stays so.
             let again (request: Request) =
-                if Setting.bytesAt true components stand.Request.Order stand.Request.Mesh.Topology > heavy then GC.Collect()
-                solve (stand.Records |> Map.filter (fun _ own -> own.IsEndless || request.Order = stand.Request.Order), stand.Passes) request
+                if Setting.bytesAt true components stand.Request.Order stand.Request.Mesh.Topology > heavy then
+                    GC.Collect()
 
-            match onwards |> Result.bind (fun request -> unlessStopped accuracy (fun () -> again request) |> Result.mapError Some) with
+                solve
+                    (stand.Records |> Map.filter (fun _ own -> own.IsEndless || request.Order = stand.Request.Order),
+                     stand.Passes)
+                    request
+
+            match
+                onwards
+                |> Result.bind (fun request -> unlessStopped accuracy (fun () -> again request) |> Result.mapError Some)
+            with
             | Ok later -> from later
             | Error obstacle -> stand, obstacle
 
-        let last, obstacle = from (solve (Map.empty, []) { Mesh = prepare first; Order = View.order options components first; Tightening = 1.0 })
+        let last, obstacle =
+            from (
+                solve
+                    (Map.empty, [])
+                    { Mesh = prepare first; Order = View.order options components first; Tightening = 1.0 }
+            )
+
         let isSame = Mesh.nodeCount last.Request.Mesh = Mesh.nodeCount first
 
         { Request = last.Request
@@ -186,7 +275,11 @@ module internal Adapt =
           Answer = last.Answer
           Quantities = last.Quantities
           Passes = List.rev last.Passes
-          Whole = if isSame then whole else whole |> Option.map (Resplit.refined (Options.later given options).Workers last.Request.Mesh)
+          Whole =
+            if isSame then
+                whole
+            else
+                whole |> Option.map (Resplit.refined (Options.later given options).Workers last.Request.Mesh)
           IsReached = obstacle.IsNone
           MayGoOn = not options.Workers.Cancellation.IsCancellationRequested
           Warnings = Option.toList (Walls.faceted given) @ warnings accuracy obstacle last }

@@ -15,7 +15,8 @@ type internal Change =
         Diagonal: float[]
         /// δ·J δ in each cell.
         Energies: float[]
-        /// For each cell, the size of δ over that of the change before, in it and around it. It is near a half by a sharp corner.
+        /// For each cell, the size of δ over that of the change before, in it and around it. It is near a half by a
+        /// sharp corner.
         Rates: float[]
         /// For each cell, the error that is left over the last change: of an energy, a flow or a mean; and of a value.
         Remainders: float[]
@@ -24,10 +25,11 @@ type internal Change =
 
 /// Error bars from one mesh, for any model.
 ///
-/// A number with the adjoint z changes between two orders by Σ c_T, with c_T = δz·J_T δ. If the changes go on falling by a
-/// share ρ, what is left is Σ c_T ρ / (1 − ρ). Summed with their signs the terms can cancel by chance, and summed without
-/// they need an adjoint for each number. So the cells are dealt into a few groups, and the field that each group's terms
-/// stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those fields.
+/// A number with the adjoint z changes between two orders by Σ c_T, with c_T = δz·J_T δ. If the changes go on falling
+/// by a share ρ, what is left is Σ c_T ρ / (1 − ρ). Summed with their signs the terms can cancel by chance, and summed
+/// without they need an adjoint for each number. So the cells are dealt into a few groups, and the field that each
+/// group's terms stand for is solved for. Any number's bar is then the sum of the sizes of its changes under those
+/// fields.
 module internal Estimate =
     /// The margins on the sum over the groups, and on what a value's own cell adds.
     let safety, localSafety = 2.3, 1.25
@@ -40,8 +42,8 @@ module internal Estimate =
     /// ρ is this many times the rate that was seen.
     let private caution = 1.65
 
-    /// The least and the greatest ρ at each order. By a corner the error falls only as a power of the order, so ever more
-    /// slowly; and order 2 has no true rate to see, since below order 1 there is only an even field.
+    /// The least and the greatest ρ at each order. By a corner the error falls only as a power of the order, so ever
+    /// more slowly; and order 2 has no true rate to see, since below order 1 there is only an even field.
     let private limits (order: int) : float * float =
         match order with
         | 2 -> 0.3, 0.7
@@ -62,7 +64,9 @@ module internal Estimate =
     let private rates (topology: Topology) (last: float[]) (before: float[]) : float[] =
         Jit.optimise ()
         let size = topology.Dimension + 1
-        let recent, earlier = Array.zeroCreate<float> (Topology.nodeCount topology), Array.zeroCreate<float> (Topology.nodeCount topology)
+
+        let recent, earlier =
+            Array.zeroCreate<float> (Topology.nodeCount topology), Array.zeroCreate<float> (Topology.nodeCount topology)
 
         for corner in 0 .. topology.Cells.Length - 1 do
             recent[topology.Cells[corner]] <- recent[topology.Cells[corner]] + last[corner / size]
@@ -70,8 +74,8 @@ module internal Estimate =
 
         let ratio (above: float) (below: float) = if above > 0.0 then above / below else 0.0
 
-        // In space a field is singular along whole edges, and the sum over the cells around evens out their noise. In the
-        // plane it is so at a point, whose few cells would be lost in that sum.
+        // In space a field is singular along whole edges, and the sum over the cells around evens out their noise. In
+        // the plane it is so at a point, whose few cells would be lost in that sum.
         Array.init last.Length (fun cell ->
             let mutable most = ratio last[cell] before[cell]
             let mutable above = 0.0
@@ -90,9 +94,18 @@ module internal Estimate =
 
         let even (field: Field) =
             let struct (low, high) = Unknowns.extremes space field.Values
-            if space.Components > 1 then field.Values else field.Values |> Array.map (fun value -> value - 0.5 * (low + high))
 
-        let befores = Array.map2 (fun whole last -> Unknowns.combine whole [ -1.0, last ]) (if hierarchy.Depth > 1 then surpluses[1] else Array.map even fields) surpluses[0]
+            if space.Components > 1 then
+                field.Values
+            else
+                field.Values |> Array.map (fun value -> value - 0.5 * (low + high))
+
+        let befores =
+            Array.map2
+                (fun whole last -> Unknowns.combine whole [ -1.0, last ])
+                (if hierarchy.Depth > 1 then surpluses[1] else Array.map even fields)
+                surpluses[0]
+
         let rows, diagonal = hierarchy.Rows.Products(Array.append surpluses[0] befores)
 
         surpluses[0]
@@ -121,15 +134,26 @@ module internal Estimate =
     /// What the solver left of the equations, by which any flow may be off.
     let misfit (state: State) : float =
         let space, rowOf = state.Field.Space, state.Setting.Free.RowOf
-        Across.total space.Subdomain space.Own (fun unknown -> if rowOf[unknown] < 0 then 0.0 else abs state.Rows[unknown])
+
+        Across.total space.Subdomain space.Own (fun unknown ->
+            if rowOf[unknown] < 0 then 0.0 else abs state.Rows[unknown])
 
     /// The field that each group's terms stand for.
     let errors (hierarchy: Hierarchy) (change: Change) : float[][] =
         let setting, space = hierarchy.State.Setting, hierarchy.State.Field.Space
         let numbers = space.Subdomain |> Option.fold (fun _ own -> own.CellNumbers) (Mesh.givenCells space.Mesh)
-        let groupOf = numbers |> Array.map (fun number -> int (Numerics.BitOperations.Crc32C(0u, uint32 number * 2654435761u) % uint32 groups))
+
+        let groupOf =
+            numbers
+            |> Array.map (fun number ->
+                int (Numerics.BitOperations.Crc32C(0u, uint32 number * 2654435761u) % uint32 groups))
+
         let share (group: int) (cell: int) = if groupOf[cell] = group then change.Remainders[cell] else 0.0
-        let loads = Array.init groups (fun group -> hierarchy.Rows.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
+
+        let loads =
+            Array.init groups (fun group ->
+                hierarchy.Rows.Assemble(change.Rows, fun site -> share group (Sites.cell site 0 setting.Sites)))
+
         let isFixed (unknown: int) = setting.Free.RowOf[unknown] < 0
         let atFixed = change.Delta |> Array.mapi (fun unknown own -> if isFixed unknown then own else 0.0)
 
@@ -139,30 +163,65 @@ module internal Estimate =
             else
                 // Fixed values that vary have a surplus of their own.
                 let slots = (hierarchy.Elevation 0).Slots
-                let lifts = Array.init groups (fun group -> atFixed |> Array.mapi (fun unknown own -> own * share group (slots[unknown / space.Components] / space.Basis.Count)) |> Unknowns.complete space)
-                let rests = Array.map2 (fun load rows -> Unknowns.combine load [ -1.0, rows ]) loads (hierarchy.Rows.Times lifts)
+
+                let lifts =
+                    Array.init groups (fun group ->
+                        atFixed
+                        |> Array.mapi (fun unknown own ->
+                            own * share group (slots[unknown / space.Components] / space.Basis.Count))
+                        |> Unknowns.complete space)
+
+                let rests =
+                    Array.map2
+                        (fun load rows -> Unknowns.combine load [ -1.0, rows ])
+                        loads
+                        (hierarchy.Rows.Times lifts)
+
                 Array.map2 (Array.map2 (+)) lifts (hierarchy.Solve rests)
 
         let free = FreeParts.byVolume setting.Workers setting.Model
 
-        Array.map2 (fun fine lower -> Unknowns.combine fine [ -1.0, lower ]) solved (hierarchy.SolveBelow(0, (if hierarchy.IsDirect then loads else hierarchy.Rows.Times solved)))
-        |> Array.map (fun error -> if free.Parts.Length = 0 then error else Unknowns.combine error [ 1.0, free.Centring error ])
+        Array.map2
+            (fun fine lower -> Unknowns.combine fine [ -1.0, lower ])
+            solved
+            (hierarchy.SolveBelow(0, (if hierarchy.IsDirect then loads else hierarchy.Rows.Times solved)))
+        |> Array.map (fun error ->
+            if free.Parts.Length = 0 then
+                error
+            else
+                Unknowns.combine error [ 1.0, free.Centring error ])
 
-    /// The state with a little of each field added, and the factor on what that does to a number. The fields satisfy the
-    /// equations only against the lower order's functions, so their rows are those of the test functions' interpolants.
+    /// The state with a little of each field added, and the factor on what that does to a number. The fields satisfy
+    /// the equations only against the lower order's functions, so their rows are those of the test functions'
+    /// interpolants.
     let perturbed (hierarchy: Hierarchy) (fields: float[][]) : float * Lazy<State>[] =
         let state, bySite = hierarchy.State, hierarchy.Rows
         let setting, space, starts, workers = state.Setting, state.Field.Space, bySite.Starts, bySite.Workers
         let size = space.Basis.Count * space.Components
         let width, products = Elements.stride size, lazy (fst (bySite.Products fields))
         let interpolant = Elevation.expand space.Components 1 (Elevation.interpolant (hierarchy.Elevation 0))
-        let summed = lazy (setting.Sites |> Sites.select (fun term -> not (term.Conserves || term.IsStorage || term.Linearity.IsConstant)))
+
+        let summed =
+            lazy
+                (setting.Sites
+                 |> Sites.select (fun term -> not (term.Conserves || term.IsStorage || term.Linearity.IsConstant)))
 
         let moved (index: int) =
             let given = products.Value[index]
             let blocks, padded = given.Length / size, Array.zeroCreate<float> (given.Length / size * width)
-            SmallMatrix.addProduct (SmallMatrix.rows given 0 size, 1) (SmallMatrix.rows interpolant 0 width) (blocks, size, width) (SmallMatrix.rows padded 0 width)
-            let rows = if width = size then padded else Array.init given.Length (fun row -> padded[row / size * width + row % size])
+
+            SmallMatrix.addProduct
+                (SmallMatrix.rows given 0 size, 1)
+                (SmallMatrix.rows interpolant 0 width)
+                (blocks, size, width)
+                (SmallMatrix.rows padded 0 width)
+
+            let rows =
+                if width = size then
+                    padded
+                else
+                    Array.init given.Length (fun row -> padded[row / size * width + row % size])
+
             let field = Field.plus workers small fields[index] state.Field
             let atSites = Array.map (fun (site: int) -> rows[starts[site] .. starts[site + 1] - 1])
 
@@ -177,13 +236,20 @@ module internal Estimate =
             { state with
                 Field = field
                 Rows = Unknowns.combine state.Rows [ small, bySite.Assemble(rows, fun _ -> 1.0) ]
-                Sums = (Residual.add workers (setting.Sites, summed.Value) state.Instant field { Residual.zero setting.Sites with Sums = state.Sums }).Sums
+                Sums =
+                    (Residual.add
+                        workers
+                        (setting.Sites, summed.Value)
+                        state.Instant
+                        field
+                        { Residual.zero setting.Sites with Sums = state.Sums })
+                        .Sums
                 Shares = shares }
 
         safety / small, Array.init fields.Length (fun index -> lazy (moved index))
 
-    /// What its own cell adds to the error of a value: the bar in each cell, and for each coefficient the mean of its cells'
-    /// by their stiffness, so that an insulator's does not spread to the metal beside it.
+    /// What its own cell adds to the error of a value: the bar in each cell, and for each coefficient the mean of its
+    /// cells' by their stiffness, so that an insulator's does not spread to the metal beside it.
     let local (hierarchy: Hierarchy) (change: Change) : float[] * float[] =
         let setting, space = hierarchy.State.Setting, hierarchy.State.Field.Space
         let count, components = space.Basis.Count, space.Components
@@ -217,10 +283,18 @@ module internal Estimate =
             sums[coefficient] <- sums[coefficient] + weight * cells[cell]
             weights[coefficient] <- weights[coefficient] + weight
 
-        let isHeld (coefficient: int) = Array.forall (fun axis -> setting.Free.RowOf[components * coefficient + axis] < 0) (Array.init components id)
+        let isHeld (coefficient: int) =
+            Array.forall
+                (fun axis -> setting.Free.RowOf[components * coefficient + axis] < 0)
+                (Array.init components id)
 
         cells,
-        sums |> Array.mapi (fun coefficient sum -> if setting.Free.RowOf[components * coefficient] < 0 && isHeld coefficient then min (sum / weights[coefficient]) (safety * abs change.Delta[components * coefficient]) else sum / weights[coefficient])
+        sums
+        |> Array.mapi (fun coefficient sum ->
+            if setting.Free.RowOf[components * coefficient] < 0 && isHeld coefficient then
+                min (sum / weights[coefficient]) (safety * abs change.Delta[components * coefficient])
+            else
+                sum / weights[coefficient])
 
     /// For each adjoint, a bound on each cell's term c_T.
     let weighed (hierarchy: Hierarchy) (change: Change) (adjoints: Adjoint[]) : float[][] =
@@ -230,8 +304,16 @@ module internal Estimate =
             if Model.isSymmetric state.Setting.Model then
                 hierarchy
             else
-                let setting = Setting.create state.Setting.Options 8 (Jacobian.transposed state.Setting.Sites hierarchy.Instant state.Field)
-                Hierarchy({ state with Setting = setting; Instant = Instant.steady nan; Linear = None }, Instant.steady nan)
+                let setting =
+                    Setting.create
+                        state.Setting.Options
+                        8
+                        (Jacobian.transposed state.Setting.Sites hierarchy.Instant state.Field)
+
+                Hierarchy(
+                    { state with Setting = setting; Instant = Instant.steady nan; Linear = None },
+                    Instant.steady nan
+                )
 
         let dense (entries: (int * float)[]) =
             let found = Array.zeroCreate<float> space.Unknowns
@@ -239,9 +321,23 @@ module internal Estimate =
             found
 
         let lifts = adjoints |> Array.map (_.Lift >> dense)
-        let loads = Array.map2 (fun (adjoint: Adjoint) rows -> Unknowns.combine (dense adjoint.Gradient) [ -1.0, rows ]) adjoints (if adjoints |> Array.forall (fun adjoint -> adjoint.Lift.Length = 0) then lifts else own.Rows.Times lifts)
-        let deltas = own.Surpluses(1, Array.map2 (fun lift free -> Field.create (Array.map2 (+) lift free) space) lifts (own.Solve loads))[0]
+
+        let loads =
+            Array.map2
+                (fun (adjoint: Adjoint) rows -> Unknowns.combine (dense adjoint.Gradient) [ -1.0, rows ])
+                adjoints
+                (if adjoints |> Array.forall (fun adjoint -> adjoint.Lift.Length = 0) then
+                     lifts
+                 else
+                     own.Rows.Times lifts)
+
+        let deltas =
+            own.Surpluses(
+                1,
+                Array.map2 (fun lift free -> Field.create (Array.map2 (+) lift free) space) lifts (own.Solve loads)
+            )[0]
 
         (deltas, fst (own.Rows.Products deltas))
         ||> Array.map2 (fun delta rows ->
-            own.Rows.Energies(delta, rows) |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * change.Remainders[cell]))
+            own.Rows.Energies(delta, rows)
+            |> Array.mapi (fun cell energy -> sqrt (energy * change.Energies[cell]) * change.Remainders[cell]))

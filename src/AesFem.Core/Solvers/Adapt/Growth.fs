@@ -20,7 +20,10 @@ module internal Growth =
         let since (larger: float) = samples |> List.tryFind (fun (earlier, _) -> earlier >= larger)
 
         let grows =
-            match since (sqrt leastShrinking * size) |> Option.map (fun middle -> middle, since (max (leastShrinking * size) (1.5 * fst middle))) with
+            match
+                since (sqrt leastShrinking * size)
+                |> Option.map (fun middle -> middle, since (max (leastShrinking * size) (1.5 * fst middle)))
+            with
             | Some((middleSize, middle), Some(firstSize, first)) ->
                 let early = abs (middle - first) / log (firstSize / middleSize)
                 value - first > noise && (value - middle) / log (middleSize / size) > slowing * early

@@ -25,8 +25,8 @@ module internal Guidance =
 
 /// Chooses the edges to halve, and halves them.
 module internal Marking =
-    /// The edges that hold this share of an error are cut (Dörfler's rule): the least if it is nearly small enough, and the
-    /// most if it is far off. In between, the rest holds the third share of what is allowed.
+    /// The edges that hold this share of an error are cut (Dörfler's rule): the least if it is nearly small enough, and
+    /// the most if it is far off. In between, the rest holds the third share of what is allowed.
     let private leastBulk, mostBulk, landing = 0.6, 0.9, 0.25
 
     /// A part of a bar is left alone below this share of what is allowed.
@@ -82,9 +82,16 @@ module internal Marking =
     let private edgeShares (workers: Workers) (guidance: Guidance) : int[] * float[] =
         let space = guidance.Fields.Head.Space
         let topology, size, signs = space.Topology, space.Dimension + 1, Bernstein.alternating space.Order
-        let pairs = Parents.edgesOf space.Dimension |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
+
+        let pairs =
+            Parents.edgesOf space.Dimension
+            |> Array.map (fun (a, b) -> a, b, Bernstein.onVertices [| a; b |] space.Basis)
+
         let count = pairs.Length
-        let edges, shares = Array.zeroCreate<int> (count * Topology.cellCount topology), Array.zeroCreate<float> (count * Topology.cellCount topology)
+
+        let edges, shares =
+            Array.zeroCreate<int> (count * Topology.cellCount topology),
+            Array.zeroCreate<float> (count * Topology.cellCount topology)
 
         let bendOf (cell: int) (field: Field) (functions: int[]) =
             let mutable total = 0.0
@@ -93,7 +100,10 @@ module internal Marking =
                 let mutable bend = 0.0
 
                 for index in 0 .. functions.Length - 1 do
-                    bend <- bend + signs[index] * field.Values[space.Components * Space.coefficient cell functions[index] space + own]
+                    bend <-
+                        bend
+                        + signs[index]
+                          * field.Values[space.Components * Space.coefficient cell functions[index] space + own]
 
                 total <- total + bend * bend
 
@@ -101,12 +111,22 @@ module internal Marking =
 
         Workers.run workers (Topology.cellCount topology) (fun _ cell ->
             let s, metric = Topology.simplex cell topology, adjugate space.Dimension (guidance.Conduction cell)
-            let squares = pairs |> Array.map (fun (a, b, _) -> let along = Simplex.item a s - Simplex.item b s in Point.dot along (Tensor.apply metric along))
+
+            let squares =
+                pairs
+                |> Array.map (fun (a, b, _) ->
+                    let along = Simplex.item a s - Simplex.item b s in Point.dot along (Tensor.apply metric along))
+
             let longest = Array.max squares + Double.Epsilon
             let own = squares |> Array.map (fun square -> floor * pown (square / longest) (space.Order + 1))
 
             for field in guidance.Fields do
-                let bends = Array.map2 (fun (_, _, functions) square -> sqrt (square / longest) * bendOf cell field functions) pairs squares
+                let bends =
+                    Array.map2
+                        (fun (_, _, functions) square -> sqrt (square / longest) * bendOf cell field functions)
+                        pairs
+                        squares
+
                 let most = Array.max bends + Double.Epsilon
                 bends |> Array.iteri (fun edge bend -> own[edge] <- max own[edge] (bend / most))
 
@@ -114,20 +134,30 @@ module internal Marking =
 
             pairs
             |> Array.iteri (fun edge (a, b, _) ->
-                edges[cell * count + edge] <- Edges.between topology.Cells[cell * size + a] topology.Cells[cell * size + b] topology
+                edges[cell * count + edge] <-
+                    Edges.between topology.Cells[cell * size + a] topology.Cells[cell * size + b] topology
+
                 shares[cell * count + edge] <- own[edge] / total))
 
         edges, shares
 
-    /// How much each edge needs cutting, given the numbers that fall short and the error that each is allowed. Those at one
-    /// or more are cut.
+    /// How much each edge needs cutting, given the numbers that fall short and the error that each is allowed. Those at
+    /// one or more are cut.
     let needs (workers: Workers) (guidance: Guidance) (failing: (Quantity * float) list) : float[] =
         let (edges, shares), limit = edgeShares workers guidance, Edges.limit guidance.Fields.Head.Space.Topology
-        let found, seen, adjoints, count = Array.zeroCreate<float> limit, HashSet<float[]>(HashIdentity.Reference), ResizeArray(), edges.Length / guidance.Rates.Length
+
+        let found, seen, adjoints, count =
+            Array.zeroCreate<float> limit,
+            HashSet<float[]>(HashIdentity.Reference),
+            ResizeArray(),
+            edges.Length / guidance.Rates.Length
 
         let cut (excess: float) (ofCells: float[]) =
             let sums = Array.zeroCreate<float> limit
-            edges |> Array.iteri (fun slot edge -> sums[edge] <- sums[edge] + shares[slot] * ofCells[slot / count])
+
+            edges
+            |> Array.iteri (fun slot edge -> sums[edge] <- sums[edge] + shares[slot] * ofCells[slot / count])
+
             dorfler excess sums found
 
         let cutCell (cell: int) (need: float) =
@@ -139,14 +169,16 @@ module internal Marking =
         let parts =
             [ for quantity, allowed in failing do
                   for amount, cause in quantity.Errors do
-                      if amount > minor * allowed then amount / allowed, allowed, cause ]
+                      if amount > minor * allowed then
+                          amount / allowed, allowed, cause ]
 
         for excess, allowed, cause in List.sortBy (fun (own, _, _) -> -own) parts do
             match cause with
             | Cause.Weighed(adjoint, _) when adjoints.Count < mostAdjoints -> adjoints.Add((excess, adjoint ()))
             | Cause.Weighed(_, ofCells)
             | Cause.Cells ofCells -> if seen.Add ofCells then cut excess ofCells
-            | Cause.Local cells -> cells allowed |> Array.iter (fun (cell, own) -> cutCell cell (own / (localShare * allowed)))
+            | Cause.Local cells ->
+                cells allowed |> Array.iter (fun (cell, own) -> cutCell cell (own / (localShare * allowed)))
             | Cause.Tolerance
             | Cause.Fixed -> ()
 
@@ -184,20 +216,39 @@ module internal Marking =
             heats[b] <- heats[b] + needs[edge]
             if needs[edge] >= 1.0 then wanted.Add((a, b, needs[edge])))
 
-        let isRough (node: int) = Topology.cellsAt node topology |> Array.exists (fun cell -> guidance.Rates[cell] > rough)
+        let isRough (node: int) =
+            Topology.cellsAt node topology |> Array.exists (fun cell -> guidance.Rates[cell] > rough)
 
         /// Each edge comes with its singular end first.
         let rec from (round: int) (coarse: Mesh) (wanted: (int * int)[]) (again: (int * int * float)[]) =
-            let cut = halve workers (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh), thinnest guidance.Fields.Head.Space.Components) wanted coarse
-            let middles = dict (cut.Halved |> Array.mapi (fun rank edge -> key coarse.GivenNodes[edge.A] coarse.GivenNodes[edge.B], Mesh.nodeCount coarse + rank))
+            let cut =
+                halve
+                    workers
+                    (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh),
+                     thinnest guidance.Fields.Head.Space.Components)
+                    wanted
+                    coarse
+
+            let middles =
+                dict (
+                    cut.Halved
+                    |> Array.mapi (fun rank edge ->
+                        key coarse.GivenNodes[edge.A] coarse.GivenNodes[edge.B], Mesh.nodeCount coarse + rank)
+                )
 
             let next =
                 [| for hot, other, need in again do
-                       if need >= gain && middles.ContainsKey(key hot other) then hot, middles[key hot other], need / gain |]
+                       if need >= gain && middles.ContainsKey(key hot other) then
+                           hot, middles[key hot other], need / gain |]
 
-            if next.Length = 0 || round = mostCuts then cut.Fine else from (round + 1) cut.Fine (next |> Array.map (fun (a, b, _) -> a, b)) next
+            if next.Length = 0 || round = mostCuts then
+                cut.Fine
+            else
+                from (round + 1) cut.Fine (next |> Array.map (fun (a, b, _) -> a, b)) next
 
         [| for a, b, need in wanted do
                let hot, other = if heats[a] >= heats[b] then a, b else b, a
-               if need >= gain && isRough hot then given[hot], given[other], need |]
+
+               if need >= gain && isRough hot then
+                   given[hot], given[other], need |]
         |> from 1 mesh [| for a, b, _ in wanted |> Seq.sortBy (fun (_, _, need) -> -need) -> given[a], given[b] |]

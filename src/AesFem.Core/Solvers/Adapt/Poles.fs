@@ -1,5 +1,5 @@
-/// Sources and loads at points and on lines. The field grows without end towards them, on any mesh, so they must not set
-/// the scales or draw all the refinement.
+/// Sources and loads at points and on lines. The field grows without end towards them, on any mesh, so they must not
+/// set the scales or draw all the refinement.
 module internal AesFem.Core.Cells.Poles
 
 open System
@@ -33,13 +33,20 @@ let distances (marks: Mark[]) (mesh: Mesh) : float[] =
 
     found
 
-/// The energies of cells, less where they lie near a pole. That of the cell at it does not fall with its size, while what it
-/// costs the field at a distance does.
+/// The energies of cells, less where they lie near a pole. That of the cell at it does not fall with its size, while
+/// what it costs the field at a distance does.
 let faded (distances: float[]) (topology: Topology) (energies: float[]) : float[] =
     let size = topology.Dimension + 1
 
-    if Array.min distances >= 1.0 then energies
-    else energies |> Array.mapi (fun cell own -> own * pown (Array.sub topology.Cells (cell * size) size |> Array.averageBy (fun node -> distances[node])) topology.Dimension)
+    if Array.min distances >= 1.0 then
+        energies
+    else
+        energies
+        |> Array.mapi (fun cell own ->
+            own
+            * pown
+                (Array.sub topology.Cells (cell * size) size |> Array.averageBy (fun node -> distances[node]))
+                topology.Dimension)
 
 /// The cells that hold a mark.
 let cells (mark: Mark) (space: Space) : int[] = Pieces.ofMark mark space |> Array.collect _.Around |> Array.distinct
@@ -50,7 +57,10 @@ let holds (mark: Mark) (mesh: Mesh) (position: Point) : bool =
 
     Array.append (Spots.nodes mark mesh |> Array.map (fun node -> mesh.Positions[node])) mark.Between
     |> Array.chunkBySize (if mark.IsLine then 2 else 1)
-    |> Array.exists (fun ends -> Point.length (position - ends[0]) + Point.length (position - Array.last ends) - Point.length (Array.last ends - ends[0]) <= 1e-12 * size)
+    |> Array.exists (fun ends ->
+        Point.length (position - ends[0]) + Point.length (position - Array.last ends)
+        - Point.length (Array.last ends - ends[0])
+        <= 1e-12 * size)
 
 /// Whether some of a mark lies on some facets.
 let liesOn (mark: Mark) (space: Space) (facets: int[]) : bool =
@@ -60,4 +70,5 @@ let liesOn (mark: Mark) (space: Space) (facets: int[]) : bool =
     |> Array.map fst
     |> Array.filter (fun term -> term.Amount > 1e-9)
     |> Array.groupBy _.Cell
-    |> Array.exists (fun (cell, terms) -> terms |> (if cell < 0 then Array.exists else Array.forall) (fun term -> onFacets.Contains term.Node))
+    |> Array.exists (fun (cell, terms) ->
+        terms |> (if cell < 0 then Array.exists else Array.forall) (fun term -> onFacets.Contains term.Node))

@@ -69,7 +69,8 @@ module internal Quantity =
     let asCurve (quantity: Quantity) : Quantity = { quantity with IsCurve = true }
 
     /// With one more part that refinement does not change.
-    let widened (amount: float) (quantity: Quantity) : Quantity = { quantity with Parts = lazy ((amount, Cause.Fixed) :: quantity.Errors) }
+    let widened (amount: float) (quantity: Quantity) : Quantity =
+        { quantity with Parts = lazy ((amount, Cause.Fixed) :: quantity.Errors) }
 
     /// With its parts worked out, for a number whose solution is not kept.
     let detached (quantity: Quantity) : Quantity =
@@ -90,10 +91,17 @@ module internal Bars =
     /// The bars of the answer as it is shown, all worked out.
     let map (show: 'A -> 'B) (bars: Bars<'A>) : Bars<'B> =
         { Quantities = List.map Quantity.detached bars.Quantities
-          Pairs = [ for pair in bars.Pairs -> { Factor = pair.Factor; First = lazy (show pair.First.Value); Second = lazy (show pair.Second.Value); Cause = pair.Cause } ] }
+          Pairs =
+            [ for pair in bars.Pairs ->
+                  { Factor = pair.Factor
+                    First = lazy (show pair.First.Value)
+                    Second = lazy (show pair.Second.Value)
+                    Cause = pair.Cause } ] }
 
     /// The bar of any number that is read from an answer.
     let ofReading (read: 'Answer -> float) (bars: Bars<'Answer>) : float =
-        bars.Pairs |> List.sumBy (fun pair -> pair.Factor * abs (read pair.First.Value - read pair.Second.Value))
+        bars.Pairs
+        |> List.sumBy (fun pair -> pair.Factor * abs (read pair.First.Value - read pair.Second.Value))
 
-    let listed (bars: Bars<'Answer>) : (string list * float * float) list = [ for own in bars.Quantities -> own.Path, own.Value, own.Bar ]
+    let listed (bars: Bars<'Answer>) : (string list * float * float) list =
+        [ for own in bars.Quantities -> own.Path, own.Value, own.Bar ]

@@ -26,7 +26,9 @@ type internal SiteRows(workers: Workers, state: State, instant: Instant) =
 
     /// Each site's matrix times each vector; and the matrices' diagonals.
     member _.Products(vectors: float[][]) : float[][] * float[] =
-        let found, diagonal = vectors |> Array.map (fun _ -> Array.zeroCreate<float> unknowns.Length), Array.zeroCreate<float> unknowns.Length
+        let found, diagonal =
+            vectors |> Array.map (fun _ -> Array.zeroCreate<float> unknowns.Length),
+            Array.zeroCreate<float> unknowns.Length
 
         let multiply (site: int) (local: Local) (matrix: float[]) =
             Jit.optimise ()
@@ -42,7 +44,11 @@ type internal SiteRows(workers: Workers, state: State, instant: Instant) =
                 for index in 0 .. local.Count - 1 do
                     own[index] <- vector[unknowns[start + index]]
 
-                SmallMatrix.multiply (SmallMatrix.rows matrix 0 local.Stride) own (local.Count, local.Stride) (found[which], start)
+                SmallMatrix.multiply
+                    (SmallMatrix.rows matrix 0 local.Stride)
+                    own
+                    (local.Count, local.Stride)
+                    (found[which], start)
 
         Jacobian.overSites workers sites instant state.Field (Action<_, _, _> multiply)
         found, diagonal
@@ -78,4 +84,5 @@ type internal SiteRows(workers: Workers, state: State, instant: Instant) =
         found
 
     /// J times each vector.
-    member this.Times(vectors: float[][]) : float[][] = fst (this.Products vectors) |> Array.map (fun rows -> this.Assemble(rows, fun _ -> 1.0))
+    member this.Times(vectors: float[][]) : float[][] =
+        fst (this.Products vectors) |> Array.map (fun rows -> this.Assemble(rows, fun _ -> 1.0))

@@ -96,7 +96,13 @@ module internal Breakpoints =
         let timeAt (index: int) = start + (finish - start) * float index / float count
         let sampled = signals |> Array.map (sample count timeAt)
 
-        let range = sampled |> Array.fold (fun range values -> if values.Length = 0 then range else max range (Array.max values - Array.min values)) 0.0
+        let range =
+            sampled
+            |> Array.fold
+                (fun range values ->
+                    if values.Length = 0 then range else max range (Array.max values - Array.min values))
+                0.0
+
         let noise = 1e-12 * (sampled |> Array.map Sparse.Vectors.largest |> Array.max)
 
         [ for signal, values in Array.zip signals sampled do

@@ -32,4 +32,7 @@ module internal Esdirk =
     /// The weight of each of some times but the first, in the rise from there of the polynomial through values at them.
     let extrapolation (time: float) (known: float list) : float list =
         [ for own in known.Tail ->
-              known |> List.fold (fun weight other -> if other = own then weight else weight * (time - other) / (own - other)) 1.0 ]
+              known
+              |> List.fold
+                  (fun weight other -> if other = own then weight else weight * (time - other) / (own - other))
+                  1.0 ]

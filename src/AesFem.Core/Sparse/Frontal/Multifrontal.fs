@@ -154,7 +154,8 @@ module internal Multifrontal =
             for column in (if isWhole then top else 0) .. row do
                 add parent rows[row] rows[column] update[source + 4 * column + (row &&& 3)]
 
-    /// Room for each front's part of a triangular factor. It comes in pieces, which the collector can use again for the next.
+    /// Room for each front's part of a triangular factor. It comes in pieces, which the collector can use again for the
+    /// next.
     let private reserve (fronts: Fronts) : Triangle[] =
         let found, starts = Array.zeroCreate<Triangle> fronts.All.Length, fronts.PanelStart
         let mutable first = 0
@@ -168,7 +169,11 @@ module internal Multifrontal =
             let piece = uninitialised (int (starts[limit] - starts[first]))
 
             for index in first .. limit - 1 do
-                found[index] <- { Panel = piece; Start = int (starts[index] - starts[first]); Update = null; PivotStrips = fronts.All[index].PivotStrips }
+                found[index] <-
+                    { Panel = piece
+                      Start = int (starts[index] - starts[first])
+                      Update = null
+                      PivotStrips = fronts.All[index].PivotStrips }
 
             first <- limit
 

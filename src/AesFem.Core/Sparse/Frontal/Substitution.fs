@@ -54,7 +54,10 @@ let private forward (panel: Triangle) (strips: int) (x: float[], first: int) (re
 
 /// The strips below the pivots come first, in the order in which they lie, and then the pivots' from the last.
 let inline private backwardStrip (front: Front) (turn: int) : int =
-    if turn < front.UpdateStrips then front.PivotStrips + turn else front.PivotStrips + front.UpdateStrips - 1 - turn
+    if turn < front.UpdateStrips then
+        front.PivotStrips + turn
+    else
+        front.PivotStrips + front.UpdateStrips - 1 - turn
 
 /// Solves for a front's pivots, given the later unknowns in `x`.
 let private backward (panel: Triangle) (front: Front) (x: float[]) : unit =
@@ -145,7 +148,10 @@ let private backwardOne (panel: Triangle) (front: Front) (x: float[]) : unit =
             known <- Vector256.Create(later 0, later 1, later 2, later 3)
 
         let factor = known
-        let inline add (k: int) = writeFour sums k (Vector256.MultiplyAddEstimate(four u (row + k), factor, four sums k))
+
+        let inline add (k: int) =
+            writeFour sums k (Vector256.MultiplyAddEstimate(four u (row + k), factor, four sums k))
+
         let mutable k = 0
 
         while k < length do
@@ -158,13 +164,25 @@ let private backwardOne (panel: Triangle) (front: Front) (x: float[]) : unit =
     pool.Return sums
 
 /// Adds what a child took off its rows to those rows of its parent.
-let private hand (lanes: int) (rows: int[]) (front: Front) (from: float[], source: int) (x: float[]) (rest: float[], start: int) =
+let private hand
+    (lanes: int)
+    (rows: int[])
+    (front: Front)
+    (from: float[], source: int)
+    (x: float[])
+    (rest: float[], start: int)
+    =
     Jit.optimise ()
     let pivots = 4 * front.PivotStrips
 
     for own in 0 .. rows.Length - 1 do
         let target = if rows[own] < pivots then x else rest
-        let index = if rows[own] < pivots then lanes * (front.FirstSlot + rows[own]) else start + lanes * (rows[own] - pivots)
+
+        let index =
+            if rows[own] < pivots then
+                lanes * (front.FirstSlot + rows[own])
+            else
+                start + lanes * (rows[own] - pivots)
 
         if lanes = 1 then
             target[index] <- target[index] + from[source + own]

@@ -11,7 +11,11 @@ module internal Corners =
     /// conditions change, where materials meet at the skin or at an angle, or at a support with no area. Faces within
     /// some degrees of flat, or of square, count as such.
     let finder (degrees: float) (body: Body) : int -> bool =
-        let model, slight, kinks = body.Statement, sin (degrees * Math.PI / 180.0), HashSet(body.Kinks |> Array.map (fun half -> Topology.facetOf half body.Space.Topology))
+        let model, slight, kinks =
+            body.Statement,
+            sin (degrees * Math.PI / 180.0),
+            HashSet(body.Kinks |> Array.map (fun half -> Topology.facetOf half body.Space.Topology))
+
         let whole, d, conditions = model.Mesh.Topology, body.Space.Dimension, Dictionary<int, int>()
         let sliding = HashSet(model.Supports |> Array.filter (snd >> _.IsSlide) |> Array.collect (fst >> _.Facets))
 
@@ -47,7 +51,10 @@ module internal Corners =
                            let facet = Topology.turn d corner step
                            let vector = Topology.wallVectorAt corner facet whole
 
-                           if (whole.Siblings[facet] < 0 || kinks.Contains(Topology.facetOf facet whole)) && Point.length vector > 0.0 then
+                           if
+                               (whole.Siblings[facet] < 0 || kinks.Contains(Topology.facetOf facet whole))
+                               && Point.length vector > 0.0
+                           then
                                facet, Point.unit vector |]
 
             marked.Contains node

@@ -11,7 +11,13 @@ open AesFem.Core.Cells
 type internal StressPoints(workers: Workers, body: Body) =
     let space = body.Space
     let basis = Bernstein.create space.Dimension (if space.Order = 1 then 1 else max 2 (space.Order - 1))
-    let cut, _, _ = Cutting.topology (body.Kinks |> Array.map (fun half -> Topology.facetOf half space.Topology) |> Array.distinct) (Array.zeroCreate (Mesh.nodeCount space.Mesh)) space.Topology
+
+    let cut, _, _ =
+        Cutting.topology
+            (body.Kinks |> Array.map (fun half -> Topology.facetOf half space.Topology) |> Array.distinct)
+            (Array.zeroCreate (Mesh.nodeCount space.Mesh))
+            space.Topology
+
     let numbering, inverse = Numbering.create workers basis cut, (Bernstein.interpolation basis).ToColumnArrays()
     let places = Array.init basis.Count (fun index -> Bernstein.place index basis)
 
@@ -27,15 +33,18 @@ type internal StressPoints(workers: Workers, body: Body) =
 
     /// At each place: the displacement's functions, and their derivatives by the place's coordinates.
     member val Values: float[][] = places |> Array.map (fun place -> Bernstein.valuesAt place space.Basis)
-    member val Slopes: Point[][] = places |> Array.map (fun place -> Bernstein.gradientsAt place Bernstein.referenceVectors space.Basis)
+
+    member val Slopes: Point[][] =
+        places
+        |> Array.map (fun place -> Bernstein.gradientsAt place Bernstein.referenceVectors space.Basis)
 
     member val Skin: OpenSkin = OpenSkin body
 
     /// The weights of a cell's points in the polynomial through them, at a place.
     member _.Weights(place: Point) : float[] = inverse |> Array.map (Simd.dotOf (Bernstein.valuesAt place basis))
 
-/// The greatest of some measure, the cell and the place where it is, and its position in space. The cell is -1 on all the
-/// ranks but one.
+/// The greatest of some measure, the cell and the place where it is, and its position in space. The cell is -1 on all
+/// the ranks but one.
 [<Struct>]
 type internal Peak = { Height: float; Cell: int; Place: Point; Position: Point }
 
@@ -54,18 +63,40 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
     /// What a flat cell borrows: its fit's radial displacement and gradients, times the volume of the loan.
     let lent (cell: int) (position: Point) (loan: Loan) : struct (float * Simplex) =
         let first = d * Space.coefficient cell 0 space
-        let own (unknown: int) = if space.Measure.Axisymmetric then field.Values[unknown] else Field.rise (first + unknown % d) unknown field
-        let data = loan.Lenders |> Array.collect (fun lender -> Space.ofCell lender space) |> Array.collect (fun coefficient -> Array.init d (fun axis -> own (d * coefficient + axis)))
+
+        let own (unknown: int) =
+            if space.Measure.Axisymmetric then
+                field.Values[unknown]
+            else
+                Field.rise (first + unknown % d) unknown field
+
+        let data =
+            loan.Lenders
+            |> Array.collect (fun lender -> Space.ofCell lender space)
+            |> Array.collect (fun coefficient -> Array.init d (fun axis -> own (d * coefficient + axis)))
+
         let fit = loan.Fit |> Array.map (fun row -> loan.Volume * Simd.dotOf row data)
-        let slopes, values = LocalMonomials.gradientsAt position loan.Monomials, LocalMonomials.valuesAt position loan.Monomials
-        let gradient (axis: int) = if axis < d then slopes |> Array.mapi (fun m slope -> fit[d * m + axis] * slope) |> Array.fold (+) Point.zero else Point.zero
-        struct (values |> Array.mapi (fun m value -> fit[d * m] * value) |> Array.sum, { A = gradient 0; B = gradient 1; C = gradient 2; D = Point.zero })
+
+        let slopes, values =
+            LocalMonomials.gradientsAt position loan.Monomials, LocalMonomials.valuesAt position loan.Monomials
+
+        let gradient (axis: int) =
+            if axis < d then
+                slopes |> Array.mapi (fun m slope -> fit[d * m + axis] * slope) |> Array.fold (+) Point.zero
+            else
+                Point.zero
+
+        struct (values |> Array.mapi (fun m value -> fit[d * m] * value) |> Array.sum,
+                { A = gradient 0; B = gradient 1; C = gradient 2; D = Point.zero })
 
     /// At a slot: the cell's map, and the gradients times its volume.
     member _.Moments(slot: int) : struct (Mapped * Simplex) =
         Jit.optimise ()
         let struct (cell, index) = Math.DivRem(slot, count)
-        let at, slopes, first = Shape.at cell points.Places[index] topology, points.Slopes[index], d * Space.coefficient cell 0 space
+
+        let at, slopes, first =
+            Shape.at cell points.Places[index] topology, points.Slopes[index], d * Space.coefficient cell 0 space
+
         let mutable a = Point.origin ()
         let mutable b = Point.origin ()
         let mutable c = Point.origin ()
@@ -74,7 +105,9 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
             let unknown = d * Space.coefficient cell own space
             a <- a + Field.rise first unknown field * slopes[own]
             b <- b + Field.rise (first + 1) (unknown + 1) field * slopes[own]
-            if d = 3 then c <- c + Field.rise (first + 2) (unknown + 2) field * slopes[own]
+
+            if d = 3 then
+                c <- c + Field.rise (first + 2) (unknown + 2) field * slopes[own]
 
         let inline mapped (g: Point) = g.X * at.Vectors.B + g.Y * at.Vectors.C + g.Z * at.Vectors.D
         struct (at, { A = mapped a; B = mapped b; C = mapped c; D = Point.origin () })
@@ -84,19 +117,36 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
         Jit.optimise ()
         let struct (at, own) = this.Moments slot
         let cell, place = slot / count, points.Places[slot % count]
-        let radial = if space.Measure.Axisymmetric then at.Volume * (Field.vectorAt cell place field).X else 0.0
+
+        let radial =
+            if space.Measure.Axisymmetric then
+                at.Volume * (Field.vectorAt cell place field).X
+            else
+                0.0
 
         let struct (volume, ring, g) =
             match Space.loan cell space with
             | Some loan when loan.Fit.Length > 0 ->
                 let struct (more, fit) = lent cell at.Position loan
-                struct (at.Volume + loan.Volume, radial + more, { own with A = own.A + fit.A; B = own.B + fit.B; C = own.C + fit.C })
+
+                struct (at.Volume + loan.Volume,
+                        radial + more,
+                        { own with A = own.A + fit.A; B = own.B + fit.B; C = own.C + fit.C })
             | _ -> struct (at.Volume, radial, own)
 
         if volume > 0.0 then
             // On the axis, the hoop strain u_r / r is ∂u_r / ∂r.
-            let across = if not space.Measure.Axisymmetric then g.C.Z elif at.Position.X > 1e-5 * (Topology.centroid cell topology).X then ring / at.Position.X else g.A.X
-            let rise = if isLoaded && body.Warming.IsSome then body.Warming.Value.Invoke(cell, place, Point.nudged (Topology.centroid cell topology) at.Position) else 0.0
+            let across =
+                if not space.Measure.Axisymmetric then g.C.Z
+                elif at.Position.X > 1e-5 * (Topology.centroid cell topology).X then ring / at.Position.X
+                else g.A.X
+
+            let rise =
+                if isLoaded && body.Warming.IsSome then
+                    body.Warming.Value.Invoke(cell, place, Point.nudged (Topology.centroid cell topology) at.Position)
+                else
+                    0.0
+
             let moduli = Hooke.moduliIn solids topology cell at.Position
             struct (volume, Tensor.scale (1.0 / volume) (Hooke.stress solids moduli g across (volume * rise)))
         else
@@ -117,11 +167,25 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
             for vertex in 0 .. (if space.Order > 1 then d else -1) do
                 let facet = slot / count * (d + 1) + vertex
 
-                if topology.Siblings[facet] < 0 && Bernstein.power (slot % count) vertex points.Basis = 0 && points.Skin.IsOpen facet then
+                if
+                    topology.Siblings[facet] < 0
+                    && Bernstein.power (slot % count) vertex points.Basis = 0
+                    && points.Skin.IsOpen facet
+                then
                     if isNull faces then faces <- List()
-                    faces.Add { Facet = facet; Normal = -1.0 * Point.unit (Simplex.item vertex (Shape.at (slot / count) points.Places[slot % count] topology).Vectors) }
 
-        let mean, slot = (if total > 0.0 then Tensor.scale (1.0 / total) sum else sum), points.Slots.Items[points.Slots.Start[point]]
+                    faces.Add
+                        { Facet = facet
+                          Normal =
+                            -1.0
+                            * Point.unit (
+                                Simplex.item
+                                    vertex
+                                    (Shape.at (slot / count) points.Places[slot % count] topology).Vectors
+                            ) }
+
+        let mean, slot =
+            (if total > 0.0 then Tensor.scale (1.0 / total) sum else sum), points.Slots.Items[points.Slots.Start[point]]
 
         if isNull faces then
             mean
@@ -137,7 +201,9 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
 
     /// The stress at each point.
     member this.Stresses: Tensor[] =
-        if isNull this.All then this.All <- Workers.init points.Workers points.Count this.Recovered
+        if isNull this.All then
+            this.All <- Workers.init points.Workers points.Count this.Recovered
+
         this.All
 
     member this.StressIn(cell: int, place: Point) : Tensor =
@@ -166,21 +232,46 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
                     top <- slot
                     most <- own
 
-            if best.Count < Searched then best.Enqueue(top, most) else best.EnqueueDequeue(top, most) |> ignore
+            if best.Count < Searched then
+                best.Enqueue(top, most)
+            else
+                best.EnqueueDequeue(top, most) |> ignore
 
         let found =
             [ for struct (slot, own) in best.UnorderedItems |> Seq.sortBy (fun (struct (slot, _)) -> slot) ->
-                  let top, place = if space.Order = 1 then own, points.Places[slot % count] else Survey.climb d (height (slot / count)) points.Places[slot % count]
-                  { Height = top; Cell = slot / count; Place = place; Position = Frame.toSpace space.Mesh.Frame (Shape.at (slot / count) place topology).Position } ]
+                  let top, place =
+                      if space.Order = 1 then
+                          own, points.Places[slot % count]
+                      else
+                          Survey.climb d (height (slot / count)) points.Places[slot % count]
 
-        let own = if found.IsEmpty then { Height = nan; Cell = -1; Place = Point.zero; Position = Point.zero } else List.maxBy (fun (peak: Peak) -> peak.Height) found
+                  { Height = top
+                    Cell = slot / count
+                    Place = place
+                    Position = Frame.toSpace space.Mesh.Frame (Shape.at (slot / count) place topology).Position } ]
+
+        let own =
+            if found.IsEmpty then
+                { Height = nan; Cell = -1; Place = Point.zero; Position = Point.zero }
+            else
+                List.maxBy (fun (peak: Peak) -> peak.Height) found
+
         let top, position = Across.highest space.Subdomain (own.Height, own.Position)
-        { own with Height = top; Position = position; Cell = if Across.leads space.Subdomain own.Height then own.Cell else -1 }
+
+        { own with
+            Height = top
+            Position = position
+            Cell = if Across.leads space.Subdomain own.Height then own.Cell else -1 }
 
     /// The largest of a measure of stress in some cells.
     member this.PeakOf(measure: Tensor -> float, cells: int[]) : Peak =
         let heights = Array.map measure this.Stresses
-        this.Highest(cells, (fun slot -> heights[points.OfSlot[slot]]), fun cell place -> measure (this.StressIn(cell, place)))
+
+        this.Highest(
+            cells,
+            (fun slot -> heights[points.OfSlot[slot]]),
+            fun cell place -> measure (this.StressIn(cell, place))
+        )
 
     /// The length of the displacement at each point.
     member val Lengths: Lazy<float[]> =
@@ -191,11 +282,17 @@ type internal Deformation(points: StressPoints, field: Field, isLoaded: bool) =
                 let mutable sum = Point.origin ()
 
                 for index in 0 .. values.Length - 1 do
-                    sum <- sum + values[index] * Vector.at d (Space.coefficient (slot / count) index space) field.Values
+                    sum <-
+                        sum + values[index] * Vector.at d (Space.coefficient (slot / count) index space) field.Values
 
                 Point.length sum))
 
     /// The longest displacement in some cells.
     member this.Longest(cells: int[]) : Peak =
         let lengths = this.Lengths.Value
-        this.Highest(cells, (fun slot -> lengths[points.OfSlot[slot]]), fun cell place -> Point.length (Field.vectorAt cell place field))
+
+        this.Highest(
+            cells,
+            (fun slot -> lengths[points.OfSlot[slot]]),
+            fun cell place -> Point.length (Field.vectorAt cell place field)
+        )

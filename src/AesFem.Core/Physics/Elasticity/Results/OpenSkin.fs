@@ -20,7 +20,14 @@ type internal OpenSkin(body: Body) =
 
     let topology, measure = body.Space.Topology, body.Space.Measure
     let held = HashSet(body.Statement.Supports |> Array.collect (fst >> _.Facets))
-    let loads = Linq.Enumerable.ToLookup([| for facets, pull in body.Tractions do for facet in facets -> facet, pull |], fst, snd)
+
+    let loads =
+        Linq.Enumerable.ToLookup(
+            [| for facets, pull in body.Tractions do
+                   for facet in facets -> facet, pull |],
+            fst,
+            snd
+        )
 
     /// In groups that stand for one wall.
     let walls (faces: List<OpenFace>) : List<List<OpenFace>> =
@@ -40,7 +47,9 @@ type internal OpenSkin(body: Body) =
         let pullOn (face: OpenFace) =
             if isLoaded && loads.Contains face.Facet then
                 let inside = Point.nudged (Topology.facetCentroid face.Facet topology) position
-                loads[face.Facet] |> Seq.fold (fun sum (pull: Func<Point, Point, Point>) -> sum + pull.Invoke(inside, normal)) Point.zero
+
+                loads[face.Facet]
+                |> Seq.fold (fun sum (pull: Func<Point, Point, Point>) -> sum + pull.Invoke(inside, normal)) Point.zero
             else
                 Point.zero
 
@@ -55,17 +64,26 @@ type internal OpenSkin(body: Body) =
         && Measure.isBare facet measure
         && Topology.facetArea facet topology > 0.0
 
-    /// The stress at a point of some open faces, with the traction that the loads give. The strains along the skin are far
-    /// better than those across it, so only those are changed. On an edge the two walls may ask for different shears, so
-    /// the shear stays. Nothing changes in an inner corner, where the stress is singular.
+    /// The stress at a point of some open faces, with the traction that the loads give. The strains along the skin are
+    /// far better than those across it, so only those are changed. On an edge the two walls may ask for different
+    /// shears, so the shear stays. Nothing changes in an inner corner, where the stress is singular.
     member _.Mended(isLoaded: bool, position: Point, faces: List<OpenFace>, moduli: Moduli, stress: Tensor) : Tensor =
         let walls = walls faces
 
         let isFacing (one: List<OpenFace>) (other: List<OpenFace>) =
-            not (obj.ReferenceEquals(one, other)) && Point.dot one[0].Normal (Topology.facetCentroid other[0].Facet topology - position) > 0.0
+            not (obj.ReferenceEquals(one, other))
+            && Point.dot one[0].Normal (Topology.facetCentroid other[0].Facet topology - position) > 0.0
 
-        let known = if walls.Exists(fun one -> walls.Exists(Predicate(isFacing one))) then [] else walls |> Seq.choose (across isLoaded position) |> List.ofSeq
-        let even = { Tensor.isotropic moduli.Lambda with ZZ = if body.Statement.Solids.IsPlaneStress then 0.0 else moduli.Lambda }
+        let known =
+            if walls.Exists(fun one -> walls.Exists(Predicate(isFacing one))) then
+                []
+            else
+                walls |> Seq.choose (across isLoaded position) |> List.ofSeq
+
+        let even =
+            { Tensor.isotropic moduli.Lambda with
+                ZZ = if body.Statement.Solids.IsPlaneStress then 0.0 else moduli.Lambda }
+
         let mutable mended = stress
 
         for _ in 1 .. (if known.Length > 1 then sweeps else 1) do
@@ -80,6 +98,11 @@ type internal OpenSkin(body: Body) =
 
             if size > 0.0 then
                 let along = (1.0 / size) * gap
-                mended <- Tensor.addScaled mended (0.5 * size) (Tensor.addScaled (Tensor.outer (normal + along)) -1.0 (Tensor.outer (normal - along)))
+
+                mended <-
+                    Tensor.addScaled
+                        mended
+                        (0.5 * size)
+                        (Tensor.addScaled (Tensor.outer (normal + along)) -1.0 (Tensor.outer (normal - along)))
 
         mended

@@ -9,7 +9,9 @@ module Stress =
         sqrt (0.5 * (a * a + b * b + c * c) + 3.0 * (s.XY * s.XY + s.XZ * s.XZ + s.YZ * s.YZ))
 
     let internal components (t: Tensor) : float[] = [| t.XX; t.YY; t.ZZ; t.XY; t.XZ; t.YZ |]
-    let internal ofComponents (t: float[]) : Tensor = { XX = t[0]; YY = t[1]; ZZ = t[2]; XY = t[3]; XZ = t[4]; YZ = t[5] }
+
+    let internal ofComponents (t: float[]) : Tensor =
+        { XX = t[0]; YY = t[1]; ZZ = t[2]; XY = t[3]; XZ = t[4]; YZ = t[5] }
 
     let principal (s: Tensor) : Point =
         let mean, radius = Tensor.mean 3 s, vonMises s / 3.0

@@ -11,7 +11,8 @@ type internal StressErrors =
         Solved: SolvedBody
         Pairs: Pair<SolvedBody> list
         Shares: float[]
-        /// What its own cell adds to the error of von Mises stress, by cell and by point; of any stress; and of a displacement.
+        /// What its own cell adds to the error of von Mises stress, by cell and by point; of any stress; and of a
+        /// displacement.
         InCells: float[]
         Shear: float[]
         Whole: float[]
@@ -23,14 +24,23 @@ type internal StressErrors =
 
 /// The parts of the bars of a stress solution's numbers.
 module internal StressErrors =
-    /// The share of its change that its own cell adds to the error of a stress: little, since the mean over the cells is far
-    /// smoother; but several times it where the change is this share of the stress itself, as in a notch that the cells miss.
+    /// The share of its change that its own cell adds to the error of a stress: little, since the mean over the cells
+    /// is far smoother; but several times it where the change is this share of the stress itself, as in a notch that
+    /// the cells miss.
     let private resolvedShare, unresolvedShare, unresolved = 0.5, 3.0, 0.4
 
-    let gather (hierarchy: Hierarchy) (change: Change) (sharpness: float, poles: Site[], distances: float[]) (pairs: Pair<SolvedBody> list) (solved: SolvedBody) : StressErrors =
+    let gather
+        (hierarchy: Hierarchy)
+        (change: Change)
+        (sharpness: float, poles: Site[], distances: float[])
+        (pairs: Pair<SolvedBody> list)
+        (solved: SolvedBody)
+        : StressErrors =
         let points, space, count = solved.Deformation.Points, solved.Space, solved.Deformation.Points.Basis.Count
         let delta, stresses = Deformation(points, Field.create change.Delta space, false), solved.Deformation.Stresses
-        let volumes = Array.init change.Rates.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
+
+        let volumes =
+            Array.init change.Rates.Length (fun cell -> abs (Topology.straightVolume cell space.Topology) + 1e-300)
 
         let factors, inCells =
             Workers.init points.Workers volumes.Length (fun cell ->
@@ -43,45 +53,94 @@ module internal StressErrors =
                     most <- max most (min 1.0 (2.0 * volume / volumes[cell]) * Stress.vonMises stress)
                     size <- max size (Stress.vonMises stresses[points.OfSlot[slot]])
 
-                let factor = resolvedShare * change.LocalRemainders[cell] + unresolvedShare * pown (min 1.0 (most / (unresolved * size))) 2
+                let factor =
+                    resolvedShare * change.LocalRemainders[cell]
+                    + unresolvedShare * pown (min 1.0 (most / (unresolved * size))) 2
+
                 factor, factor * most)
             |> Array.unzip
 
-        let mean (ofCell: float[]) (point: int) = let cells = Table.row point points.Slots |> Array.map (fun slot -> slot / count) in Array.sumBy (fun cell -> volumes[cell] * ofCell[cell]) cells / Array.sumBy (fun cell -> volumes[cell]) cells
-        let shear, pressures, (_, moved) = Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
+        let mean (ofCell: float[]) (point: int) =
+            let cells = Table.row point points.Slots |> Array.map (fun slot -> slot / count) in
+
+            Array.sumBy (fun cell -> volumes[cell] * ofCell[cell]) cells
+            / Array.sumBy (fun cell -> volumes[cell]) cells
+
+        let shear, pressures, (_, moved) =
+            Workers.init points.Workers points.Count (mean inCells), delta.Stresses, Estimate.local hierarchy change
 
         { Solved = solved
           Pairs = pairs
           Shares = Poles.faded distances space.Topology (Estimate.leftover change)
           InCells = inCells
           Shear = shear
-          Whole = Workers.init points.Workers points.Count (fun point -> shear[point] + mean factors point * abs (Tensor.mean 3 pressures[point]))
+          Whole =
+            Workers.init points.Workers points.Count (fun point ->
+                shear[point] + mean factors point * abs (Tensor.mean 3 pressures[point]))
           Moved =
             Workers.init points.Workers points.Count (fun point ->
                 let slot = points.Slots.Items[points.Slots.Start[point]]
-                Simd.dotOf points.Values[slot % count] (Space.ofCell (slot / count) space |> Array.map (fun own -> moved[own])))
+
+                Simd.dotOf
+                    points.Values[slot % count]
+                    (Space.ofCell (slot / count) space |> Array.map (fun own -> moved[own])))
           Poles = poles
           IsCorner = Corners.finder sharpness solved.Body }
 
     /// The parts of the bars of some numbers that each of a pair's solutions gives.
-    let ofReadings (pairs: Pair<SolvedBody> list) (usual: Cause) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
+    let ofReadings
+        (pairs: Pair<SolvedBody> list)
+        (usual: Cause)
+        (read: SolvedBody -> float[])
+        : int -> (float * Cause) list =
         let known = Collections.Generic.Dictionary<SolvedBody, float[]>(HashIdentity.Reference)
-        let readOnce (own: SolvedBody) = (if not (known.ContainsKey own) then known[own] <- read own); known[own]
-        let gaps = [ for pair in pairs -> pair.Cause, Array.map2 (fun first second -> pair.Factor * abs (first - second)) (readOnce pair.First.Value) (readOnce pair.Second.Value) ]
+
+        let readOnce (own: SolvedBody) =
+            (if not (known.ContainsKey own) then known[own] <- read own)
+            known[own]
+
+        let gaps =
+            [ for pair in pairs ->
+                  pair.Cause,
+                  Array.map2
+                      (fun first second -> pair.Factor * abs (first - second))
+                      (readOnce pair.First.Value)
+                      (readOnce pair.Second.Value) ]
+
         let groups, others = gaps |> List.partition (fst >> Option.isNone)
-        fun index -> (groups |> List.sumBy (fun (_, own) -> own[index]), usual) :: [ for cause, own in others -> own[index], cause.Value ]
+
+        fun index ->
+            (groups |> List.sumBy (fun (_, own) -> own[index]), usual)
+            :: [ for cause, own in others -> own[index], cause.Value ]
 
     /// The same for numbers at a place in a cell, which one rank has.
-    let atPlace (errors: StressErrors) (isStress: bool) (cell: int, place: Point) (count: int) (read: SolvedBody -> float[]) : int -> (float * Cause) list =
+    let atPlace
+        (errors: StressErrors)
+        (isStress: bool)
+        (cell: int, place: Point)
+        (count: int)
+        (read: SolvedBody -> float[])
+        : int -> (float * Cause) list =
         let space = errors.Solved.Space
 
         // A stress is the response to a stretch of the cell, and a displacement to a force.
         let adjoint () =
-            let moved, stress = Field.vectorAt cell place errors.Solved.State.Field, errors.Solved.Deformation.StressIn(cell, place)
+            let moved, stress =
+                Field.vectorAt cell place errors.Solved.State.Field, errors.Solved.Deformation.StressIn(cell, place)
+
             let pulls =
-                if isStress then Bernstein.gradientsAt place (Shape.at cell place space.Topology).Vectors space.Basis |> Array.map (Tensor.apply stress)
-                else Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * (moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0))
+                if isStress then
+                    Bernstein.gradientsAt place (Shape.at cell place space.Topology).Vectors space.Basis
+                    |> Array.map (Tensor.apply stress)
+                else
+                    Bernstein.valuesAt place space.Basis
+                    |> Array.map (fun value -> value * (moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0))
 
-            { Gradient = [| for coefficient, pull in Array.zip (Space.ofCell cell space) pulls do for axis in 0 .. space.Components - 1 -> space.Components * coefficient + axis, Point.along axis pull |]; Lift = [||] }
+            { Gradient =
+                [| for coefficient, pull in Array.zip (Space.ofCell cell space) pulls do
+                       for axis in 0 .. space.Components - 1 ->
+                           space.Components * coefficient + axis, Point.along axis pull |]
+              Lift = [||] }
 
-        ofReadings errors.Pairs (Cause.Weighed(adjoint, errors.Shares)) (fun each -> Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate count else read each))
+        ofReadings errors.Pairs (Cause.Weighed(adjoint, errors.Shares)) (fun each ->
+            Across.sums space.Subdomain (if cell < 0 then Array.zeroCreate count else read each))

@@ -46,12 +46,18 @@ let private sidesOf (holders: (int * int)[]) (isBorder: int -> bool) (space: Spa
 /// How readily a border facet takes more than the gradients give it.
 let private easeOf (statement: Statement) (facet: int) : float =
     let resistance (half: int) = 1.0 / HeatFlows.conductivity half statement
-    Topology.facetArea facet statement.Mesh.Topology / (resistance facet + resistance statement.Mesh.Topology.Siblings[facet])
+
+    Topology.facetArea facet statement.Mesh.Topology
+    / (resistance facet + resistance statement.Mesh.Topology.Siblings[facet])
 
 let private sideOf (holders: (int * int)[], sides: int[]) (space: Space) (half: int) : int =
     sides[holders |> Array.findIndex (fun (cell, _) -> cell = Topology.cellOf space.Dimension half)]
 
-let private meeting (heat: HeatModel) (all: int[], eases: float[]) (coefficient: int, holders: (int * int)[]) : Meeting =
+let private meeting
+    (heat: HeatModel)
+    (all: int[], eases: float[])
+    (coefficient: int, holders: (int * int)[])
+    : Meeting =
     let space, indexOf = heat.Model.Space, fun (facet: int) -> Array.BinarySearch(all, facet)
     let sides, facets = sidesOf holders (fun half -> indexOf half >= 0) space
     let strengths, topology = Array.zeroCreate<float> (Array.max sides + 1), space.Topology
@@ -72,7 +78,11 @@ let private meeting (heat: HeatModel) (all: int[], eases: float[]) (coefficient:
           Guess = 0.0
           Ease = if eases[indexOf facet] > 0.0 then eases[indexOf facet] else least }
 
-    { Coefficient = coefficient; Holders = holders; Sides = sides; Strengths = strengths; Gates = Array.map gate facets }
+    { Coefficient = coefficient
+      Holders = holders
+      Sides = sides
+      Strengths = strengths
+      Gates = Array.map gate facets }
 
 let find (workers: Workers) (heat: HeatModel) : Borders =
     let space, holders = heat.Model.Space, Dictionary<int, List<int * int>>()
@@ -109,13 +119,22 @@ let private guesses (solved: SolvedHeat) (facet: int) : float[] =
     Array.map2 (fun own beyond -> (far * own - near * beyond) / (near + far)) (estimate facet) (estimate other)
 
 /// What each border at a coefficient passes there.
-let private divide (guessed: float[][]) (shares: Dictionary<int, float[]>) (solved: SolvedHeat) (at: Meeting) : float[] =
+let private divide
+    (guessed: float[][])
+    (shares: Dictionary<int, float[]>)
+    (solved: SolvedHeat)
+    (at: Meeting)
+    : float[] =
     let needs, space = Array.zeroCreate<float> at.Strengths.Length, solved.Space
-    at.Holders |> Array.iteri (fun index (cell, own) -> needs[at.Sides[index]] <- needs[at.Sides[index]] + shares.[cell].[own])
+
+    at.Holders
+    |> Array.iteri (fun index (cell, own) -> needs[at.Sides[index]] <- needs[at.Sides[index]] + shares.[cell].[own])
 
     if solved.State.Setting.Free.RowOf[at.Coefficient] < 0 then
         for facet, estimate, rest in HeatFlows.valuedAt at.Coefficient solved do
-            for side in [| facet; max facet space.Topology.Siblings[facet] |] |> Array.map (sideOf (at.Holders, at.Sides) space) do
+            for side in
+                [| facet; max facet space.Topology.Siblings[facet] |]
+                |> Array.map (sideOf (at.Holders, at.Sides) space) do
                 needs[side] <- needs[side] - 0.5 * (estimate + rest)
 
     // What is left enters at a point or on a line, and feeds each side as readily as that conducts.
@@ -131,8 +150,13 @@ let create (borders: Borders) (solved: SolvedHeat) : Interior =
 
     if facets.Length > 0 then
         let isNear (facet: int) = Topology.facetNodes facet space.Topology |> Array.exists space.Mesh.OwnNodes.Has
-        let guessed = facets |> Workers.map solved.Workers (fun facet -> if isNear facet then guesses solved facet else [||])
-        let amounts = Workers.map solved.Workers (divide guessed (solved.State.Shares borders.Cells) solved) borders.Meetings
+
+        let guessed =
+            facets
+            |> Workers.map solved.Workers (fun facet -> if isNear facet then guesses solved facet else [||])
+
+        let amounts =
+            Workers.map solved.Workers (divide guessed (solved.State.Shares borders.Cells) solved) borders.Meetings
 
         for at, own in Array.zip borders.Meetings amounts do
             at.Gates |> Array.iteri (fun index (border, _, _) -> passed[border] <- passed[border] + own[index])

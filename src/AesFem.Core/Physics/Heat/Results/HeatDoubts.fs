@@ -60,9 +60,14 @@ let private ofSource
 let private sources (turnover: float) (idle: Role list) (solved: SolvedHeat) : Diagnostic list =
     [ for role, cells, sums in HeatFlows.terms solved do
           match role with
-          | Role.Source { Source = source } when Dependent.reads Dependence.Position source && not (Dependent.reads Dependence.Value source) ->
+          | Role.Source { Source = source } when
+              Dependent.reads Dependence.Position source && not (Dependent.reads Dependence.Value source)
+              ->
               let now (position: Point) = Datum.atState position solved.State.Instant.Time nan source
-              let hasFed = Across.any solved.Space.Subdomain (not (List.exists (LanguagePrimitives.PhysicalEquality role) idle))
+
+              let hasFed =
+                  Across.any solved.Space.Subdomain (not (List.exists (LanguagePrimitives.PhysicalEquality role) idle))
+
               yield! ofSource turnover (now, source.IsVarying || not hasFed) (cells, sums) solved
           | Role.Wall({ Condition = Flux(Varying _) } as boundary, _) when
               not (Across.any solved.Space.Subdomain (Array.exists ((<>) 0.0) sums)) && cells.Length > 0
@@ -173,21 +178,28 @@ let private explained (sign: float) (solved: SolvedHeat) : float =
           | _ -> height (Survey.onFacets boundary.Facets field sign) ]
     |> List.max
 
-/// In a run that nothing feeds, the field stays within its start, its ambients and its fixed values, if those are steady.
+/// In a run that nothing feeds, the field stays within its start, its ambients and its fixed values, if those are
+/// steady.
 let private bounded (sign: float) (start: struct (float * float)) (statement: Statement) : float =
     let struct (low, high) = start
 
     let ofDatum (isLevel: bool) (datum: Datum<float>) =
         match datum with
-        | Constant value -> if isLevel then sign * value elif sign * value > 0.0 then infinity else -infinity
+        | Constant value ->
+            if isLevel then sign * value
+            elif sign * value > 0.0 then infinity
+            else -infinity
         | _ -> infinity
 
-    let ofCondition (condition: BoundaryCondition) = ofDatum (not (condition.IsFlux || condition.IsFlow)) (List.last (Conditions.data condition))
+    let ofCondition (condition: BoundaryCondition) =
+        ofDatum (not (condition.IsFlux || condition.IsFlow)) (List.last (Conditions.data condition))
 
     [ max (sign * low) (sign * high)
       for material in statement.Materials.All do
           ofDatum false material.Source
-          if material.HasReaction then max 0.0 (ofDatum false (Datum.map (fun rate -> -sign * rate) material.Reaction))
+
+          if material.HasReaction then
+              max 0.0 (ofDatum false (Datum.map (fun rate -> -sign * rate) material.Reaction))
       yield! statement.Boundaries |> Seq.map (_.Condition >> ofCondition)
       yield! statement.Spots |> Seq.collect _.Conditions |> Seq.map ofCondition ]
     |> List.max
@@ -207,19 +219,31 @@ let private overshoots (bound: float -> float) (range: Survey.Range) (solved: So
 let imbalance (solved: SolvedHeat) : float =
     let net, turnover = HeatFlows.balance solved
     let lost = max (abs net) (Array.concat solved.State.Removed |> Array.sumBy (fst >> abs))
-    if lost = 0.0 || HeatFlows.isUniform solved && not (Model.isLinear solved.Heat.Model) then 0.0 else lost / turnover
+
+    if lost = 0.0 || HeatFlows.isUniform solved && not (Model.isLinear solved.Heat.Model) then
+        0.0
+    else
+        lost / turnover
 
 /// The doubts that a finer mesh would answer. A run gives the range of its start.
 let ofCells (start: struct (float * float) option) (range: Survey.Range) (solved: SolvedHeat) : Diagnostic list =
-    let bound (sign: float) = match start with | Some own -> bounded sign own solved.Statement | None -> explained sign solved
+    let bound (sign: float) =
+        match start with
+        | Some own -> bounded sign own solved.Statement
+        | None -> explained sign solved
+
     overshoots bound range solved @ layers (fst (snd range) - fst (fst range)) solved
 
 /// The others, given the imbalance, what rounding left in doubt, and the terms that did nothing in a whole run.
 let find (imbalance: float, doubt: float) (idle: int list) (solved: SolvedHeat) : Diagnostic list =
     let _, turnover = HeatFlows.balance solved
 
-    [ if doubt > Diagnostic.stalled then Diagnostic.NearlySingular doubt
+    [ if doubt > Diagnostic.stalled then
+          Diagnostic.NearlySingular doubt
       if imbalance > Diagnostic.leak then
-          Diagnostic.Imbalance(imbalance, (if solved.Heat.Model.NullSpace.Length > 0 then Leak.FloatingPart else Leak.LooseSolve))
+          Diagnostic.Imbalance(
+              imbalance,
+              (if solved.Heat.Model.NullSpace.Length > 0 then Leak.FloatingPart else Leak.LooseSolve)
+          )
       yield! sources turnover [ for term in idle -> solved.Heat.Roles[term] ] solved
       yield! heldMarks turnover solved ]

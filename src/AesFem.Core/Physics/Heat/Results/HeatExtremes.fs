@@ -1,5 +1,5 @@
-/// The bars of least and greatest values. The true extreme is no higher than the highest that any place may reach, also one
-/// that reads lower, and no lower than the highest that some place is sure to.
+/// The bars of least and greatest values. The true extreme is no higher than the highest that any place may reach, also
+/// one that reads lower, and no lower than the highest that some place is sure to.
 module internal AesFem.Core.Cells.HeatExtremes
 
 open AesFem.Core
@@ -8,11 +8,17 @@ open AesFem.Core.Cells
 /// A cell answers for up to this many times what it adds by itself, since most of the rest comes from nearby.
 let private mostShared = 2.0
 
-let private limits (errors: HeatErrors) (sign: float) : float[] * float[] = errors.Limits[if sign > 0.0 then 1 else 0].Value
+let private limits (errors: HeatErrors) (sign: float) : float[] * float[] =
+    errors.Limits[if sign > 0.0 then 1 else 0].Value
 
-/// The parts of the bar of the greatest value at some coefficients, or with the sign -1 the least. `ceiling` is the highest
-/// that a peak can be at each.
-let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> float) (sign: float) (value: float) : (float * Cause) list =
+/// The parts of the bar of the greatest value at some coefficients, or with the sign -1 the least. `ceiling` is the
+/// highest that a peak can be at each.
+let private among
+    (errors: HeatErrors)
+    (coefficients: int[], ceiling: int -> float)
+    (sign: float)
+    (value: float)
+    : (float * Cause) list =
     let space, height = errors.Solved.Space, sign * value
     let level (own: int) = sign * errors.Lattice[own]
     let _, locals = limits errors sign
@@ -25,11 +31,22 @@ let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> flo
             -1, Across.best space.Subdomain (Array.create (3 + errors.Sizes.Length) nan)
         else
             let own = Array.maxBy heightAt coefficients
-            own, Across.best space.Subdomain [| heightAt own; spread own; locals[own]; for sizes in errors.Sizes do sizes[own] |]
+
+            own,
+            Across.best
+                space.Subdomain
+                [| heightAt own
+                   spread own
+                   locals[own]
+                   for sizes in errors.Sizes do
+                       sizes[own] |]
 
     let (top, atTop), (furthest, atFurthest) = best level, best reach
     let sure = best (fun own -> level own - errors.Spread[own]) |> snd |> Array.head
-    let below, above = min atTop[1] (height - sure), max (atFurthest[0] - height) (min atTop[1] (atFurthest[0] - atTop[0]))
+
+    let below, above =
+        min atTop[1] (height - sure), max (atFurthest[0] - height) (min atTop[1] (atFurthest[0] - atTop[0]))
+
     let bar, parts, place = if above > below then above, atFurthest, furthest else below, atTop, top
     let scale = if parts[1] > 0.0 then bar / parts[1] else 0.0
     let weighed = Cause.Weighed((fun () -> { Gradient = [| place, 1.0 |]; Lift = [||] }), errors.Shares)
@@ -40,7 +57,8 @@ let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> flo
 
         for own in coefficients do
             if errors.IsTrusted[own] && (own = top && below > 0.6 * allowed || reach own > height + 0.6 * allowed) then
-                weights[own] <- allowed / (allowed + height - level own) * min mostShared (spread own / (locals[own] + 1e-300))
+                weights[own] <-
+                    allowed / (allowed + height - level own) * min mostShared (spread own / (locals[own] + 1e-300))
 
         [| for cell in 0 .. errors.InCells.Length - 1 do
                let mutable most = 0.0
@@ -52,13 +70,16 @@ let private among (errors: HeatErrors) (coefficients: int[], ceiling: int -> flo
                if most > 0.0 then cell, most |]
 
     (scale * parts[2], Cause.Local candidates)
-    :: (errors.Pairs |> List.mapi (fun index (cause, _) -> scale * parts[3 + index], defaultArg cause weighed))
+    :: (errors.Pairs
+        |> List.mapi (fun index (cause, _) -> scale * parts[3 + index], defaultArg cause weighed))
 
 /// Those of this rank's coefficients that some items have, each once.
 let private gathered (space: Space) (coefficientsOf: int -> int[]) (items: int[]) : int[] =
     let isHeld = Array.zeroCreate<bool> space.Coefficients
     items |> Array.iter (coefficientsOf >> Array.iter (fun own -> isHeld[own] <- true))
-    [| for own in space.Own.First .. space.Own.Limit - 1 do if isHeld[own] then own |]
+
+    [| for own in space.Own.First .. space.Own.Limit - 1 do
+           if isHeld[own] then own |]
 
 /// In some cells, which are in ascending order. Where they border on others, those may feed them.
 let inCells (errors: HeatErrors) (cells: int[]) (sign: float) (value: float) : (float * Cause) list =
@@ -76,7 +97,15 @@ let onFacets (errors: HeatErrors) (facets: int[]) (sign: float) (value: float) :
     let mutable most = -infinity
 
     for own in space.Own.First .. space.Own.Limit - 1 do
-        most <- max most (if errors.IsTrusted[own] then min ceilings[own] (sign * errors.Lattice[own] + errors.Spread[own] - errors.AtCoefficients[own] + locals[own]) else ceilings[own])
+        most <-
+            max
+                most
+                (if errors.IsTrusted[own] then
+                     min
+                         ceilings[own]
+                         (sign * errors.Lattice[own] + errors.Spread[own] - errors.AtCoefficients[own] + locals[own])
+                 else
+                     ceilings[own])
 
     let whole = Across.largest space.Subdomain most
     among errors (gathered space (fun facet -> Space.ofFacet facet space) facets, fun _ -> whole) sign value

@@ -63,10 +63,19 @@ module internal HeatFlows =
         let table, sums = ReferenceCell.tabulate space.Measure.FacetRule basis, Array.zeroCreate<float> basis.Count
 
         match (Materials.ofCell cell statement.Materials).Diffusion with
-        | Constant tensor when not (space.Measure.Axisymmetric || Topology.isCurved cell space.Topology || (Space.loan cell space).IsSome) ->
+        | Constant tensor when
+            not (
+                space.Measure.Axisymmetric
+                || Topology.isCurved cell space.Topology
+                || (Space.loan cell space).IsSome
+            )
+            ->
             // The flux is a polynomial of the order below, whose coefficients on the facet come from differences.
             let at, vector = Shape.at cell Point.zero space.Topology, Topology.facetVector half space.Topology
-            let drawn = (float space.Order * Measure.facetShare half space.Measure / at.Volume) * Tensor.apply tensor vector
+
+            let drawn =
+                (float space.Order * Measure.facetShare half space.Measure / at.Volume) * Tensor.apply tensor vector
+
             let rises, raised = Field.rises cell cell field, space.Basis.Raised
             let below, means = ReferenceCell.onFacetBelow (half % (space.Dimension + 1)) space.Basis
 
@@ -74,14 +83,20 @@ module internal HeatFlows =
                 let mutable inflow = 0.0
 
                 for vertex in 0 .. space.Dimension do
-                    inflow <- inflow + rises[raised[4 * below[j] + vertex]] * Point.dot drawn (Simplex.item vertex at.Vectors)
+                    inflow <-
+                        inflow + rises[raised[4 * below[j] + vertex]] * Point.dot drawn (Simplex.item vertex at.Vectors)
 
                 for index in 0 .. sums.Length - 1 do
                     sums[index] <- sums[index] + inflow * means.[j].[index]
         | _ ->
             Measure.overNormals half space.Measure (fun q _ normal weight ->
                 let place = Space.fromFacet half (Quadrature.place q space.Measure.FacetRule) space
-                let inflow = weight * Point.dot normal (Tensor.apply (diffusionAt statement state cell place) (Field.gradientAt cell place field))
+
+                let inflow =
+                    weight
+                    * Point.dot
+                        normal
+                        (Tensor.apply (diffusionAt statement state cell place) (Field.gradientAt cell place field))
 
                 for index in 0 .. sums.Length - 1 do
                     sums[index] <- sums[index] + inflow * table.Values[q * table.Width + index])
@@ -162,7 +177,12 @@ module internal HeatFlows =
 
         [| for role, term, sums in Array.zip3 solved.Heat.Roles solved.Heat.Model.Terms solved.State.Sums do
                if not (role.IsStorage || role.IsConduction) then
-                   role, term.Cells, (if mesh.Subdomain.IsNone then sums else Array.map2 (fun cell sum -> if mesh.OwnCells.Has cell then sum else 0.0) term.Cells sums) |]
+                   role,
+                   term.Cells,
+                   (if mesh.Subdomain.IsNone then
+                        sums
+                    else
+                        Array.map2 (fun cell sum -> if mesh.OwnCells.Has cell then sum else 0.0) term.Cells sums) |]
 
     let private throughWalls (isChosen: Boundary -> int -> bool) (solved: SolvedHeat) : float =
         let mutable total = 0.0
@@ -197,9 +217,9 @@ module internal HeatFlows =
     /// What enters at a group of points or lines, each amount with the cells that share it.
     let atMark (mark: Marked) (solved: SolvedHeat) : (int[] * float)[] =
         Array.append
-            (mark.Loads solved.State.Instant.Time |> Array.mapi (fun index loads -> mark.Pieces[index].Around, Array.sum loads))
-            (mark.Held
-             |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Rows[coefficient]))
+            (mark.Loads solved.State.Instant.Time
+             |> Array.mapi (fun index loads -> mark.Pieces[index].Around, Array.sum loads))
+            (mark.Held |> Array.map (fun (piece, coefficient) -> piece.Around, solved.State.Rows[coefficient]))
 
     /// What the sources produce in each cell.
     let powers (solved: SolvedHeat) : float[] =
@@ -233,7 +253,8 @@ module internal HeatFlows =
             sums[1] <- sums[1] + abs amount
 
         for unknown in solved.Space.Own.First .. solved.Space.Own.Limit - 1 do
-            if not (Double.IsNaN model.Fixed[unknown]) then add rows[unknown]
+            if not (Double.IsNaN model.Fixed[unknown]) then
+                add rows[unknown]
 
         model.Loads solved.State.Instant.Time |> Array.iter (snd >> add)
 
@@ -251,7 +272,10 @@ module internal HeatFlows =
     /// Whether the field is the same throughout each part, but for rounding.
     let isUniform (solved: SolvedHeat) : bool =
         let values, mesh, firstAt = solved.Field.Values, solved.Space.Mesh, solved.Space.Numbering.FirstAt
-        let limit, levels = rounding * Unknowns.largest solved.Space values, Array.zeroCreate<float> (Mesh.partCount mesh)
+
+        let limit, levels =
+            rounding * Unknowns.largest solved.Space values, Array.zeroCreate<float> (Mesh.partCount mesh)
+
         let own = seq { mesh.OwnNodes.First .. mesh.OwnNodes.Limit - 1 }
         own |> Seq.iter (fun node -> levels[mesh.PartOf[node]] <- values[firstAt[node]])
 

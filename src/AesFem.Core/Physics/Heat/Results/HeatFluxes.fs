@@ -6,7 +6,10 @@ open AesFem.Core
 open AesFem.Core.Cells
 
 let private inCell (cell: int) (place: Point) (solved: SolvedHeat) : Point =
-    -1.0 * Tensor.apply (HeatFlows.diffusionAt solved.Statement solved.State cell place) (Field.gradientAt cell place solved.Field)
+    -1.0
+    * Tensor.apply
+        (HeatFlows.diffusionAt solved.Statement solved.State cell place)
+        (Field.gradientAt cell place solved.Field)
 
 /// What a value lets in for a unit of area at a place on its facet: the gradient's flux, mended by what the rows add to
 /// that. Over the facet it sums to its flow.
@@ -51,7 +54,8 @@ let private demand (hats: (int * float)[]) (value: float) (flux: Point) (solved:
         | _ when Array.BinarySearch(boundary.Facets, facet) < 0 -> 0.0
         | Flux flux -> at flux
         | Transfer(coefficient, ambient) -> at coefficient * (at ambient - value)
-        | Radiation(emissivity, surroundings) -> -(at emissivity) * GreyBody.net solved.Statement.Unit.Value value (at surroundings)
+        | Radiation(emissivity, surroundings) ->
+            -(at emissivity) * GreyBody.net solved.Statement.Unit.Value value (at surroundings)
         | _ -> 0.0
 
     let inflow =

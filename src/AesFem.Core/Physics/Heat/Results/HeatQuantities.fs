@@ -24,13 +24,23 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
         let parts = HeatErrors.ofReading errors None (fun each -> divided * read each)
         { Quantity.create path (read own) scales.Flow parts with Singular = reason }
 
-    let extremes (path: string list) (least: float, greatest: float) (holds: Mark -> bool) (partsOf: float -> float -> (float * Cause) list) =
+    let extremes
+        (path: string list)
+        (least: float, greatest: float)
+        (holds: Mark -> bool)
+        (partsOf: float -> float -> (float * Cause) list)
+        =
         [ for last, sign, value in [ "min", -1.0, least; "max", 1.0, greatest ] ->
               let quantity = Quantity.create (path @ [ last ]) value scales.Span (lazy (partsOf sign value))
               { quantity with Singular = Singularities.atExtreme sign holds singular } ]
 
     let meanIn (cells: int[]) =
-        Some(HeatErrors.meanOver (fun cell -> Space.ofCell cell space) (fun cell -> Measure.cellVolume cell space.Measure) cells)
+        Some(
+            HeatErrors.meanOver
+                (fun cell -> Space.ofCell cell space)
+                (fun cell -> Measure.cellVolume cell space.Measure)
+                cells
+        )
 
     member _.OfWhole(probes: (string list * Point) list) : Quantity list =
         let cells, ((least, _), (greatest, _)) = Array.init (Mesh.cellCount mesh) id, own.Range
@@ -44,7 +54,10 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
                 IsCurve = own.Solved.Statement.Probes |> List.exists (fun (name, _) -> path = [ "probes"; name ]) }
 
         let range = extremes [] (least, greatest) (fun _ -> true) (HeatExtremes.inCells errors cells)
-        let integral = total [ "integral" ] (scales.Span * abs volume) (meanIn cells) (fun each -> (each :> IReadings).Integral)
+
+        let integral =
+            total [ "integral" ] (scales.Span * abs volume) (meanIn cells) (fun each -> (each :> IReadings).Integral)
+
         let power = total [ "power" ] scales.Flow None (fun each -> (each :> IReadings).Power)
         List.map Quantity.asCurve (range @ [ integral ]) @ List.map probe probes @ [ power ]
 
@@ -59,7 +72,8 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
             let coefficients = Array.distinct (Array.collect ofFacet boundary.Facets)
             { Gradient = [||]; Lift = coefficients |> Array.map (fun each -> each, 1.0) }
 
-        let totals (each: HeatReadings) = HeatSummaries.ofBoundary HeatSummaries.noRange (boundaryIn each).Group each.Solved
+        let totals (each: HeatReadings) =
+            HeatSummaries.ofBoundary HeatSummaries.noRange (boundaryIn each).Group each.Solved
 
         let flow =
             fun (each: HeatReadings) -> HeatFlows.through (fun _ -> true) (boundaryIn each).Group each.Solved
@@ -80,9 +94,14 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
 
         let value (last: string, read: BoundarySummary -> float) =
             let reading (each: HeatReadings) = read ((each :> IReadings).OnMark spot.Mark)
-            { total [ "boundaries"; spot.Name; last ] scales.Span None reading with Singular = reason }
 
-        let flow = total [ "flows"; spot.Name ] scales.Flow None (fun each -> Array.sumBy snd ((each :> IReadings).FlowsAt spot))
+            { total [ "boundaries"; spot.Name; last ] scales.Span None reading with
+                Singular = reason }
+
+        let flow =
+            total [ "flows"; spot.Name ] scales.Flow None (fun each ->
+                Array.sumBy snd ((each :> IReadings).FlowsAt spot))
+
         Quantity.asCurve flow :: List.map value [ "mean", _.Mean; "min", _.Min; "max", _.Max ]
 
     /// What passes through joints and sections.
@@ -90,7 +109,10 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
         readings.Crossings
         |> List.mapi (fun index (name, _) ->
             let facets = mesh.Boundaries |> Array.filter (fun group -> group.Name = name) |> Array.collect _.Members
-            let isOn (jump: Jump) = facets |> Array.exists (fun facet -> Array.contains jump.Node (Topology.facetNodes facet space.Topology))
+
+            let isOn (jump: Jump) =
+                facets
+                |> Array.exists (fun facet -> Array.contains jump.Node (Topology.facetNodes facet space.Topology))
 
             Singularities.atJump isOn singular
             |> passing [ "crossings"; name; "flow" ] (fun each -> (snd (each :> IReadings).Crossings[index]).Flow))
@@ -118,9 +140,14 @@ type internal HeatQuantities(errors: HeatErrors, own: HeatReadings, scales: Scal
 
         let exchange (struct (into: int, from: int) as pair) =
             let path = [ "exchanges"; mesh.Regions[into].Name; mesh.Regions[from].Name ]
-            passing path (fun each -> (snd each.Totals).Pairs.GetValueOrDefault pair) (between (holds into) (holds from))
 
-        List.collect region (List.indexed (List.ofArray mesh.Regions)) @ List.map exchange (List.sort (List.ofSeq exchanges.Pairs.Keys))
+            passing
+                path
+                (fun each -> (snd each.Totals).Pairs.GetValueOrDefault pair)
+                (between (holds into) (holds from))
+
+        List.collect region (List.indexed (List.ofArray mesh.Regions))
+        @ List.map exchange (List.sort (List.ofSeq exchanges.Pairs.Keys))
 
     member this.All(probes: (string list * Point) list) : Quantity list =
         [ yield! this.OfWhole probes

@@ -8,7 +8,10 @@ open AesFem.Core.Cells
 [<Sealed>]
 type internal HeatReadings private (solved: SolvedHeat, view: View, borders: Lazy<BorderFlows.Borders>) =
     let field, space, mesh = solved.Field, solved.Space, view.Shown
-    let integrals, interior = lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create borders.Value solved)
+
+    let integrals, interior =
+        lazy (Survey.integrals solved.Workers field), lazy (BorderFlows.create borders.Value solved)
+
     let regions = lazy (HeatSummaries.regions Survey.range integrals interior solved)
     let totals = lazy (HeatSummaries.regions HeatSummaries.noRange integrals interior solved)
     let crossings = lazy (Exchanges.crossings interior (lazy (HeatFlows.passed solved)) solved.Statement)
@@ -16,14 +19,21 @@ type internal HeatReadings private (solved: SolvedHeat, view: View, borders: Laz
     let total (ofCell: float[]) = Across.total mesh.Subdomain space.Mesh.OwnCells (fun cell -> ofCell[cell])
 
     let ownGroup (group: Group option) : Group option =
-        if view.Whole.IsNone then group else group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
+        if view.Whole.IsNone then
+            group
+        else
+            group |> Option.bind (fun own -> Groups.findBoundary own.Name space.Mesh)
 
     new(solved: SolvedHeat, view: View) = HeatReadings(solved, view, lazy (BorderFlows.find solved.Workers solved.Heat))
 
     /// The readings of another solution on its own cells, which share the work on the borders if the model is the same.
     member _.Of(other: SolvedHeat) : HeatReadings =
         let own = { Shown = other.Space.Mesh; Solved = other.Space.Topology; Whole = None }
-        if obj.ReferenceEquals(other.Heat, solved.Heat) then HeatReadings(other, own, borders) else HeatReadings(other, own)
+
+        if obj.ReferenceEquals(other.Heat, solved.Heat) then
+            HeatReadings(other, own, borders)
+        else
+            HeatReadings(other, own)
 
     /// At the nodes of the shown mesh's topology.
     member _.NodeValues() : float[] =
@@ -71,11 +81,15 @@ type internal HeatReadings private (solved: SolvedHeat, view: View, borders: Laz
         member _.Integral = total integrals.Value
         member _.Power = total (HeatFlows.powers solved)
         member _.IsUniform = HeatFlows.isUniform solved
-        member _.FlowThrough(counts, boundary) = HeatFlows.through (View.shownFacet view >> counts) (ownGroup boundary) solved
+
+        member _.FlowThrough(counts, boundary) =
+            HeatFlows.through (View.shownFacet view >> counts) (ownGroup boundary) solved
 
         member _.FlowsAt spot =
             let mark = solved.Heat.Marks |> Array.find (fun mark -> mark.Spot.Name = spot.Name)
-            HeatFlows.atMark mark solved |> Array.map (fun (cells, amount) -> Array.map (View.shownCell view) cells, amount)
+
+            HeatFlows.atMark mark solved
+            |> Array.map (fun (cells, amount) -> Array.map (View.shownCell view) cells, amount)
 
         member _.Regions = regions.Value
         member _.OnBoundary boundary = HeatSummaries.ofBoundary Survey.range (ownGroup boundary) solved

@@ -11,11 +11,22 @@ type Ranging = (float -> float * Point) -> Survey.Range
 let noRange: Ranging = fun _ -> (nan, Point.zero), (nan, Point.zero)
 
 /// Each of the mesh's regions, and the flows between them. `integrals` are by cell.
-let regions (range: Ranging) (integrals: Lazy<float[]>) (interior: Lazy<Interior>) (solved: SolvedHeat) : RegionSummary[] * Exchanges =
+let regions
+    (range: Ranging)
+    (integrals: Lazy<float[]>)
+    (interior: Lazy<Interior>)
+    (solved: SolvedHeat)
+    : RegionSummary[] * Exchanges =
     let groups, powers = solved.Space.Mesh.Regions, HeatFlows.powers solved
 
-    let total (group: Group) (ofCell: int -> float) = Mesh.ownCells group.Members solved.Space.Mesh |> Array.sumBy ofCell |> Across.sum solved.Space.Subdomain
-    let volumes = groups |> Array.map (fun group -> total group (fun cell -> Measure.cellVolume cell solved.Space.Measure))
+    let total (group: Group) (ofCell: int -> float) =
+        Mesh.ownCells group.Members solved.Space.Mesh
+        |> Array.sumBy ofCell
+        |> Across.sum solved.Space.Subdomain
+
+    let volumes =
+        groups
+        |> Array.map (fun group -> total group (fun cell -> Measure.cellVolume cell solved.Space.Measure))
 
     let exchanges =
         if groups.Length = 0 then

@@ -1,5 +1,5 @@
-/// Where the true field can have its extremes. A steady field is highest where something feeds it: at a source, an inflow
-/// or a fixed value, or on a wall that is colder than its ambient.
+/// Where the true field can have its extremes. A steady field is highest where something feeds it: at a source, an
+/// inflow or a fixed value, or on a wall that is colder than its ambient.
 module internal AesFem.Core.Cells.MaximumPrinciple
 
 open AesFem.Core
@@ -18,8 +18,8 @@ let private ofWall (sign: float) (boundary: Boundary) : float =
     | Radiation(_, Constant ambient) -> sign * ambient
     | _ -> infinity
 
-/// The fixed coefficients on the rim of a wall that can raise the field above them, each with the cell there. A peak may
-/// hide beside them.
+/// The fixed coefficients on the rim of a wall that can raise the field above them, each with the cell there. A peak
+/// may hide beside them.
 let rims (sign: float) (solved: SolvedHeat) : (int * int) list =
     [ for role in solved.Heat.Roles do
           match role with
@@ -41,7 +41,8 @@ let ceilings (sign: float) (solved: SolvedHeat) : float[] =
         match role with
         | Role.Conduction -> ()
         | Role.Source material -> inCells (ofInflow sign material.Source) term.Cells
-        | Role.Wall(boundary, halves) -> halves |> Array.iter (fun half -> lift (ofWall sign boundary) (Space.ofFacet half space))
+        | Role.Wall(boundary, halves) ->
+            halves |> Array.iter (fun half -> lift (ofWall sign boundary) (Space.ofFacet half space))
         | _ -> inCells infinity (Array.append term.Cells term.Partners)
 
     for mark in solved.Heat.Marks do

@@ -20,7 +20,11 @@ module internal Singularities =
                let felt =
                    [ for piece, loads in Seq.zip mark.Pieces (mark.Loads solved.State.Instant.Time) do
                          for coefficient, load in Array.zip (Pieces.coefficients piece solved.Space) loads do
-                             if abs load > 1e-9 * abs (Array.sum loads) && solved.State.Setting.Free.RowOf[coefficient] >= 0 then float (sign load) ]
+                             if
+                                 abs load > 1e-9 * abs (Array.sum loads)
+                                 && solved.State.Setting.Free.RowOf[coefficient] >= 0
+                             then
+                                 float (sign load) ]
 
                if not felt.IsEmpty then mark.Spot, List.distinct felt |]
 
