@@ -37,7 +37,7 @@ let private stepsPurely (options: Options) (problem: Problem) =
         [ next.Field.Values
           next.Booked
           next.Rates
-          [| next.Turnover; Step.error setting (next, gains) |] ]
+          [| next.Turnover; Step.error setting false (next, gains) |] ]
         @ gains
         |> List.map (Array.map BitConverter.DoubleToInt64Bits)
 

@@ -117,7 +117,7 @@ let private exactly (solids: Solids) (cells: int[]) (local: Local) : Kernel =
                     for j in 0 .. count - 1 do
                         target[start + d * j] <- target[start + d * j] + blocks[from + j]
 
-    { Residual = fun item -> if not local.IsLevel then residual item; Jacobian = jacobian }
+    { Residual = (fun item -> if not local.IsLevel then residual item); Jacobian = jacobian }
 
 /// The form of `FlatCells`, (J + s) ε̂:Cε̂ − s ε_fit:Cε_fit, over the cell's own unknowns and then the fit's
 /// coefficients.

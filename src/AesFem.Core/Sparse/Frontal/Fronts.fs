@@ -226,7 +226,7 @@ module internal Fronts =
                   Updated = updated
                   Elements = Table.row index leaves
                   Children =
-                    children |> Array.map (fun child -> struct (child, rowsIn first limit updated all[child].Updated)) })
+                    [| for child in children -> struct (child, rowsIn first limit updated all[child].Updated) |] })
 
         let panelSize (front: Front) =
             8L * int64 front.PivotStrips * int64 (front.PivotStrips + 1 + 2 * front.UpdateStrips)
