@@ -61,12 +61,21 @@ internal static class AccuracyOutput
         }
     }
 
-    /// <summary>One line, if a main number or an aim has a wide bar. A singular one has its own warning.</summary>
+    /// <summary>One line if a main number or an aim has a wide bar, and one if a number has none.</summary>
     public static string Advice(Answer answer)
     {
-        IReadOnlyList<string> aims = answer.Case.Options.Aim;
         ErrorBar[] bars =
             [.. answer.OutputBars, .. answer.Heat?.Solution.ErrorBars ?? [], .. answer.Stress?.ErrorBars ?? []];
+        string singular = bars.Any(bar => bar.IsMain && double.IsPositiveInfinity(bar.Uncertainty))
+            ? $"{Environment.NewLine}A singular number grows with every finer mesh, at a sharp corner, a jump or a "
+                + $"point. Read it a little way off, or model the true shape.{Environment.NewLine}"
+            : "";
+        return singular + OnWideBars(answer, bars);
+    }
+
+    private static string OnWideBars(Answer answer, ErrorBar[] bars)
+    {
+        IReadOnlyList<string> aims = answer.Case.Options.Aim;
         ErrorBar? widest = bars
             .Where(bar => double.IsFinite(bar.Uncertainty / bar.Scale) && bar.Uncertainty > Wide * bar.Scale)
             .Where(bar => bar.IsMain || aims.Any(bar.IsUnder))

@@ -69,6 +69,16 @@ module internal Equations =
           Misfit = sums[0]
           Share = if sums[0] = 0.0 then 0.0 else sums[0] / sums[1] }
 
+    /// A refusal as one text, which ranks can exchange.
+    let private pack (fault: ProblemException) : string =
+        let subject = defaultArg fault.Subject (Subjects.whole DatumKind.None)
+        $"{int subject.Datum}\t{int subject.Owner}\t{subject.Name}\t{fault.Message}"
+
+    let private unpack (text: string) : ProblemException =
+        let parts = text.Split('\t', 4)
+        let subject: Subject = { Subject.Datum = enum (int parts[0]); Subject.Owner = enum (int parts[1]); Subject.Name = parts[2] }
+        ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))
+
     /// Some work that a datum may refuse. If it does on one rank, all hear of it.
     let attempt (space: Space) (work: unit -> 'T) : Result<'T, Setback> =
         let outcome =
@@ -79,29 +89,8 @@ module internal Equations =
 
         match space.Subdomain, outcome with
         | Some own, _ when Across.any space.Subdomain outcome.IsError ->
-            let told (fault: ProblemException) =
-                let subject = defaultArg fault.Subject (Subjects.whole DatumKind.None)
-                [ fault.Message; string (int subject.Datum); string (int subject.Owner); subject.Name ]
-
-            let said =
-                Team.texts
-                    own.Team
-                    [ match outcome with
-                      | Error fault -> String.Join('\t', List.rev (told fault))
-                      | Ok _ -> () ]
-
-            let parts = said.Head.Split('\t', 4)
-
-            let subject =
-                { Subject.Name = parts[0]
-                  Subject.Owner = enum (int parts[1])
-                  Subject.Datum = enum (int parts[2]) }
-
-            Error(
-                Setback.Refused(
-                    ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))
-                )
-            )
+            let faults = outcome |> Result.map (fun _ -> []) |> Result.defaultWith (fun fault -> [ pack fault ])
+            Error(Setback.Refused(unpack (Team.texts own.Team faults).Head))
         | _ -> Result.mapError Setback.Refused outcome
 
     let evaluate (equations: Equations) (field: Field) : Result<Iterate, Setback> =

@@ -36,6 +36,9 @@ module internal Frames =
     /// The steps' error is this many times the change that halving them makes. It is 8/7 while they are of third order.
     let private stepSafety = 3.0
 
+    /// The share of what a jump still owes that counts as an error, before the margin.
+    let private owedShare = 0.7
+
     /// An output is given bars of its own if the runs beside it are this many times further off than at any that was.
     let private worse = 1.3
 
@@ -146,7 +149,7 @@ module internal Frames =
         let flow = 0.01 * max gains (standing.Turnover / (standing.Time - main.Course.Start))
 
         HeatBars.find
-            (instant, Step.outstanding instant.Weight standing, { Span = high - low; Flow = flow })
+            (instant, Step.outstanding (owedShare * instant.Weight) standing, { Span = high - low; Flow = flow })
             probes
             others
             own

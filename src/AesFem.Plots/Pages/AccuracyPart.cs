@@ -48,12 +48,14 @@ internal static class AccuracyPart
         string Title(Pass pass) =>
             $"{Words.Count(pass.Nodes)} nodes" + (pass.Order == passes[^1].Order ? "" : $", order {pass.Order}");
         string[] headings = ["number", .. shown.Select(Title), "answer"];
-        Entry[] Row(ErrorBar bar) =>
-        [
-            page.Units.Title(bar.Path, bar.Kind),
-            .. shown.Select(pass => pass.ValueOf(bar.Path) is double value ? Words.Number(value) : "–"),
-            bar.ToString(),
-        ];
+        Entry[] Row(ErrorBar bar) => bar.Path is ["history", ..]
+            ? [page.Units.Title(bar.Path, bar.Kind), .. shown.Select(_ => (Entry)"–"), AtEveryOutput(bar)]
+            :
+            [
+                page.Units.Title(bar.Path, bar.Kind),
+                .. shown.Select(pass => pass.ValueOf(bar.Path) is double value ? Words.Number(value) : "–"),
+                bar.ToString(),
+            ];
 
         page.Table(headings, main.Select(Row));
         page.Table(headings, others.Select(Row), foldedUnder: $"The other {Words.Count(others.Length)} numbers");
@@ -65,12 +67,16 @@ internal static class AccuracyPart
         }
     }
 
+    /// <summary>A curve of a run has one bar, and no one value.</summary>
+    private static string AtEveryOutput(ErrorBar bar) =>
+        double.IsFinite(bar.Uncertainty) ? $"± {Words.Rough(bar.Uncertainty)} at every output" : "singular";
+
     private static void AddPasses(Page page, IReadOnlyList<Pass> passes, ErrorBar[] main, string prefix)
     {
         page.Heading("Accuracy");
         page.Facts(
         [
-            ("largest error bar, over its scale", Words.Rough(passes[^1].Accuracy)),
+            ("largest error bar that is aimed at, over its scale", Words.Rough(passes[^1].Accuracy)),
             ("passes", Words.Count(passes.Count)),
             ("nodes", $"{Words.Count(passes[0].Nodes)} to {Words.Count(passes[^1].Nodes)}"),
         ]);

@@ -92,16 +92,23 @@ internal static class StressPart
             FieldPart.Add(page, canvas?.Scene ?? scene.Apart, "von-mises", stress, field, labels, peak);
         }
 
-        Entry Where(Peak peak) => $"{Words.Number(peak.Value, 5)} at {scene.View.Describe(peak.Position)}";
+        Entry Where(Peak peak, string? region, string key)
+        {
+            string[] path = region is null ? ["stress", key] : ["stress", "regions", region, key];
+            double? bar = solution.Uncertainty(path);
+            string value = bar is null ? Words.Number(peak.Value, 5) : Words.Number(peak.Value, bar);
+            return $"{value} at {scene.View.Describe(peak.Position)}";
+        }
+
         string?[] regions = solution.Mesh.Regions.Count > 1 ? [.. solution.Mesh.Regions.Select(r => r.Name)] : [null];
         page.Table(
             ["region", Units.Title("largest von Mises", units.Stress), "most tensile", "most compressive"],
             regions.Select(region => new[]
             {
                 region ?? "the whole",
-                Where(solution.MaxVonMises(region)),
-                Where(solution.MaxPrincipal(region)),
-                Where(solution.MinPrincipal(region)),
+                Where(solution.MaxVonMises(region), region, "max_von_mises"),
+                Where(solution.MaxPrincipal(region), region, "max_principal"),
+                Where(solution.MinPrincipal(region), region, "min_principal"),
             }));
     }
 

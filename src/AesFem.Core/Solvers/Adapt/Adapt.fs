@@ -5,7 +5,7 @@ open System.Diagnostics
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// What one pass is to solve on: a mesh, an order, and for a run the factor on its steps' tolerance.
+/// What one pass is to solve on: a mesh, an order, and the factor on the tolerance of its steps or its temperature.
 [<NoEquality; NoComparison>]
 type internal Request = { Mesh: Mesh; Order: int; Tightening: float }
 
@@ -126,15 +126,8 @@ module internal Adapt =
         let aimed, space = Aims.allowed accuracy stand.Quantities, guidance.Fields.Head.Space
         let failing = aimed |> List.filter (fun (own, allowed) -> own.Bar > 0.8 * allowed)
 
-        let bySteps =
-            failing
-            |> List.fold
-                (fun most (own, allowed) ->
-                    max
-                        most
-                        (own.Errors
-                         |> List.sumBy (fun (amount, cause) -> if cause.IsTolerance then amount / allowed else 0.0)))
-                0.0
+        let ofTolerance (own: Quantity, allowed: float) = List.sumBy fst (own.Errors |> List.filter (snd >> _.IsTolerance)) / allowed
+        let bySteps = List.max (0.0 :: List.map ofTolerance failing)
 
         let tighter =
             if bySteps > stepShare then
@@ -167,13 +160,8 @@ module internal Adapt =
         elif 20 * most < Mesh.nodeCount request.Mesh then
             Error limit
         else
-            let fine =
-                Marking.refine
-                    options.Workers
-                    (min most (mostGrowth * Mesh.nodeCount request.Mesh))
-                    guidance
-                    needs
-                    request.Mesh
+            let added = min most (mostGrowth * Mesh.nodeCount request.Mesh)
+            let fine = Marking.refine options.Workers added guidance needs request.Mesh
 
             if Mesh.nodeCount fine = Mesh.nodeCount request.Mesh then
                 Error "the cells are as small as rounding allows."
@@ -249,10 +237,8 @@ module internal Adapt =
                 if Setting.bytesAt true components stand.Request.Order stand.Request.Mesh.Topology > heavy then
                     GC.Collect()
 
-                solve
-                    (stand.Records |> Map.filter (fun _ own -> own.IsEndless || request.Order = stand.Request.Order),
-                     stand.Passes)
-                    request
+                let isKept _ (own: Growth) = own.IsEndless || request.Order = stand.Request.Order
+                solve (Map.filter isKept stand.Records, stand.Passes) request
 
             match
                 onwards
@@ -261,13 +247,8 @@ module internal Adapt =
             | Ok later -> from later
             | Error obstacle -> stand, obstacle
 
-        let last, obstacle =
-            from (
-                solve
-                    (Map.empty, [])
-                    { Mesh = prepare first; Order = View.order options components first; Tightening = 1.0 }
-            )
-
+        let opening = { Mesh = prepare first; Order = View.order options components first; Tightening = 1.0 }
+        let last, obstacle = from (solve (Map.empty, []) opening)
         let isSame = Mesh.nodeCount last.Request.Mesh = Mesh.nodeCount first
 
         { Request = last.Request

@@ -206,22 +206,18 @@ module internal Estimate =
                 (setting.Sites
                  |> Sites.select (fun term -> not (term.Conserves || term.IsStorage || term.Linearity.IsConstant)))
 
+        let interpolate (rows: float[]) =
+            Jit.optimise ()
+            let given, found = Array.zeroCreate<float> size, Array.zeroCreate<float> width
+
+            for start in 0 .. size .. rows.Length - 1 do
+                Array.Copy(rows, start, given, 0, size)
+                SmallMatrix.combineRows given (SmallMatrix.rows interpolant 0 width) (size, width) found
+                Array.Copy(found, 0, rows, start, size)
+
         let moved (index: int) =
-            let given = products.Value[index]
-            let blocks, padded = given.Length / size, Array.zeroCreate<float> (given.Length / size * width)
-
-            SmallMatrix.addProduct
-                (SmallMatrix.rows given 0 size, 1)
-                (SmallMatrix.rows interpolant 0 width)
-                (blocks, size, width)
-                (SmallMatrix.rows padded 0 width)
-
-            let rows =
-                if width = size then
-                    padded
-                else
-                    Array.init given.Length (fun row -> padded[row / size * width + row % size])
-
+            let rows = products.Value[index]
+            interpolate rows
             let field = Field.plus workers small fields[index] state.Field
             let atSites = Array.map (fun (site: int) -> rows[starts[site] .. starts[site + 1] - 1])
 
@@ -233,17 +229,12 @@ module internal Estimate =
 
                 found
 
+            let earlier = { Residual.zero setting.Sites with Sums = state.Sums }
+
             { state with
                 Field = field
                 Rows = Unknowns.combine state.Rows [ small, bySite.Assemble(rows, fun _ -> 1.0) ]
-                Sums =
-                    (Residual.add
-                        workers
-                        (setting.Sites, summed.Value)
-                        state.Instant
-                        field
-                        { Residual.zero setting.Sites with Sums = state.Sums })
-                        .Sums
+                Sums = (Residual.add workers (setting.Sites, summed.Value) state.Instant field earlier).Sums
                 Shares = shares }
 
         safety / small, Array.init fields.Length (fun index -> lazy (moved index))

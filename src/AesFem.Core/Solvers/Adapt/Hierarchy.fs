@@ -11,7 +11,7 @@ open AesFem.Core.Cells
 type internal Hierarchy(state: State, instant: Instant) =
     /// Where a Krylov method may stop. A solve only sizes an error, but a projection must cancel far more than it
     /// leaves.
-    static let roughly, closely = 1e-2, 1e-7
+    static let roughly, closely = 3e-3, 1e-7
 
     let setting, sites, space, workers = state.Setting, state.Setting.Sites, state.Field.Space, state.Setting.Workers
     let rows = SiteRows({ workers with Cancellation = Threading.CancellationToken.None }, state, instant)

@@ -38,8 +38,12 @@ module internal Marking =
     let private mostAdjoints = 8
 
     /// An edge below this share of the longest of a cell is halved only with that one. A stress is read from gradients,
-    /// which suffer more from thin cells.
-    let private thinnest (components: int) : float = if components = 1 then 0.1 else 0.25
+    /// which suffer more from thin cells; and in the plane it has no edges for cells to stretch along.
+    let private thinnest (space: Space) : float =
+        match space.Components with
+        | 1 -> 0.1
+        | 2 -> 0.75
+        | _ -> 0.25
 
     /// In a cell whose rate is above this, the field is singular, and one cut takes only this factor off the error.
     let private rough, gain = 0.2, 6.0
@@ -225,7 +229,7 @@ module internal Marking =
                 halve
                     workers
                     (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh),
-                     thinnest guidance.Fields.Head.Space.Components)
+                     thinnest guidance.Fields.Head.Space)
                     wanted
                     coarse
 

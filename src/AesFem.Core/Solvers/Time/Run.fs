@@ -42,7 +42,7 @@ type internal Run =
 module internal Run =
     /// Against the span, the error that a stage's solve may leave: a share of a step's tolerance, or with fixed steps
     /// a multiple of a steady solve's.
-    let private stageShare, fixedMultiple = 0.05, 1e3
+    let private stageShare, fixedMultiple = 0.02, 1e3
 
     /// A step changes by at most these factors. It stays as it is unless it may grow by the last, so that its factors
     /// do.

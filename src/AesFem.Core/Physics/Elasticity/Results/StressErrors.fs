@@ -123,21 +123,31 @@ module internal StressErrors =
         : int -> (float * Cause) list =
         let space = errors.Solved.Space
 
-        // A stress is the response to a stretch of the cell, and a displacement to a force.
+        let deformation, points = errors.Solved.Deformation, errors.Solved.Deformation.Points
+
+        // A displacement is the response to a force.
+        let forces () =
+            let moved = Field.vectorAt cell place errors.Solved.State.Field
+            let force = moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0
+            Array.zip (Space.ofCell cell space) (Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * force))
+
+        // A stress is the response to a stretch of all the cells that its mean is taken over.
+        let stretches () =
+            let stress, perCell = deformation.StressIn(cell, place), points.Basis.Count
+            let mapAt (slot: int) = Shape.at (slot / perCell) points.Places[slot % perCell] space.Topology
+
+            [| for index, weight in Array.indexed (points.Weights place) do
+                   let slots = Table.row points.OfSlot[cell * perCell + index] points.Slots
+                   let share = weight / (Array.sumBy (fun slot -> abs (mapAt slot).Volume) slots + 1e-300)
+
+                   for slot in slots do
+                       let moments = Bernstein.gradientsAt points.Places[slot % perCell] (mapAt slot).Vectors space.Basis
+                       let pulls = moments |> Array.map (fun moment -> share * Tensor.apply stress moment)
+                       yield! Array.zip (Space.ofCell (slot / perCell) space) pulls |]
+
         let adjoint () =
-            let moved, stress =
-                Field.vectorAt cell place errors.Solved.State.Field, errors.Solved.Deformation.StressIn(cell, place)
-
-            let pulls =
-                if isStress then
-                    Bernstein.gradientsAt place (Shape.at cell place space.Topology).Vectors space.Basis
-                    |> Array.map (Tensor.apply stress)
-                else
-                    Bernstein.valuesAt place space.Basis
-                    |> Array.map (fun value -> value * (moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0))
-
             { Gradient =
-                [| for coefficient, pull in Array.zip (Space.ofCell cell space) pulls do
+                [| for coefficient, pull in (if isStress then stretches () else forces ()) do
                        for axis in 0 .. space.Components - 1 ->
                            space.Components * coefficient + axis, Point.along axis pull |]
               Lift = [||] }

@@ -9,6 +9,9 @@ open AesFem.Core.Cells
 type internal Watch = { IsStress: bool; Size: float; Quantities: Quantity list }
 
 module internal Watch =
+    /// What its own cells add to a peak may take this share of what is allowed. As much again comes from them in the groups.
+    let private ownShare = 0.3
+
     /// A probe within this share of a cell's size of a corner lies at it.
     let private atCorner = 0.05
 
@@ -100,20 +103,14 @@ module internal Watch =
                | Some size -> size (each.Deformation.StressIn(peak.Cell, peak.Place))
                | None -> Point.length (Field.vectorAt peak.Cell peak.Place each.State.Field) |]
 
+        // A cell that reads lower may be off by that much more.
         let candidates (allowed: float) =
             [| for cell in own do
-                   if cell = peak.Cell || reach cell > peak.Height + 0.6 * allowed then
-                       // A cell that reads lower may be off by that much more.
-                       let slack =
-                           allowed
-                           / (allowed
-                              + max 0.0 (peak.Height - (pointsIn cell |> Array.map (Array.get heights) |> Array.max)))
-
-                       cell,
-                       slack
-                       * max
-                           (if measure.IsSome then errors.InCells[cell] else 0.0)
-                           (pointsIn cell |> Array.averageBy (fun point -> locals[point])) |]
+                   if cell = peak.Cell || reach cell > peak.Height + ownShare * allowed then
+                       let top = pointsIn cell |> Array.map (Array.get heights) |> Array.max
+                       let mean = pointsIn cell |> Array.averageBy (Array.get doubts)
+                       let error = if measure.IsSome then max errors.InCells[cell] mean else mean
+                       cell, 0.5 / ownShare * error * allowed / (allowed + max 0.0 (peak.Height - top)) |]
 
         let near =
             verticesOf peak.Cell space.Topology
