@@ -76,7 +76,12 @@ module internal Equations =
 
     let private unpack (text: string) : ProblemException =
         let parts = text.Split('\t', 4)
-        let subject: Subject = { Subject.Datum = enum (int parts[0]); Subject.Owner = enum (int parts[1]); Subject.Name = parts[2] }
+
+        let subject: Subject =
+            { Subject.Datum = enum (int parts[0])
+              Subject.Owner = enum (int parts[1])
+              Subject.Name = parts[2] }
+
         ProblemException(parts[3], Some subject |> Option.filter ((<>) (Subjects.whole DatumKind.None)))
 
     /// Some work that a datum may refuse. If it does on one rank, all hear of it.

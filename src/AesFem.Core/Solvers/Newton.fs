@@ -48,8 +48,8 @@ module internal Newton =
     /// A Krylov method need only point the way for a nonlinear iteration.
     let private roughly = 1e-3
 
-    /// The iteration has run off with a step this many times the field, or one that leads on downhill though the misfit has
-    /// grown by the square of this. A datum is then not to blame for what it gives.
+    /// The iteration has run off with a step this many times the field, or one that leads on downhill though the misfit
+    /// has grown by the square of this. A datum is then not to blame for what it gives.
     let private wild = 1e6
 
     let private mostSteps, mostTries, memory = 60, 12, 6
@@ -159,7 +159,8 @@ module internal Newton =
             let outcome = Equations.evaluate equations (Field.plus equations.Setting.Workers share step now.Field)
 
             match outcome |> Result.map (fun next -> next, Unknowns.dot space step next.Rows) with
-            | Ok(next, slope) when slope < 0.0 && next.Misfit > wild * wild * now.Misfit -> Error(Setback.Stalled(0, nan))
+            | Ok(next, slope) when slope < 0.0 && next.Misfit > wild * wild * now.Misfit ->
+                Error(Setback.Stalled(0, nan))
             | Ok(next, slope) when
                 first < 0.0
                 && slope <= -flatEnough * first

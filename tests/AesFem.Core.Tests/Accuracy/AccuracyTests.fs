@@ -31,6 +31,33 @@ let tests =
                   (Arb.fromGen (Gen.choose (0, 999_999)))
                   (isCovered family)
 
+          test "a given flow has no error, and nor has the one that balances it" {
+              let solution =
+                  Problem.create (Grid.square 3)
+                  |> Problem.withFlow "xmin" 20.0
+                  |> Problem.withTransfer "ymin" (50.0, 0.0)
+                  |> Solver.solve
+
+              atMost "the bars" 1e-7 (barOf [ "flows"; "xmin" ] solution + barOf [ "flows"; "ymin" ] solution)
+          }
+
+          test "the bars of a quench hold where the heat has barely entered the cells" {
+              // The values are those of a half-space, by the error function.
+              let wall =
+                  Problem.create (Grid.rectangle (0.1, 0.02) 5 1)
+                  |> Problem.withDiffusion 45.0
+                  |> Heat.withCapacity None (Constant 3.6e6)
+                  |> Heat.withInitial None (Constant 850.0)
+                  |> Problem.withValue "xmin" 20.0
+                  |> Problem.withProbe "p" (at 0.002 0.01)
+
+              for accuracy in [ None; Some(Accuracy.create 1e-2) ] do
+                  let options = { Options.standard with Accuracy = accuracy }
+                  let last = Transient.runWith options (Schedule.until 0.1 |> Schedule.at []) wall |> Seq.last
+                  near "the probe" 679.1 (barOf [ "probes"; "p" ] last + 0.05) (Solution.valueAt (at 0.002 0.01) last)
+                  near "the flow" -376_957.0 (barOf [ "flows"; "xmin" ] last + 0.5) (Solution.flow "xmin" last)
+          }
+
           test "one thread and three give the same bits" {
               let on threads =
                   let options = { Options.standard with Workers = { Workers.all with Threads = threads } }

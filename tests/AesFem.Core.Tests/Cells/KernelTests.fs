@@ -150,7 +150,25 @@ let private exactKernels =
               { scalar with Components = 1 + recipe.Seed % 3 }, Array.init (Mesh.cellCount scalar.Mesh) id
 
           let model (density: Datum<float>) = Model.create space [| Mass.term space cells density |]
-          agree recipe.Seed (model (Constant 3.0)) (model (Varying(fun _ -> 3.0))) ]
+          agree recipe.Seed (model (Constant 3.0)) (model (Varying(fun _ -> 3.0)))
+
+      Seeded.forAll "the exact Robin term and flux through a facet are those of quadrature" 12 recipes
+      <| fun (recipe, order) ->
+          let problem = Problem.create (MeshRecipe.build recipe) |> Problem.withValue "all" 0.0
+
+          let exact, plain =
+              heatOf order (Problem.withDiffusion 3.0 problem),
+              heatOf order (Problem.withTerm (Diffusion(Varying(fun _ -> 3.0))) problem)
+
+          let space = exact.Model.Space
+          let halves = Topology.outerFacets space.Topology
+          let model (film: Datum<float>) = Model.create space [| Supply.transfer space halves film (Constant 0.0) |]
+          agree recipe.Seed (model (Constant 3.0)) (model (Varying(fun _ -> 3.0)))
+
+          let _, state, _ = Steady.settle Options.standard None exact
+          let moved = { state with Field = randomField recipe.Seed space }
+          let inflows (heat: HeatModel) = halves |> Array.collect (HeatFlows.estimate heat.Statement moved)
+          Plain.alike 1e-10 (inflows exact) (inflows plain) "the inflows" ]
 
 let private elevation =
     [ Seeded.forAll "raising the order keeps a field, and interpolating gives it back" 15 recipes

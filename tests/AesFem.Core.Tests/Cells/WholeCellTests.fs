@@ -1,6 +1,7 @@
 /// Second-order cells are solved whole, but for those that a group cuts through.
 module AesFem.Core.Tests.Cells.WholeCellTests
 
+open System
 open Expecto
 open FsCheck.FSharp
 open AesFem.Verification
@@ -37,7 +38,7 @@ let private asTheWhole (recipe: MeshRecipe) =
     Plain.alike 1e-4 (Solution.values pieces) (Solution.valuesAt (Mesh.nodes (Solution.mesh pieces)) whole) "values"
 
 let private cutThrough (recipe: MeshRecipe) =
-    let random, exact = System.Random recipe.Seed, (fun (p: Point) -> p.X * p.X - p.Y * p.Y + p.X * p.Z)
+    let random, exact = Random recipe.Seed, (fun (p: Point) -> p.X * p.X - p.Y * p.Y + p.X * p.Z)
     let bare = split (MeshRecipe.build { recipe with Regions = 1 })
     let some (count: int) = Array.init (1 + random.Next 3) (fun _ -> random.Next count)
     let outer, middle = Topology.outerFacets bare.Topology, Mesh.nodeCount bare - 1 - random.Next 3
@@ -72,6 +73,39 @@ let tests =
         "whole cells"
         [ Seeded.forAll "a split mesh gives what its whole cells give" 15 recipes asTheWhole
           Seeded.forAll "groups that cut through cells keep their shapes, on a conforming mesh" 40 recipes cutThrough
+
+          test "whole cells are refined onto their exact walls" {
+              let pipe = Grid.square 4 |> Curved.Shapes.bent Curved.Shapes.pipe |> Walls.curved |> split
+              let fine = (WholeCells.find Workers.all pipe).Value.Whole |> Refinement.refine |> Refinement.refine
+
+              let radii =
+                  Mesh.nodes fine
+                  |> Array.map (fun p -> Double.Hypot(p.X, p.Y))
+                  |> Array.filter (fun radius -> radius > 0.99)
+
+              Plain.alike 1e-12 radii (Array.create 17 1.0) "the radii of the outer wall's nodes"
+          }
+
+          test "a fillet of one edge is refined onto its circle" {
+              let nodes = [| at 0.0 0.0; at 1.0 -1.0; at 1.0 0.0; at 0.0 1.0; at -1.0 1.0 |]
+              let bulge = (sqrt 0.5 - 0.5) * at 1.0 1.0
+
+              let corner =
+                  Mesh.create 2 nodes [| 0; 1; 2; 0; 2; 3; 0; 3; 4 |] |> Walls.withOffsets [| 2; 3 |] [| bulge |]
+
+              let fine = corner |> Refinement.refine |> Refinement.refine |> Refinement.refine
+
+              let radii =
+                  Mesh.nodes fine
+                  |> Array.filter (fun p -> min p.X p.Y > 0.0)
+                  |> Array.map (fun p -> Double.Hypot(p.X, p.Y))
+
+              Plain.alike
+                  1e-12
+                  (Array.sortDescending radii |> Array.take 7)
+                  (Array.create 7 1.0)
+                  "the radii of the arc's nodes"
+          }
 
           test "a group in one cell splits only the cells around it" {
               let mesh = split (Grid.cube 6) |> Groups.addRegion "one" [||] [| 4001 |]

@@ -125,6 +125,17 @@ let private accuracy =
               atMost "the bar" (2e-3 * found) bar
       }
 
+      test "a uniform stress with one mode is refined only as far as the mode needs" {
+          let sheet = Grid.square 4 |> body 0.3 |> StressProblem.withPlane Plane.Stress |> vibrating 1
+
+          let slid =
+              [ "xmin"; "ymin" ]
+              |> List.fold (fun own side -> StressProblem.withSupport side Support.Slide own) sheet
+
+          let solution = slid |> push "xmax" (at 1e-4 0.0) |> solveTo 1e-2
+          Expect.equal (doubts solution, (StressSolution.passes solution).Length) ([], 1) "the warnings and the passes"
+      }
+
       test "the stress in a clamped corner is singular, and the rest still converges" {
           let beam = Grid.rectangle (4.0, 1.0) 12 3 |> body 0.3 |> clamp "xmin" |> push "xmax" (at 0.0 1e-4)
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using AesFem.Tests.Formats;
 
 namespace AesFem.Tests.Cli;
 
@@ -94,6 +95,31 @@ public sealed class BarTests : IDisposable
         JsonNode answer = Tool.Solve($"accuracy = 1e-3\naim = [\"stress.max_displacement\"]\n{Both}");
         Assert.InRange(
             answer.At("uncertainty.stress.max_displacement"), 0, 1e-3 * answer.At("stress.max_displacement"));
+    }
+
+    /// <summary>The slot reads far lower than the hole on the first mesh. CalculiX gives 596 on a graded one.</summary>
+    [Theory]
+    [InlineData("", 600)]
+    [InlineData("accuracy = 2e-2", 13)]
+    public void The_bar_of_a_peak_covers_one_that_the_mesh_hardly_sees(string accuracy, double widest)
+    {
+        string plate = folder.Draw("""
+            Rectangle(1) = {0, 0, 0, 200, 100};
+            Disk(2) = {0, 0, 0, 10};
+            Disk(3) = {120, 99.6, 0, 0.1};
+            Rectangle(4) = {119.9, 99.6, 0, 0.2, 5};
+            BooleanDifference(5) = { Surface{1}; Delete; }{ Surface{2, 3, 4}; Delete; };
+            """);
+        JsonNode answer = Tool.Solve($$"""
+            geometry = '{{plate}}'
+            {{accuracy}}
+            equation = { young = 210e3, poisson = 0.3 }
+            boundary = { xmin = { slide = true }, ymin = { slide = true }, xmax = { traction = [100, 0] } }
+            stress = { plane = "stress" }
+            """);
+        double bar = answer.At("uncertainty.stress.max_von_mises");
+        Assert.InRange(bar, 0, widest);
+        Assert.Equal(596, answer.At("stress.max_von_mises"), bar + 1);
     }
 
     [Theory]

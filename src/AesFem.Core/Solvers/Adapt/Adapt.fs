@@ -126,7 +126,9 @@ module internal Adapt =
         let aimed, space = Aims.allowed accuracy stand.Quantities, guidance.Fields.Head.Space
         let failing = aimed |> List.filter (fun (own, allowed) -> own.Bar > 0.8 * allowed)
 
-        let ofTolerance (own: Quantity, allowed: float) = List.sumBy fst (own.Errors |> List.filter (snd >> _.IsTolerance)) / allowed
+        let ofTolerance (own: Quantity, allowed: float) =
+            List.sumBy fst (own.Errors |> List.filter (snd >> _.IsTolerance)) / allowed
+
         let bySteps = List.max (0.0 :: List.map ofTolerance failing)
 
         let tighter =

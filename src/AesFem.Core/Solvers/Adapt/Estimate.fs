@@ -210,7 +210,7 @@ module internal Estimate =
             Jit.optimise ()
             let given, found = Array.zeroCreate<float> size, Array.zeroCreate<float> width
 
-            for start in 0 .. size .. rows.Length - 1 do
+            for start in 0..size .. rows.Length - 1 do
                 Array.Copy(rows, start, given, 0, size)
                 SmallMatrix.combineRows given (SmallMatrix.rows interpolant 0 width) (size, width) found
                 Array.Copy(found, 0, rows, start, size)

@@ -228,8 +228,7 @@ module internal Marking =
             let cut =
                 halve
                     workers
-                    (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh),
-                     thinnest guidance.Fields.Head.Space)
+                    (room - (Mesh.nodeCount coarse - Mesh.nodeCount mesh), thinnest guidance.Fields.Head.Space)
                     wanted
                     coarse
 

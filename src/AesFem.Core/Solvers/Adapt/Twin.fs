@@ -51,10 +51,12 @@ let lasting (own: Mesh) : Mesh option =
     let walls = lazy (HashSet (Walls.skin (fun cell -> Topology.isCurved cell own.Topology) own).Edges)
     bulging (fun edge -> walls.Value.Contains edge && not (own.Guides.Value.ContainsKey(Guides.ofEdge edge))) own
 
-/// Each cell's share of what parts a state from its twin's: by how far its walls may be off, in volume and in curvature; by
-/// what its terms take out of it; and a little by some other shares.
+/// Each cell's share of what parts a state from its twin's: by how far its walls may be off, in volume and in
+/// curvature; by what its terms take out of it; and a little by some other shares.
 let blame (others: float[]) (state: State) (twin: State) : float[] =
-    let space, topology, blank = state.Field.Space, state.Field.Space.Topology, fun () -> Array.zeroCreate<float> others.Length
+    let space, topology, blank =
+        state.Field.Space, state.Field.Space.Topology, fun () -> Array.zeroCreate<float> others.Length
+
     let byVolume, byCurvature, byData = blank (), blank (), blank ()
 
     for KeyValue(struct (a, b) as edge, offset) in Bending.offsets topology do
@@ -74,7 +76,11 @@ let blame (others: float[]) (state: State) (twin: State) : float[] =
 
     Unknowns.combine
         (Array.zeroCreate others.Length)
-        [ for weight, own in [ 1.0, byVolume; (if space.Components > 1 then 1.0 else 0.0), byCurvature; 1.0, byData; 0.3, others ] -> weight / (Array.sum own + 1e-300), own ]
+        [ for weight, own in
+              [ 1.0, byVolume
+                (if space.Components > 1 then 1.0 else 0.0), byCurvature
+                1.0, byData
+                0.3, others ] -> weight / (Array.sum own + 1e-300), own ]
 
 /// The steady state of a model that is near one which has been solved, from that one's field and with its Jacobian.
 let settle (solved: State) (model: Model) : State =

@@ -129,7 +129,10 @@ module internal StressErrors =
         let forces () =
             let moved = Field.vectorAt cell place errors.Solved.State.Field
             let force = moved + 0.3 * Point.length moved * Point.create 1.0 1.0 1.0
-            Array.zip (Space.ofCell cell space) (Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * force))
+
+            Array.zip
+                (Space.ofCell cell space)
+                (Bernstein.valuesAt place space.Basis |> Array.map (fun value -> value * force))
 
         // A stress is the response to a stretch of all the cells that its mean is taken over.
         let stretches () =
@@ -141,7 +144,9 @@ module internal StressErrors =
                    let share = weight / (Array.sumBy (fun slot -> abs (mapAt slot).Volume) slots + 1e-300)
 
                    for slot in slots do
-                       let moments = Bernstein.gradientsAt points.Places[slot % perCell] (mapAt slot).Vectors space.Basis
+                       let moments =
+                           Bernstein.gradientsAt points.Places[slot % perCell] (mapAt slot).Vectors space.Basis
+
                        let pulls = moments |> Array.map (fun moment -> share * Tensor.apply stress moment)
                        yield! Array.zip (Space.ofCell (slot / perCell) space) pulls |]
 

@@ -9,7 +9,8 @@ open AesFem.Core.Cells
 type internal Watch = { IsStress: bool; Size: float; Quantities: Quantity list }
 
 module internal Watch =
-    /// What its own cells add to a peak may take this share of what is allowed. As much again comes from them in the groups.
+    /// What its own cells add to a peak may take this share of what is allowed. As much again comes from them in the
+    /// groups.
     let private ownShare = 0.3
 
     /// A probe within this share of a cell's size of a corner lies at it.
