@@ -210,7 +210,7 @@ module internal Steady =
 
                   let found = Twin.settle solved.State heat.Model
 
-                  { Factor = 2.0
+                  { Factor = 3.0
                     First = lazy (HeatFlows.create options.Workers heat found)
                     Second = lazy solved
                     Cause = Some(Cause.Cells(Twin.blame (Estimate.leftover change) solved.State found)) } ]
