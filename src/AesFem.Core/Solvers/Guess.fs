@@ -1,12 +1,53 @@
 namespace AesFem.Core.Cells
 
 open System
+open MathNet.Numerics.LinearAlgebra
 open AesFem.Core
 open AesFem.Core.Cells
 
-/// First guesses at the steady state of a nonlinear model of a scalar field.
+/// First guesses at a steady state.
 module internal Guess =
-    /// A level for each part. Where no value is fixed, it is the one at which the part loses what it gains: radiation
+    /// An iterate whose misfit is below this share needs no better guess. A field that loses all but this share of its
+    /// length to the others adds nothing to them.
+    let private nearEnough, dependent = 1e-4, 1e-9
+
+    /// The best blend of an iterate and some other fields for a linear model on one rank, by Galerkin's method. The
+    /// solutions of a sweep lie near a space of few dimensions, so the last ones nearly give the next.
+    let among (equations: Equations) (fields: float[] list) (start: Iterate) : Iterate =
+        let space, rowOf, ways = start.Field.Space, equations.Setting.Free.RowOf, ResizeArray<float[]>()
+        let dot, size = Unknowns.dot space, Unknowns.largest space start.Field.Values
+
+        let moved (change: float[]) =
+            Equations.require (
+                Equations.evaluate equations (Field.plus equations.Setting.Workers size change start.Field)
+            )
+
+        for field in (if start.Share > nearEnough then fields else []) do
+            let way =
+                field
+                |> Array.mapi (fun own value -> if rowOf[own] < 0 then 0.0 else value - start.Field.Values[own])
+
+            let whole = sqrt (dot way way)
+            GramSchmidt.remove (ways, ways) way |> ignore
+            let left = sqrt (dot way way)
+
+            if left > dependent * whole then
+                ways.Add(way |> Array.map (fun own -> own / left))
+
+        if ways.Count = 0 || size = 0.0 then
+            start
+        else
+            let changes = [| for way in ways -> Unknowns.combine (moved way).Rows [ -1.0, start.Rows ] |]
+            let matrix = Matrix<float>.Build.Dense(ways.Count, ways.Count, fun i j -> dot ways[i] changes[j])
+            let shares = matrix.Solve(Vector<float>.Build.Dense(ways.Count, fun i -> -dot ways[i] start.Rows)).ToArray()
+            let blend = Unknowns.combine (Array.zeroCreate space.Unknowns) (List.ofSeq (Seq.zip shares ways))
+
+            if Array.forall Double.IsFinite shares then
+                List.minBy _.Misfit [ start; moved blend ]
+            else
+                start
+
+    /// For a nonlinear scalar field, a level for each part. Where no value is fixed, it is the one at which the part loses what it gains: radiation
     /// and free convection have no slope at their ambient for Newton's method to follow. `partOf` is by unknown, and
     /// `reach` is how far from the typical value to look first.
     let levels (equations: Equations) (parts: int, partOf: int[]) (typical: float, reach: float) : float[] =

@@ -16,14 +16,22 @@ type internal Reached =
         Start: struct (float * float) option
     }
 
-/// What a steady solve leaves for the next on the same mesh.
+/// What a steady solve leaves for the next on the same mesh, with the fields of a few before it.
 [<NoEquality; NoComparison>]
-type internal Earlier = { Given: Mesh; Whole: WholeCells option; State: State; Kept: Kept option }
+type internal Earlier =
+    { Given: Mesh
+      Whole: WholeCells option
+      State: State
+      Kept: Kept option
+      Before: float[] list }
 
 /// One steady solve on cells: problem → statement → model → equilibrium → readings.
 module internal Steady =
     /// The share of the cells that may be inside out on a mesh whose matrix is not positive definite.
     let private mostInverted = 0.1
+
+    /// The earlier fields that a sweep keeps, beside the last.
+    let private remembered = 4
 
     /// Refuses a part whose net inflow is more than discretisation explains.
     let private floating (heat: HeatModel) (state: State) : Diagnostic list =
@@ -103,14 +111,12 @@ module internal Steady =
     let settle (options: Options) (earlier: Earlier option) (stated: HeatModel) : HeatModel * State * Solved =
         let heat = HeatModel.steady stated
 
-        let setting =
-            Setting.create
-                options
-                (if options.Accuracy.IsSome then 4
-                 elif Model.isLinear heat.Model then 1
-                 else 2)
-                heat.Model
+        let solves =
+            if options.Accuracy.IsSome then 4
+            elif Model.isLinear heat.Model then 1
+            else 2
 
+        let setting = Setting.create options solves heat.Model
         let equations, space = Equations.steady setting heat.Statement.Start, heat.Model.Space
         options.Progress Stage.Assembling 0.0
 
@@ -123,9 +129,10 @@ module internal Steady =
         let start, kept =
             match Option.filter suits earlier with
             | Some own ->
-                Equations.require (
-                    Equations.evaluate equations (Model.holding nan heat.Model { own.State.Field with Space = space })
-                ),
+                let last = Model.holding nan heat.Model { own.State.Field with Space = space }
+                let before = own.Before |> List.filter (fun values -> values.Length = space.Unknowns)
+
+                Guess.among equations before (Equations.require (Equations.evaluate equations last)),
                 Some { own.Kept.Value with IsExact = false }
             | None -> InitialState.guess equations heat
 
@@ -309,10 +316,15 @@ module internal Steady =
         let reached, kept = reach options how near stated
         let view = shown how whole problem reached.Solved.Statement
         let solution = show view false reached
+        let before = near |> Option.fold (fun _ own -> own.State.Field.Values :: own.Before) []
         solution.Warnings |> ignore
 
         { solution with
             Bars =
                 timed options problem.Mesh (fun own ->
                     held view reached (bars own how (Problem.watched problem) stated reached.Solved)) },
-        { Given = problem.Mesh; Whole = whole; State = reached.Solved.State; Kept = kept }
+        { Given = problem.Mesh
+          Whole = whole
+          State = reached.Solved.State
+          Kept = kept
+          Before = List.truncate remembered before }

@@ -199,6 +199,8 @@ module Transient =
 
         let adapted = Accurate.withWalls accuracy problem.Mesh numbersOn refined
 
+        let again (tighter: Accuracy) = accurate tighter options schedule problem |> Seq.last
+
         let last =
             voyage
                 (if adapted.MayGoOn then
@@ -212,7 +214,7 @@ module Transient =
                 solution
             else
                 Accurate.finish
-                    (accuracy, fun own -> Seq.last (accurate own options schedule problem))
+                    (accuracy, again)
                     adapted
                     (Steady.held view frame.Reached (HeatBars.withQuantities adapted.Quantities adapted.Answer))
                     solution

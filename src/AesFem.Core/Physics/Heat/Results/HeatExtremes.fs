@@ -2,6 +2,7 @@
 /// one that reads lower, and no lower than the highest that some place is sure to.
 module internal AesFem.Core.Cells.HeatExtremes
 
+open System
 open AesFem.Core
 open AesFem.Core.Cells
 
@@ -85,9 +86,18 @@ let private gathered (space: Space) (coefficientsOf: int -> int[]) (items: int[]
 let inCells (errors: HeatErrors) (cells: int[]) (sign: float) (value: float) : (float * Cause) list =
     let space, ceilings = errors.Solved.Space, Array.copy (fst (limits errors sign))
 
-    for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
-        for index in 0 .. (if System.Array.BinarySearch(cells, cell) < 0 then space.Basis.Count - 1 else -1) do
+    let isOutside (cell: int) = Array.BinarySearch(cells, cell) < 0
+
+    let lift (cell: int) =
+        for index in 0 .. space.Basis.Count - 1 do
             ceilings[Space.coefficient cell index space] <- infinity
+
+    for cell in 0 .. Mesh.cellCount space.Mesh - 1 do
+        if isOutside cell then lift cell
+
+    for first, second in errors.Solved.State.Setting.Sites.Pairs |> Array.map _.ToTuple() do
+        if isOutside first <> isOutside second then
+            List.iter lift [ first; second ]
 
     among errors (gathered space (fun cell -> Space.ofCell cell space) cells, Array.get ceilings) sign value
 

@@ -40,6 +40,7 @@ let ceilings (sign: float) (solved: SolvedHeat) : float[] =
     for role, term in Array.zip solved.Heat.Roles model.Terms do
         match role with
         | Role.Conduction -> ()
+        | Role.Joint(index, _) when solved.Statement.Joints.All[index].Jump = 0.0 -> ()
         | Role.Source material -> inCells (ofInflow sign material.Source) term.Cells
         | Role.Wall(boundary, halves) ->
             halves |> Array.iter (fun half -> lift (ofWall sign boundary) (Space.ofFacet half space))
