@@ -52,6 +52,10 @@ module internal Newton =
     /// has grown by the square of this. A datum is then not to blame for what it gives.
     let private wild = 1e6
 
+    /// A linear model that starts within the first share of its solution has been nudged, for a derivative. So the
+    /// error may be only the second share of the change.
+    let private nudge, ofNudge = 1e-6, 1e-5
+
     let private mostSteps, mostTries, memory = 60, 12, 6
 
     let private correct
@@ -193,6 +197,8 @@ module internal Newton =
         : Result<Solved, Setback> =
         let setting, space, counts = equations.Setting, start.Field.Space, not (Model.isLinear equations.Setting.Model)
 
+        let isNudged = goal.IsThorough && not counts && start.Share < nudge
+
         let correction (jacobian: Kept) (now: Iterate) =
             (correct setting (struct (roughly, true)) jacobian.Linear now).Values
 
@@ -213,8 +219,9 @@ module internal Newton =
             =
             let change = Unknowns.largest space own
 
-            let sizes, allowed =
-                change :: earlier, goal.Change now.Field + 1e-14 * Unknowns.largest space now.Field.Values
+            let sizes = change :: earlier
+            let wanted = min (goal.Change now.Field) (if isNudged then ofNudge * List.last sizes else infinity)
+            let allowed = wanted + 1e-14 * Unknowns.largest space now.Field.Values
 
             let solved (at: Iterate) =
                 let history = sizes |> List.map (fun size -> size / (List.last sizes + Double.Epsilon))

@@ -73,10 +73,10 @@ module internal Setting =
         * Numbering.count order topology
         * (20.0 * float components * entries[order - 1] + 250.0)
 
-    /// The same with any error bars, which hold a dozen vectors by cell and some sixty by unknown.
+    /// The same with any error bars, which take about twenty vectors by cell and eighty by unknown.
     let bytesAt (withBars: bool) (components: int) (order: int) (topology: Topology) : float =
         let byCell = float (Topology.cellCount topology) * float (Bernstein.create topology.Dimension order).Count
-        let bars = 8.0 * float components * (12.0 * byCell + 60.0 * Numbering.count order topology)
+        let bars = 8.0 * float components * (20.0 * byCell + 80.0 * Numbering.count order topology)
         bytesToSolve components order topology + (if withBars && order > 1 then bars else 0.0)
 
     /// Refuses an order that cannot fit in memory, or whose matrix has more entries than an array can hold.

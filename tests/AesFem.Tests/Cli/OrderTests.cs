@@ -63,7 +63,7 @@ public class OrderTests
             "dotnet",
             [Tool.Assembly, "solve", path, "--order", order],
             folder.Path,
-            new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" });
+            new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x18000000" });
 
         Finished refused = Solve("4");
 
