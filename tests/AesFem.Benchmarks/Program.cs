@@ -23,7 +23,7 @@ using AesFem.Benchmarks;
     ("modes", "[PART...] [--alone] [--search]  the command's frequencies to 0.5%, against CalculiX",
         AesFem.Benchmarks.Stress.ModesBenchmark.Run),
     ("stress-picture", " the bracket, by aes beside linear elements", AesFem.Benchmarks.Stress.Picture.Run),
-    ("ranks", "[SIDE [RANKS...]] [--nodal]  time and memory of several MPI ranks against one", RanksBenchmark.Run),
+    ("ranks", "[SIDE [RANKS...]] [--nodal] [--whole]  several MPI ranks against one", RanksBenchmark.Run),
 ];
 
 foreach ((string name, _, Func<string[], int> run) in benchmarks)

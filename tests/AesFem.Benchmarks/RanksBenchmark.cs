@@ -6,8 +6,8 @@ namespace AesFem.Benchmarks;
 
 /// <summary>
 /// Solves one problem on the unit cube under mpirun: on one rank, and then on several, each with one thread. The cells
-/// are of order 2, on a mesh that each rank holds whole; with <c>--nodal</c> it is the nodal form, and several ranks
-/// distribute the mesh. A job's time is from starting mpirun to its end; the memory is the largest rank's peak.
+/// are of order 2, or with <c>--nodal</c> it is the nodal form. Several ranks distribute the mesh, or with
+/// <c>--whole</c> each holds it. A job's time is from starting mpirun to its end; the memory is a rank's peak.
 /// </summary>
 internal static class RanksBenchmark
 {
@@ -20,11 +20,12 @@ internal static class RanksBenchmark
     public static int Run(string[] arguments)
     {
         bool isNodal = arguments.Contains("--nodal");
-        int[] numbers = [.. arguments.Where(word => word is not ("--nodal" or "--rank")).Select(Number)];
+        string[] flags = [.. arguments.Where(word => word is "--nodal" or "--whole")];
+        int[] numbers = [.. arguments.Where(word => word != "--rank" && !flags.Contains(word)).Select(Number)];
         int side = numbers is [int given, ..] ? given : isNodal ? SideOfNodes : SideOfCells;
         if (arguments.Contains("--rank"))
         {
-            SolveAsRank(side, isNodal, isDistributed: isNodal && numbers[1] > 1);
+            SolveAsRank(side, isNodal, isDistributed: numbers[1] > 1 && !flags.Contains("--whole"));
             return 0;
         }
 
@@ -36,7 +37,7 @@ internal static class RanksBenchmark
         Job? one = null;
         foreach (int ranks in (numbers.Length > 1 ? numbers[1..] : [2]).Prepend(1).Distinct())
         {
-            Job job = Measure(side, ranks, isNodal);
+            Job job = Measure(side, ranks, flags);
             one ??= job;
             if (!(Math.Abs(job.Value - one.Value) <= Agreement))
             {
@@ -53,7 +54,7 @@ internal static class RanksBenchmark
 
     private static int Number(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int number)
         ? number
-        : throw new UsageException($"\"{text}\" is neither a side, a count of ranks nor --nodal.");
+        : throw new UsageException($"\"{text}\" is neither a side, a count of ranks, --nodal nor --whole.");
 
     private static void SolveAsRank(int side, bool isNodal, bool isDistributed)
     {
@@ -70,11 +71,11 @@ internal static class RanksBenchmark
             + $"{solution.ValueAt(new Point(0.3, 0.4, 0.5))} {Process.GetCurrentProcess().PeakWorkingSet64}");
     }
 
-    private static Job Measure(int side, int ranks, bool isNodal)
+    private static Job Measure(int side, int ranks, string[] flags)
     {
         string[] rank = ["dotnet", Programs.Self, "ranks", "--rank", $"{side}", $"{ranks}"];
         var start = new ProcessStartInfo(
-            "mpirun", ["--oversubscribe", "-n", $"{ranks}", .. rank, .. isNodal ? ["--nodal"] : (string[])[]])
+            "mpirun", ["--oversubscribe", "-n", $"{ranks}", .. rank, .. flags])
         {
             RedirectStandardOutput = true,
             Environment =

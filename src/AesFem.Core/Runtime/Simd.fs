@@ -20,6 +20,14 @@ module internal Simd =
     /// a·b + c, fused where the processor can.
     let inline fma (a: Lanes) (b: Lanes) (c: Lanes) : Lanes = Vector512.MultiplyAddEstimate(a, b, c)
 
+    /// The same for four doubles. The precompiler leaves an estimate to a call for each lane, so it is given the
+    /// instruction.
+    let inline fmaFour (a: Vector256<float>, b: Vector256<float>, c: Vector256<float>) : Vector256<float> =
+        if X86.Fma.IsSupported then
+            X86.Fma.MultiplyAdd(a, b, c)
+        else
+            Vector256.MultiplyAddEstimate(a, b, c)
+
     /// Calls `body` with the start of each vector from `first` up to, but not including, `limit`.
     let inline vectors (first: int) (limit: int) ([<InlineIfLambda>] body: int -> unit) : unit =
         let mutable index = first

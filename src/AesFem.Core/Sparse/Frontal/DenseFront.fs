@@ -35,7 +35,7 @@ module internal DenseFront =
     let private panelStrips = 32
 
     let inline private fma (a: Vector256<float>) (b: Vector256<float>) (c: Vector256<float>) : Vector256<float> =
-        Vector256.MultiplyAddEstimate(a, b, c)
+        Simd.fmaFour (a, b, c)
 
     let inline private lower (c: float[]) (index: int) (sum: Vector256<float>) : unit =
         writeFour c index ((readFour c index: Vector256<float>) - sum)

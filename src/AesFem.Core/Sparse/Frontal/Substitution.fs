@@ -12,7 +12,7 @@ let private pool = ArrayPool<float>.Shared
 let inline private four (x: float[]) (index: int) : Vector256<float> = readFour x index
 
 let inline private times (factor: float[]) (index: int) (x: Vector256<float>) (sum: Vector256<float>) =
-    Vector256.MultiplyAddEstimate(Vector256.Create(read factor index), x, sum)
+    Simd.fmaFour (Vector256.Create(read factor index), x, sum)
 
 /// Solves for a front's pivots, at `x[first]`, and takes them off its other rows, at `rest[start]`.
 let private forward (panel: Triangle) (strips: int) (x: float[], first: int) (rest: float[], start: int) : unit =
@@ -149,8 +149,7 @@ let private backwardOne (panel: Triangle) (front: Front) (x: float[]) : unit =
 
         let factor = known
 
-        let inline add (k: int) =
-            writeFour sums k (Vector256.MultiplyAddEstimate(four u (row + k), factor, four sums k))
+        let inline add (k: int) = writeFour sums k (Simd.fmaFour (four u (row + k), factor, four sums k))
 
         let mutable k = 0
 

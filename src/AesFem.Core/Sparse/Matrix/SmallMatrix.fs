@@ -15,7 +15,7 @@ module internal SmallMatrix =
     let inline private four (x: float[]) (index: int) : Vector256<float> = readFour x index
 
     let inline private times (a: float[]) (index: int) (b: Vector256<float>) (sum: Vector256<float>) =
-        Vector256.MultiplyAddEstimate(Vector256.Create(read a index), b, sum)
+        Simd.fmaFour (Vector256.Create(read a index), b, sum)
 
     /// Refuses rows that do not lie within their array.
     let inline private covers (rows: Rows) (count: int) (width: int) : unit =
@@ -82,8 +82,7 @@ module internal SmallMatrix =
             let mutable column = 0
 
             while column < width do
-                let sum =
-                    Vector256.MultiplyAddEstimate(factor, four b.Data (from + column), four c.Data (target + column))
+                let sum = Simd.fmaFour (factor, four b.Data (from + column), four c.Data (target + column))
 
                 writeFour c.Data (target + column) sum
                 column <- column + 4
@@ -100,7 +99,7 @@ module internal SmallMatrix =
             let mutable column = 0
 
             while column < width do
-                sum <- Vector256.MultiplyAddEstimate(four a.Data (start + column), four x column, sum)
+                sum <- Simd.fmaFour (four a.Data (start + column), four x column, sum)
                 column <- column + 4
 
             y[first + row] <- Vector128.Sum(sum.GetLower() + sum.GetUpper())
@@ -144,7 +143,7 @@ module internal SmallMatrix =
 
             for row in 0 .. height - 1 do
                 let left = four a.Data (a.Start + row * a.Step + column)
-                sum <- Vector256.MultiplyAddEstimate(left, four b.Data (b.Start + row * b.Step + column), sum)
+                sum <- Simd.fmaFour (left, four b.Data (b.Start + row * b.Step + column), sum)
 
             writeFour y (first + column) sum
             column <- column + 4
@@ -156,7 +155,7 @@ module internal SmallMatrix =
         covers (rows y 0 0) 1 length
         let f0, f1, f2 = Vector256.Create f[0], Vector256.Create f[1], Vector256.Create f[2]
         let f3, f4, f5 = Vector256.Create f[3], Vector256.Create f[4], Vector256.Create f[5]
-        let inline term (f: Vector256<float>) (index: int) sum = Vector256.MultiplyAddEstimate(f, four b index, sum)
+        let inline term (f: Vector256<float>) (index: int) sum = Simd.fmaFour (f, four b index, sum)
         let mutable k = 0
 
         while k < length do
