@@ -9,7 +9,7 @@ open AesFem.Core.Tests.Solving.Cases
 let private solveTo share problem = Solver.solveTo (Accuracy.create share) Options.standard problem
 let private barOf path solution = (Map(Solution.uncertainties solution))[path]
 
-/// Bars are estimates, and about one in three hundred misses. So here the parts come from a few seeds, and `--coverage`
+/// Bars are estimates, and about one in two hundred misses. So here the parts come from a few seeds, and `--coverage`
 /// measures the share on any seeds and on all the families.
 let private quickFamilies =
     Coverage.families |> List.filter (fun own -> own.Name.EndsWith "2D" || own.Name = "Smooth 3D")
