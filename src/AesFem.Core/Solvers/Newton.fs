@@ -56,6 +56,9 @@ module internal Newton =
     /// error may be only the second share of the change.
     let private nudge, ofNudge = 1e-6, 1e-5
 
+    /// It is pressed that far only for this many steps, and while rounding lets each halve the change.
+    let private nudgeSteps = 10
+
     let private mostSteps, mostTries, memory = 60, 12, 6
 
     let private correct
@@ -220,7 +223,8 @@ module internal Newton =
             let change = Unknowns.largest space own
 
             let sizes = change :: earlier
-            let wanted = min (goal.Change now.Field) (if isNudged then ofNudge * List.last sizes else infinity)
+            let isClosing = isNudged && sizes.Length <= nudgeSteps && (earlier.IsEmpty || change < 0.5 * earlier.Head)
+            let wanted = min (goal.Change now.Field) (if isClosing then ofNudge * List.last sizes else infinity)
             let allowed = wanted + 1e-14 * Unknowns.largest space now.Field.Values
 
             let solved (at: Iterate) =
